@@ -1,0 +1,1 @@
+"""The built-in plugins. They use only `scos_framework.plugin`, as anyone else's would."""

@@ -1,0 +1,18 @@
+"""The built-in decision makers."""
+
+from scos_framework.plugin import Offer, hookimpl
+from scos_plugins.decisions.combined import Combined
+from scos_plugins.decisions.entropy import Ewm
+from scos_plugins.decisions.fuzzy_ahp import Buckley, Tfnahp
+from scos_plugins.decisions.stated import Weights
+
+
+@hookimpl
+def scos_decision_makers() -> Offer:
+    return {
+        "tfnahp": Tfnahp,
+        "buckley": Buckley,
+        "ewm": Ewm,
+        "combined": Combined,
+        "weights": Weights,
+    }

@@ -1,0 +1,23 @@
+"""The built-in objectives and carbon sub-models."""
+
+from scos_framework.plugin import Offer, hookimpl
+from scos_plugins.objectives.additive import AnyColumn, Cost, Time
+from scos_plugins.objectives.carbon import Carbon
+from scos_plugins.objectives.carbon_models import Energy, Fluid, Oil, Tool
+from scos_plugins.objectives.reliability import Reliability
+
+
+@hookimpl
+def scos_objectives() -> Offer:
+    return {
+        "time": Time,
+        "cost": Cost,
+        "carbon": Carbon,
+        "reliability": Reliability,
+        "column": AnyColumn,
+    }
+
+
+@hookimpl
+def scos_carbon_models() -> Offer:
+    return {"energy": Energy, "tool": Tool, "fluid": Fluid, "oil": Oil}

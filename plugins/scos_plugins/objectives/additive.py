@@ -1,0 +1,47 @@
+from functools import partial
+from typing import ClassVar
+
+from scos_framework.plugin import Aggregate, Column, Data, Field, Measure
+from scos_plugins.objectives.quoted import Quoted
+
+
+class InParts(Quoted):
+    parts: ClassVar[tuple[str, ...]]
+    minimum: ClassVar[float | None] = None
+
+    def offered(self, data: Data) -> bool:
+        in_transport = data.name in data.transport
+        return any([name in data.candidates for name in (data.name, *self.parts)]) or in_transport  # noqa: C419
+
+    def measure(self, data: Data) -> Measure:
+        readers = {part: partial(self._part, data, part) for part in self.parts}
+        return self.summed(data, data.name, readers, self.minimum)
+
+    def _part(self, data: Data, part: str) -> Column | None:
+        table = data.candidates
+        if part not in table:
+            return None
+        return table.column(part, minimum=self.minimum, blank=data.name in table)
+
+
+class Time(InParts):
+    """The time from order to delivery: `time`, or `response_time` + `processing_time`."""
+
+    parts = ("response_time", "processing_time")
+    minimum = 0.0
+    aggregate: Aggregate = Field("duration", description="How the tasks' figures combine.")
+
+
+class Cost(InParts):
+    """What the job costs: `cost`, or `platform_cost` + `processing_cost`."""
+
+    parts = ("platform_cost", "processing_cost")
+
+
+class AnyColumn(Quoted):
+    """Any numeric column. It serves every name that no other objective plugin has."""
+
+    column: str | None = Field(None, description="The column. Default: the objective's name.")
+
+    def measure(self, data: Data) -> Measure:
+        return self.summed(data, self.column or data.name, {}, None)

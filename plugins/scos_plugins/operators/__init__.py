@@ -1,0 +1,26 @@
+"""The built-in operators."""
+
+from scos_framework.plugin import Offer, hookimpl
+from scos_plugins.operators.annealing import Annealing
+from scos_plugins.operators.breeding import RandomReset, Tournament, TwoPoint, Uniform
+from scos_plugins.operators.neighbourhoods import (
+    PointExchange,
+    Reassign,
+    ThreeExchange,
+    TwoExchange,
+)
+
+
+@hookimpl
+def scos_operators() -> Offer:
+    return {
+        "tournament": Tournament,
+        "two-point": TwoPoint,
+        "uniform": Uniform,
+        "mutation": RandomReset,
+        "point-exchange": PointExchange,
+        "two-exchange": TwoExchange,
+        "three-exchange": ThreeExchange,
+        "reassign": Reassign,
+        "annealing": Annealing,
+    }

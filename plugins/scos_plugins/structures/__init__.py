@@ -1,0 +1,19 @@
+"""The built-in structures."""
+
+from scos_framework.plugin import Offer, hookimpl
+from scos_plugins.structures.loop import Loop
+from scos_plugins.structures.network import Network
+from scos_plugins.structures.parallel import Parallel
+from scos_plugins.structures.selective import Selective
+from scos_plugins.structures.sequence import Sequence
+
+
+@hookimpl
+def scos_structures() -> Offer:
+    return {
+        "sequence": Sequence,
+        "parallel": Parallel,
+        "selective": Selective,
+        "loop": Loop,
+        "network": Network,
+    }

@@ -1,0 +1,119 @@
+"""Sites, and the routes between them."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from scos_framework.arrays import NOISE, Floats, Ints
+from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, nearest
+from scos_framework.model.model import Model
+from scos_framework.model.routes import DEMANDER
+from scos_framework.tables.headers import fold
+from scos_framework.tables.table import Table
+
+MOST_SITES_CHECKED = 200
+
+
+@dataclass(frozen=True)
+class Sites:
+    names: list[str]  # the demander, the candidates' sites, and then those of transport alone
+    used: int  # how many of them the demander and the candidates have
+    of_rows: Ints  # the site of each row of the candidates table
+    origins: Ints  # and of each row of the transport table
+    targets: Ints
+
+
+def read_sites(candidates: Table, transport: Table) -> Sites:
+    """Number the sites. Spellings that differ only in case are one, unless both tables use both."""
+    located = candidates.text("provider")
+    if "site" in candidates:
+        stated = candidates.text("site", blank=True)
+        located = [site or provider for site, provider in zip(stated, located, strict=True)]
+    ends = [transport.text(end) if transport.columns else [] for end in ("from", "to")]
+    routed = dict.fromkeys(ends[0]) | dict.fromkeys(ends[1])
+    own = dict.fromkeys([DEMANDER, *located])
+    names: list[str] = []
+    number: dict[str, int] = {}
+    by_fold: dict[str, int] = {}
+    used = 0
+    for group in ([DEMANDER], [name for name in own if name in routed], own, routed):
+        used = len(names)
+        for name in (name for name in group if name not in number):
+            distinct = name in own and name in routed and fold(name) != DEMANDER
+            if distinct or fold(name) not in by_fold:
+                by_fold.setdefault(fold(name), len(names))
+                number[name] = len(names)
+                names.append(name)
+            else:
+                number[name] = by_fold[fold(name)]
+    of_rows, origins, targets = (
+        np.fromiter(map(number.__getitem__, column), np.int64, len(column))
+        for column in (located, *ends)
+    )
+    return Sites(names, used, of_rows, origins, targets)
+
+
+def misspelt_sites(sites: Sites, transport: Table) -> Iterator[str]:
+    """Warn of sites in the transport table alone. `s17` is no misspelling of `s18`."""
+    by_digits: dict[str, list[str]] = {}
+    for name in sites.names[: sites.used]:
+        by_digits.setdefault(re.sub(r"\D", "", name), []).append(name)
+    for name in sites.names[sites.used :][:MOST_SITES_CHECKED]:
+        if match := nearest(name, by_digits.get(re.sub(r"\D", "", name), []), 0.8):
+            yield f"{transport.source}: no candidate has the site {name!r}. Is it {match!r}?"
+
+
+def refuse_contradictions(sites: Sites, transport: Table, figures: Collection[Floats]) -> None:
+    """A leg may be listed twice only with the same figures."""
+    keys = sites.origins * len(sites.names) + sites.targets
+    order = np.argsort(keys, kind="stable")
+    again = np.flatnonzero(np.diff(keys[order]) == 0)
+    first, second = order[again], order[again + 1]
+    differs = np.zeros(len(again), bool)
+    for values in figures:
+        differs |= ~np.isclose(values[first], values[second], rtol=NOISE, atol=0)
+    pairs = islice(zip(first[differs], second[differs], strict=True), MOST_FAULTS_SHOWN + 1)
+    if faults := [
+        f"{transport.place(b)}: the leg from {sites.names[sites.origins[b]]!r} to "
+        f"{sites.names[sites.targets[b]]!r} is also in row {transport.lines[a]}, with other figures"
+        for a, b in pairs
+    ]:
+        raise InputError(*faults)
+
+
+def missing_routes(model: Model) -> Iterator[tuple[int, int]]:
+    """The pairs of sites that some plan needs and no row serves."""
+    for leg in model.legs:
+        origins, targets = np.broadcast_arrays(*model.site_pairs(leg))
+        missing = model.routes.between(origins, targets) == model.routes.missing
+        yield from zip(origins[missing].tolist(), targets[missing].tolist(), strict=True)
+
+
+def refuse_missing_routes(model: Model, sites: Sites, transport: Table) -> None:
+    pairs = dict.fromkeys(islice(missing_routes(model), 10 * MOST_FAULTS_SHOWN))
+    if not pairs:
+        return
+    routed = set(np.union1d(sites.origins, sites.targets).tolist())
+    strays = sites.names[sites.used :]
+    faults = []
+    for pair in islice(pairs, MOST_FAULTS_SHOWN // 2):
+        names = [sites.names[site] for site in pair]
+        if lost := [site for site in pair if site not in routed]:
+            name = sites.names[lost[0]]
+            match = nearest(name, strays) or nearest(name, (sites.names[site] for site in routed))
+            fault = f"no route from or to the site {name!r}"
+            fault += f"; the nearest name there is {match!r}" if match else ""
+        else:
+            fault = f"no route from {names[0]!r} to {names[1]!r}"
+            for name in names:
+                if match := nearest(name, strays, 0.75):
+                    site = sites.names.index(match)
+                    row = int(np.argmax((sites.origins == site) | (sites.targets == site)))
+                    fault += f"; row {transport.lines[row]} has {match!r}, which may mean {name!r}"
+        faults.append(f"{transport.source}: {fault}")
+    raise InputError(
+        *faults, 'Add the missing routes, or set data.missing_routes to "forbid" or "free".'
+    )

@@ -1,0 +1,80 @@
+"""Arguments that several commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from scos_framework.errors import InputError
+from scos_framework.files.overrides import overridden, parse_value, path_of
+from scos_framework.files.problem_file import load
+from scos_framework.problem import Problem
+
+ProblemSource = Annotated[
+    str,
+    Argument(
+        metavar="PROBLEM",
+        help="A problem file or its folder, a candidates table, a workbook, or an example's name.",
+    ),
+]
+Sets = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key, as in limits.time.max=3000."),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write result.json, front.csv and report.html here.")
+]
+Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Search for this long.")]
+Evaluations = Annotated[int | None, Option(metavar="N", help="Evaluate at most this many plans.")]
+Pins = Annotated[
+    list[str] | None, Option("--pin", metavar="TASK=PROVIDER", help="Fix a task's provider.")
+]
+Excludes = Annotated[
+    list[str] | None, Option("--exclude", metavar="PROVIDER", help="Leave a provider out.")
+]
+AllowLocal = Annotated[
+    bool,
+    Option("--allow-local-plugins", help="Run the Python files that the problem names as plugins."),
+]
+
+
+def pairs(texts: Iterable[str] | None, form: str) -> dict[str, str]:
+    split: dict[str, str] = {}
+    for text in texts or ():
+        # Looking from the second character on lets a name such as "=1+1" be the key.
+        key, equals, value = text[1:].partition("=")
+        if not equals:
+            raise InputError(f"{text!r} should have the form {form}")
+        key = (text[0] + key).strip()
+        if split.setdefault(key, value.strip()) != value.strip() and form.startswith("TASK"):
+            raise InputError(f"the task {key!r} is given two providers")
+        split[key] = value.strip()
+    return split
+
+
+def overrides_of(sets: list[str] | None) -> dict[str, Any]:
+    return {key: parse_value(key, text) for key, text in pairs(sets, "KEY=VALUE").items()}
+
+
+def open_problem(
+    source: str,
+    sets: list[str] | None,
+    allow_local_plugins: bool,
+    pins: list[str] | None = None,
+    excludes: list[str] | None = None,
+) -> tuple[Problem, dict[str, Any]]:
+    """The problem, and apart from it the overrides of its algorithm, which are never dropped."""
+    overrides = overrides_of(sets)
+    own = {key: overrides.pop(key) for key in list(overrides) if path_of(key)[0] == "algorithm"}
+    algorithm = overridden({}, own).get("algorithm", {})
+    problem = load(
+        source,
+        overrides,
+        pin=pairs(pins, "TASK=PROVIDER"),
+        exclude=excludes or (),
+        allow_local_plugins=allow_local_plugins,
+    )
+    return problem, algorithm if isinstance(algorithm, dict) else {"name": algorithm}

@@ -1,0 +1,142 @@
+"""The commands. Each reads its arguments, calls the Python API and prints."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+import scos_framework as scos
+from scos_framework.cli import arguments as arg
+from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
+from scos_framework.cli.show_result import show_result
+from scos_framework.cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say, warn
+from scos_framework.files.examples import STARTER
+from scos_framework.files.plans import read_plans
+from scos_framework.files.problem_file import keys_in, locate
+from scos_framework.files.results import RESULT_FILES
+from scos_framework.files.writing import prepare_folder
+from scos_framework.registry.host import Registry
+from scos_framework.solving import prepare
+from scos_framework.wording import conflict_sentences
+
+app = Typer(
+    help="Choose providers for a multi-step job. Try: scos solve cylinder-head",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback(invoke_without_command=True)
+def _main(version: Annotated[bool, Option("--version", help="Print the version.")] = False) -> None:
+    if version:
+        say(f"scos {scos.__version__}")
+        raise Exit
+
+
+@app.command()
+def solve(
+    source: arg.ProblemSource,
+    algorithm: Annotated[str | None, Option(metavar="NAME", help="Replace the file's.")] = None,
+    seed: arg.Seed = 0,
+    time_limit: arg.TimeLimit = None,
+    evaluations: arg.Evaluations = None,
+    sets: arg.Sets = None,
+    pins: arg.Pins = None,
+    excludes: arg.Excludes = None,
+    warm_start: Annotated[
+        Path | None, Option(metavar="FILE", help="Start from a result or a table of plans.")
+    ] = None,
+    as_json: arg.AsJson = False,
+    out: arg.Out = None,
+    allow_local_plugins: arg.AllowLocal = False,
+) -> None:
+    """Find the best trade-offs, and recommend a plan."""
+    problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes)
+    known = read_plans(warm_start, problem) if warm_start else None
+    if out:
+        prepare_folder(out, RESULT_FILES)
+    with keys_in(locate(source)), progress_bar("Searching") as progress:
+        result = scos.solve(
+            problem,
+            options | ({"name": algorithm} if algorithm else {}),
+            seed=seed,
+            time_limit=time_limit,
+            evaluations=evaluations,
+            warm_start=known,
+            progress=progress,
+        )
+    _deliver(result, as_json, out)
+    raise Exit(INTERRUPTED if result.interrupted else 0 if result.front else NO_PLAN)
+
+
+@app.command()
+def decide(
+    source: Annotated[Path, Argument(metavar="TABLE_OR_RESULT", help="What to rank.")],
+    config: Annotated[Path | None, Option(metavar="FILE", help="A file with [decision].")] = None,
+    sets: arg.Sets = None,
+    as_json: arg.AsJson = False,
+    out: arg.Out = None,
+    allow_local_plugins: arg.AllowLocal = False,
+) -> None:
+    """Rank a saved result or a table of alternatives, without a search."""
+    if out:
+        prepare_folder(out, RESULT_FILES)
+    overrides = arg.overrides_of(sets)
+    result = scos.decide(
+        source, config, overrides=overrides, allow_local_plugins=allow_local_plugins
+    )
+    _deliver(result, as_json, out)
+    raise Exit(0 if result.front else NO_PLAN)
+
+
+def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
+    warn(result.warnings)
+    try:
+        if out:
+            result.save(out)
+    finally:  # a full disk must not cost the user the result
+        if as_json:
+            sys.stdout.write(result.to_json())
+        else:
+            show_result(result)
+    if as_json and result.conflict:
+        warn(conflict_sentences(result.conflict))
+    if out:
+        say(f"\nWrote {', '.join(RESULT_FILES)} to {out}", stderr=True)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")],
+    example: Annotated[str, Option(metavar="NAME", help="The example to copy.")] = STARTER,
+) -> None:
+    """Start a problem of your own from an example."""
+    for path in scos.init(folder, example):
+        say(f"Wrote {path}")
+    say(f"Put in your own figures, and run: scos solve {folder}")
+
+
+@app.command()
+def check(
+    source: arg.ProblemSource, sets: arg.Sets = None, allow_local_plugins: arg.AllowLocal = False
+) -> None:
+    """Check a problem, and show how it is understood."""
+    problem, options = arg.open_problem(source, sets, allow_local_plugins)
+    with keys_in(locate(source)):
+        algorithm, judge = prepare(problem, options)
+    warn([*problem.warnings, *algorithm.warnings, *judge.warnings])
+    show_problem(problem, algorithm.name, judge.name)
+
+
+@app.command()
+def plugins(name: Annotated[str | None, Argument(help="Show this one's options.")] = None) -> None:
+    """List the plugins and their origins."""
+    registry = Registry()
+    warn(registry.warnings)
+    if name:
+        show_plugin(registry, name)
+    else:
+        show_plugins(registry)

@@ -1,0 +1,91 @@
+"""What `scos check` and `scos plugins` print."""
+
+from collections.abc import Iterator
+
+from scos_framework.cli.terminal import say, show_table
+from scos_framework.errors import InputError, listed, suggestion
+from scos_framework.model.blocks import Block, Part, tasks_of
+from scos_framework.model.model import Model
+from scos_framework.problem import Problem
+from scos_framework.registry.host import Registry
+from scos_framework.wording import counted
+
+
+def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
+    model = problem.model
+    say(problem.name, "bold")
+    sizes = [counted(len(model.tasks), "task"), counted(len(model.sites), "candidate")]
+    say(f"{', '.join(sizes)}, {counted(model.routes.free, 'route')}")
+    say(f"{counted(model.plan_count, 'plan')} in all")
+    say("\nWorkflow", "bold")
+    say("\n".join(_tree(model.workflow.root, model, "", "")))
+    say("\nReduces to the series", "bold")
+    say(" → ".join(map(_step, model.workflow.series)))
+    rows = [
+        [
+            name,
+            measure.sense if name in model.objectives else "",
+            "whole plan" if measure.score else measure.aggregate,
+            measure.unit,
+            "yes" if measure.legs is not None else "no",
+            ", ".join(str(limit) for limit in model.limits if limit.name == name),
+        ]
+        for name, measure in model.measures.items()
+    ]
+    show_table("Quantities", ["Name", "Goal", "Aggregate", "Unit", "Transport", "Limits"], rows)
+    say(f"\nReady to search with {algorithm} and decide with {decision}.")
+
+
+def _tree(part: Part, model: Model, lead: str, indent: str) -> Iterator[str]:
+    if isinstance(part, str):
+        yield f"{lead}{part} ({counted(len(model.providers[model.column_of[part]]), 'candidate')})"
+        return
+    yield lead + (part.label if part.parts else "(skip)")
+    for number, inner in enumerate(part.parts, start=1):
+        branch, below = ("└── ", "    ") if number == len(part.parts) else ("├── ", "│   ")
+        yield from _tree(inner, model, indent + branch, indent + below)
+
+
+def _step(part: Part) -> str:
+    return f"{part.kind}({listed(tasks_of(part))})" if isinstance(part, Block) else part
+
+
+def show_plugins(registry: Registry) -> None:
+    rows = [
+        [
+            entry.name,
+            entry.kind,
+            f"{entry.origin} {entry.version}",
+            entry.description.split("\n")[0],
+        ]
+        for entry in sorted(registry.entries, key=lambda entry: (entry.kind, entry.name))
+    ]
+    show_table("Plugins", ["Name", "Kind", "Origin", "What it is"], rows)
+
+
+def show_plugin(registry: Registry, name: str) -> None:
+    entries = [entry for entry in registry.entries if entry.name == name]
+    if not entries:
+        known = sorted(entry.name for entry in registry.entries)
+        raise InputError(f"unknown plugin {name!r}{suggestion(name, known)}")
+    for entry in entries:
+        say(f"{entry.name}: {entry.kind} from {entry.origin} {entry.version}", "bold")
+        say(entry.description)
+        rows = [
+            [
+                key,
+                "required"
+                if field.is_required()
+                else _default(field.get_default(call_default_factory=True)),
+                field.description or "",
+            ]
+            for key, field in entry.plugin.model_fields.items()
+        ]
+        if rows:
+            show_table("Options", ["Option", "Default", "Meaning"], rows)
+        else:
+            say("It has no options.")
+
+
+def _default(value: object) -> str:
+    return "" if value is None else repr(value)

@@ -1,0 +1,71 @@
+"""Prints users' text as text: no markup, emoji codes or control characters act."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from scos_framework.wording import printable
+
+BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+PIPED_WIDTH = 160
+
+
+def text(content: object, style: str = "") -> Text:
+    return Text(printable(str(content)), style)
+
+
+def _console(stderr: bool = False) -> Console:
+    piped = not (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(stderr=stderr, highlight=False, width=PIPED_WIDTH if piped else None)
+
+
+def say(content: RenderableType = "", style: str = "", *, stderr: bool = False) -> None:
+    console = _console(stderr)
+    if isinstance(content, str):
+        console.print(text(content, style), soft_wrap=True)
+    else:
+        console.print(content)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}", "yellow", stderr=True)
+
+
+def complain(message: str) -> None:
+    for line in message.splitlines():
+        say(f"error: {line}", "red", stderr=True)
+
+
+def show_table(
+    title: str, heads: Sequence[str], rows: Iterable[Sequence[object]], numeric: Iterable[int] = ()
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    right = set(numeric)
+    for number, head in enumerate(heads):
+        table.add_column(
+            text(head), justify="right" if number in right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(text, row))
+    say()
+    say(title, "bold")
+    say(table)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+    """A function that takes the fraction done, or None if nobody is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.progress import Progress
+
+    with Progress(console=_console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=1.0)
+        yield lambda fraction: bar.update(task, completed=fraction)

@@ -1,0 +1,76 @@
+"""Chooses a decision maker, and ranks plans with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scos_framework import defaults
+from scos_framework.arrays import Floats, Ints
+from scos_framework.decision.alternatives import Alternatives, Weighting
+from scos_framework.errors import InputError, blaming
+from scos_framework.registry.host import Registry
+from scos_framework.registry.options import split_choice
+
+KIND = "decision maker"
+SCORE_DECIMALS = 10
+
+
+@dataclass(frozen=True)
+class Judge:
+    """A decision maker plugin, checked on every call."""
+
+    name: str
+    plugin: Any
+    warnings: list[str]
+
+    @property
+    def sums(self) -> bool:
+        """Whether a plan's score is the weighted sum of its scaled values."""
+        return not hasattr(self.plugin, "score")
+
+    def weigh(self, alternatives: Alternatives) -> Weighting:
+        with blaming(f"the {KIND} {self.name!r}"):
+            given = self.plugin.weigh(alternatives)
+            weights = np.asarray(given.weights, float)
+        fits = weights.shape == (len(alternatives.objectives),) and np.isfinite(weights).all()
+        if not (fits and weights.min() >= 0 and weights.max() > 0):
+            raise InputError(
+                f"the {KIND} {self.name!r} gave the weights {weights.tolist()}; each objective "
+                "needs one that is finite and not negative, and some must be above 0"
+            )
+        weights = weights / weights.max()  # so that huge weights cannot overflow their sum
+        return Weighting(weights / weights.sum(), given.parts, given.warnings)
+
+    def score(self, alternatives: Alternatives, weights: Floats) -> Floats:
+        if self.sums:
+            return np.round(alternatives.scaled @ weights, SCORE_DECIMALS)
+        with blaming(f"the {KIND} {self.name!r}"):
+            scores = np.asarray(self.plugin.score(alternatives, weights), float)
+        if scores.shape != (len(alternatives.values),) or not np.isfinite(scores).all():
+            raise InputError(f"the {KIND} {self.name!r} should give each plan one finite score")
+        return np.round(scores, SCORE_DECIMALS)
+
+
+def choose_judge(written: Mapping[str, Any], plugins: Registry) -> Judge:
+    """Options that only other decision makers have are dropped, so that a name is easy to swap."""
+    implied = [name for key, name in defaults.DECISION_BY_OPTION.items() if key in written]
+    name, options = split_choice({"name": [*implied, defaults.DECISION][0], **written}, "decision")
+    own = plugins.find(KIND, name, "decision.name").plugin.model_fields
+    anyones = {key for e in plugins.entries if e.kind == KIND for key in e.plugin.model_fields}
+    dropped = [key for key in options if key not in own and key in anyones]
+    kept = {key: value for key, value in options.items() if key not in dropped}
+    warnings = [f"The decision {name!r} does not use {', '.join(dropped)}."] if dropped else []
+    return Judge(name, plugins.create(KIND, name, kept, "decision"), warnings)
+
+
+def tie_order(alternatives: Alternatives, labels: Sequence[Any]) -> Ints:
+    """The rows by the rule for equal scores, which no order of rows or columns affects.
+
+    The greater sum of scaled values wins, then the better on each objective in alphabetical
+    order, and then the label that sorts first.
+    """
+    scaled = np.round(alternatives.scaled[:, np.argsort(alternatives.objectives)], SCORE_DECIMALS)
+    by_label = np.argsort(sorted(range(len(labels)), key=labels.__getitem__))
+    return np.lexsort((by_label, *-scaled.T[::-1], -scaled.sum(axis=1).round(SCORE_DECIMALS - 1)))

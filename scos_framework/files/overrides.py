@@ -1,0 +1,51 @@
+"""Dotted keys and their values, as typed after `--set`."""
+
+import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from scos_framework.errors import InputError
+
+LISTS = ("optimise", "exclude", "plugins", "workflow", "algorithm.neighbourhoods")
+
+
+def parse_value(key: str, text: str) -> Any:
+    """A TOML value; failing that, a list with commas where a list is wanted, or else text."""
+    value: Any = text
+    if not key.startswith(("pin.", "data.decimal")) or text[:1] in "\"'":
+        with suppress(ValueError, RecursionError):
+            value = tomllib.loads(f"value = {text}")["value"]
+    if key in LISTS and not isinstance(value, list | dict):
+        if text.startswith("[") and "{" in text:
+            raise InputError(f"{key}: is not valid TOML: {text[:80]}")
+        return [item.strip(" \"'") for item in text.strip("[]").split(",") if item.strip()]
+    return value
+
+
+def path_of(key: str) -> list[str]:
+    """The steps of a dotted key, which may be quoted as in TOML."""
+    try:
+        table: Any = tomllib.loads(f"{key} = 0")
+    except (ValueError, RecursionError):
+        return [step.strip().strip("\"'") for step in key.split(".")]
+    steps = []
+    while isinstance(table, dict):
+        step, table = next(iter(table.items()), ("", 0))
+        steps.append(step)
+    return steps
+
+
+def overridden(content: Mapping[str, Any], overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A copy of `content` with each dotted key set."""
+    result = dict(content)
+    for key, value in (overrides or {}).items():
+        *parents, last = path_of(key)
+        table = result
+        for step in parents:
+            if not isinstance(table.get(step, {}), Mapping):
+                raise InputError(f"{key}: {step!r} is not a table, so set it whole")
+            table[step] = dict(table.get(step, {}))
+            table = table[step]
+        table[last] = value
+    return result

@@ -1,0 +1,26 @@
+"""Plans that a user names in a file."""
+
+from pathlib import Path
+
+from scos_framework.files.results import load_result
+from scos_framework.files.tables import read_alternatives
+from scos_framework.files.writing import FORMULA_STARTS
+from scos_framework.problem import Problem
+from scos_framework.result import Result
+
+
+def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
+    """A saved result, or a table with a column for each task, such as a `front.csv`."""
+    if path.is_dir() or path.suffix.lower() == ".json":
+        return load_result(path)
+    table = read_alternatives(path, problem._settings)
+    heads = {_unescaped(column.header): column.header for column in table.columns}
+    tasks = problem.model.tasks
+    columns = [table.text(heads.get(f"task {task}") or heads.get(task, task)) for task in tasks]
+    return [
+        dict(zip(tasks, map(_unescaped, row), strict=True)) for row in zip(*columns, strict=True)
+    ]
+
+
+def _unescaped(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell

@@ -1,0 +1,1 @@
+"""The workflow, its reduction to formulas, and batch evaluation. No files and no search."""

@@ -1,0 +1,148 @@
+"""A problem as arrays: all that a search needs, with no tables and no settings."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Ints
+from scos_framework.errors import InputError, listed, suggestion
+from scos_framework.model.evaluator import Evaluator
+from scos_framework.model.formula import Formula, Leg, takes_mean_too_early
+from scos_framework.model.measure import Limit, Measure
+from scos_framework.model.routes import Routes
+from scos_framework.model.workflow import Workflow
+
+MISSING_ROUTES = "missing routes"
+"""The quantity that counts forbidden legs, so that forbidding them is a limit like any other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A plan is a row of genes: for each task, the number of its candidate, from 0.
+
+    Arrays with a value for each candidate run task by task, so that a gene plus its task's
+    offset is an index into them.
+    """
+
+    workflow: Workflow
+    providers: tuple[tuple[str, ...], ...]
+    rows: Ints  # each candidate's row in the user's table
+    sites: Ints  # each candidate's site
+    site_names: tuple[str, ...]
+    routes: Routes
+    legs: tuple[Leg, ...]  # those of the workflow's legs that goods are charged for
+    measures: Mapping[str, Measure]  # the objectives, and then what is only limited
+    objectives: tuple[str, ...]
+    limits: tuple[Limit, ...]
+
+    @property
+    def tasks(self) -> tuple[str, ...]:
+        return self.workflow.tasks
+
+    @cached_property
+    def column_of(self) -> dict[str, int]:
+        """Each task's column in an array of plans."""
+        return {task: column for column, task in enumerate(self.tasks)}
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of candidates of each task."""
+        sizes = np.array([len(names) for names in self.providers])
+        sizes.flags.writeable = False
+        return sizes
+
+    @cached_property
+    def offsets(self) -> Ints:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def plan_count(self) -> int:
+        return math.prod(self.sizes.tolist())
+
+    @cached_property
+    def signs(self) -> Floats:
+        """The factor that turns each objective into one to minimise."""
+        senses = [self.measures[name].sense for name in self.objectives]
+        return np.array([1.0 if sense == "min" else -1.0 for sense in senses])
+
+    @cached_property
+    def inexact(self) -> list[str]:
+        """The quantities whose formula takes a mean before a maximum."""
+        return [
+            name
+            for name, measure in self.measures.items()
+            if measure.score is None
+            and measure.aggregate != "product"
+            and takes_mean_too_early(self.formula(name))
+        ]
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self)
+
+    def formula(self, name: str) -> Formula:
+        return self.workflow.formula(self.measures[name].aggregate)
+
+    def span(self, task: str) -> slice:
+        """Where a task's candidates lie in arrays with a value for each candidate."""
+        start = int(self.offsets[self.column_of[task]])
+        return slice(start, start + len(self.providers[self.column_of[task]]))
+
+    def sites_of(self, task: str | None) -> Ints:
+        return np.zeros(1, np.int64) if task is None else self.sites[self.span(task)]
+
+    def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
+        """The origins and targets that a leg can have, shaped to broadcast."""
+        origins, targets = (
+            np.unique(self.sites_of(leg.origin)),
+            np.unique(self.sites_of(leg.target)),
+        )
+        return (origins, targets) if leg.origin == leg.target else (origins[:, None], targets)
+
+    def plans_numbered(self, start: int, stop: int) -> Ints:
+        """A stretch of the list of all plans."""
+        strides = np.cumprod(self.sizes) // self.sizes
+        return np.arange(start, min(stop, self.plan_count))[:, None] // strides % self.sizes
+
+    def evaluate(self, plans: Ints) -> Floats:
+        """A row for each plan and a column for each of `measures`, in natural signs."""
+        return self._evaluator(plans)
+
+    def costs(self, values: Floats) -> Floats:
+        """The objectives among `values`, each signed so that less is better."""
+        return values[:, : len(self.objectives)] * self.signs
+
+    def violation(self, values: Floats) -> Floats:
+        """The sum of each plan's relative violations: 0 within the limits."""
+        total = np.zeros(len(values))
+        for limit in self.limits:
+            total += limit.violation(values[:, list(self.measures).index(limit.name)])
+        return total
+
+    def named(self, plan: Any) -> dict[str, str]:
+        choices = zip(self.tasks, self.providers, plan, strict=True)
+        return {task: providers[gene] for task, providers, gene in choices}
+
+    def genes(self, plan: Mapping[str, str], place: str) -> list[int]:
+        """The genes of a plan given as a provider for each task."""
+        faults = [
+            f"{place}: unknown task {task!r}{suggestion(task, self.tasks)}"
+            for task in plan
+            if task not in self.column_of
+        ]
+        if absent := [task for task in self.tasks if task not in plan]:
+            faults.append(f"{place}: no provider is given for {listed(absent)}")
+        choices = list(zip(self.tasks, self.providers, strict=True))
+        faults += [
+            f"{place}: {plan[task]!r} is no candidate for {task!r}"
+            + suggestion(str(plan[task]), names)
+            for task, names in choices
+            if task in plan and plan[task] not in names
+        ]
+        if faults:
+            raise InputError(*faults)
+        return [names.index(plan[task]) for task, names in choices]

@@ -1,0 +1,49 @@
+"""Every hook. Each returns its plugins as a mapping from name to class."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+import pluggy
+
+from scos_framework.registry.options import Plugin
+
+PROJECT = "scos"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+Offer = Mapping[str, type[Plugin]]
+
+HOOKS = {
+    "objective": "scos_objectives",
+    "carbon sub-model": "scos_carbon_models",
+    "structure": "scos_structures",
+    "operator": "scos_operators",
+    "algorithm": "scos_algorithms",
+    "decision maker": "scos_decision_makers",
+}
+
+
+class Hooks(Protocol):
+    @hookspec
+    def scos_objectives(self) -> Offer:
+        """Quantities to optimise or limit."""
+
+    @hookspec
+    def scos_carbon_models(self) -> Offer:
+        """Sources of emissions, which the carbon objective adds up."""
+
+    @hookspec
+    def scos_structures(self) -> Offer:
+        """Ways for the parts of a workflow to run."""
+
+    @hookspec
+    def scos_operators(self) -> Offer:
+        """Selections, crossovers, mutations, neighbourhoods and acceptance rules."""
+
+    @hookspec
+    def scos_algorithms(self) -> Offer:
+        """Searches for the front."""
+
+    @hookspec
+    def scos_decision_makers(self) -> Offer:
+        """Ways to weigh objectives and rank plans."""

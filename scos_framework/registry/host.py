@@ -1,0 +1,127 @@
+"""Finds plugins, and hands them out by kind and name."""
+
+import inspect
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from importlib.metadata import entry_points
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from scos_framework.errors import InputError, blaming, suggestion
+from scos_framework.registry.hooks import HOOKS, PROJECT, Hooks
+from scos_framework.registry.options import Plugin, validated
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A plugin on offer, and where it comes from."""
+
+    kind: str
+    name: str
+    origin: str
+    version: str
+    plugin: type[Plugin]
+
+    @property
+    def description(self) -> str:
+        return inspect.cleandoc(self.plugin.__doc__ or "")
+
+
+@dataclass(frozen=True)
+class LocalFile:
+    """A plugin file, held as text so that it can travel to workers with no shared disk."""
+
+    name: str
+    source: str
+
+    def run(self) -> ModuleType:
+        module = ModuleType(f"scos_local_{abs(hash(self))}")
+        sys.modules[module.__name__] = module  # dataclasses and pydantic look modules up there
+        with blaming(f"plugin file {self.name}"):
+            exec(compile(self.source, self.name, "exec"), module.__dict__)
+        return module
+
+
+class Registry:
+    """The installed plugins, and those of `extra`: modules or objects with hooks."""
+
+    def __init__(self, extra: Iterable[object] = ()) -> None:
+        self.extra = tuple(extra)
+        installed, broken = _installed()
+        self.entries, self.warnings = list(installed), list(broken)
+        for source in self.extra:
+            origin = str(source.name if isinstance(source, LocalFile) else _name_of(source))
+            hooks = source.run() if isinstance(source, LocalFile) else source
+            with blaming(f"plugin {origin}"):
+                self.entries += _offered(hooks, origin, "local")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Modules do not pickle, so they travel by name.
+        return _restored, ([x.__name__ if isinstance(x, ModuleType) else x for x in self.extra],)
+
+    def names(self, kind: str) -> list[str]:
+        return sorted({entry.name for entry in self.entries if entry.kind == kind})
+
+    def find(self, kind: str, name: str, place: str) -> Entry:
+        found = [entry for entry in self.entries if (entry.kind, entry.name) == (kind, name)]
+        if not found:
+            hint = suggestion(name, self.names(kind))
+            raise InputError(f"{place}: unknown {kind} {name!r}{hint}", *self.warnings)
+        if len(found) > 1:
+            origins = " and ".join(sorted(entry.origin for entry in found))
+            raise InputError(f"{place}: {origins} both offer the {kind} {name!r}; remove one")
+        return found[0]
+
+    def create(self, kind: str, name: str, options: Mapping[str, Any], place: str) -> Any:
+        """The named plugin with its options set. Errors name `place`."""
+        return validated(self.find(kind, name, place).plugin, options, place)
+
+
+def _name_of(source: object) -> str:
+    return getattr(source, "__name__", type(source).__name__)
+
+
+def _restored(extra: list[object]) -> Registry:
+    return Registry(import_module(x) if isinstance(x, str) else x for x in extra)
+
+
+@cache
+def _installed() -> tuple[tuple[Entry, ...], tuple[str, ...]]:
+    """Load each entry point alone, since pluggy's loader stops at the first broken one."""
+    entries: list[Entry] = []
+    warnings: list[str] = []
+    origins: dict[object, tuple[str, str]] = {}
+    for point in sorted(entry_points(group=PROJECT), key=lambda point: point.value):
+        if point.dist not in origins:  # each look at a distribution parses its metadata anew
+            origins[point.dist] = (point.dist.name, point.dist.version) if point.dist else ("", "")
+        origin, version = origins[point.dist]
+        try:
+            entries += _offered(point.load(), origin, version)
+        except (Exception, SystemExit) as error:
+            cause = f"{type(error).__name__}: {error}"
+            warnings.append(f"The plugin {point.name!r} of {origin} failed to load ({cause}).")
+    return tuple(entries), tuple(warnings)
+
+
+def _offered(hooks: object, origin: str, version: str) -> list[Entry]:
+    # A manager for each source: a failed registration then leaves nothing half live.
+    manager = pluggy.PluginManager(PROJECT)
+    manager.add_hookspecs(Hooks)
+    manager.register(hooks, origin)
+    manager.check_pending()
+    if not manager.get_hookcallers(hooks):
+        raise InputError(f"{origin} has no hooks; mark each with @hookimpl")
+    entries = []
+    for kind, hook in HOOKS.items():
+        for offer in getattr(manager.hook, hook)():
+            if not isinstance(offer, Mapping) or not all(
+                isinstance(plugin, type) and issubclass(plugin, Plugin) for plugin in offer.values()
+            ):
+                raise InputError(f"{origin}: {hook} should map names to subclasses of Plugin")
+            entries += [Entry(kind, name, origin, version, offer[name]) for name in offer]
+    return entries

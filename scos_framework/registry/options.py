@@ -1,0 +1,85 @@
+"""Validated options, for plugins and for the problem file alike."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+
+from scos_framework.errors import InputError, suggestion
+
+Choice = str | dict[str, Any]
+"""A plugin named in a config: its name, or a table of `name` and its options."""
+
+
+class Options(BaseModel):
+    """Frozen settings that refuse unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _true_is_no_number(cls, given: Any, convert: Callable[[Any], Any]) -> Any:
+        value = convert(given)
+        if isinstance(given, bool) and not isinstance(value, bool):
+            raise ValueError(f"should be a number, not {str(given).lower()}")
+        return value
+
+
+class Plugin(Options):
+    """The base of every plugin: its docstring describes it, and its fields are its options."""
+
+
+AnyOptions = TypeVar("AnyOptions", bound=Options)
+
+
+def validated(kind: type[AnyOptions], given: Mapping[str, Any], place: str = "") -> AnyOptions:
+    """Build `kind` from what a user wrote at `place`, or say what is wrong with each key."""
+    try:
+        return kind.model_validate(given)
+    except ValidationError as error:
+        faults: dict[str, str] = {}
+        for fault in error.errors():
+            # A union reports once for each member; the first report will do.
+            faults.setdefault(*_worded(kind, given, fault, place))
+        raise InputError(*(f"{key}: {cause}" for key, cause in faults.items())) from None
+
+
+def _worded(kind: Any, given: Any, fault: Mapping[str, Any], place: str) -> tuple[str, str]:
+    key = place
+    for step in fault["loc"]:
+        if isinstance(given, Mapping) and step in given:
+            key, given = f"{key}.{step}".lstrip("."), given[step]
+        elif isinstance(given, list | tuple) and isinstance(step, int) and step < len(given):
+            key, given = f"{key}[{step + 1}]", given[step]
+    if fault["type"] == "extra_forbidden":
+        return key, "unknown key" + suggestion(str(fault["loc"][-1]), _keys(kind, fault["loc"]))
+    if fault["type"] == "missing":
+        return f"{key}.{fault['loc'][-1]}".lstrip("."), "is required"
+    if fault["type"] == "value_error":
+        return key, str(fault["ctx"]["error"])
+    cause = fault["msg"].removeprefix("Input ").split(" or instance of")[0]
+    return key, f"{cause.replace('a valid dictionary', 'a table')} (found {fault['input']!r:.60})"
+
+
+def _keys(kind: Any, path: tuple[Any, ...]) -> list[str]:
+    """The keys allowed beside the last step of `path`."""
+    for step in path[:-1]:
+        if field := kind.model_fields.get(step):
+            inner = (field.annotation, *get_args(field.annotation))
+            kind = next((item for item in inner if hasattr(item, "model_fields")), kind)
+    return list(kind.model_fields)
+
+
+def split_choice(choice: Choice, place: str) -> tuple[str, dict[str, Any]]:
+    """The plugin's name and its options."""
+    options = {"name": choice} if isinstance(choice, str) else dict(choice)
+    name = options.pop("name", None)
+    if not isinstance(name, str):
+        raise InputError(f"{place}.name: should be the name of a plugin (found {name!r})")
+    return name, options

@@ -1,0 +1,1 @@
+"""What every algorithm gets: evaluation, ranking, the archive, the budget and the toolbox."""

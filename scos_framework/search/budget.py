@@ -1,0 +1,39 @@
+"""How much a search may spend."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+
+class Finished(BaseException):
+    """Ends a search from wherever it is. Like KeyboardInterrupt, it passes `except Exception`."""
+
+
+@dataclass
+class Budget:
+    seconds: float | None = None
+    evaluations: int | None = None
+    spent: int = 0  # evaluations
+    started: float = field(default_factory=time.perf_counter)
+
+    @property
+    def is_set(self) -> bool:
+        return self.seconds is not None or self.evaluations is not None
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.seconds is None else self.seconds - self.elapsed
+
+    @property
+    def evaluations_left(self) -> float:
+        return math.inf if self.evaluations is None else self.evaluations - self.spent
+
+    @property
+    def fraction(self) -> float:
+        """How much is spent, of whichever is nearer its end."""
+        by_time = self.elapsed / self.seconds if self.seconds else 0.0
+        return max(by_time, self.spent / self.evaluations if self.evaluations else 0.0)

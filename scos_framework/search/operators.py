@@ -1,0 +1,72 @@
+"""Operator plugins, bound to a search and checked on every call."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Ints, Mask
+from scos_framework.errors import InputError, blaming, listed
+from scos_framework.registry.host import Registry
+from scos_framework.registry.options import Choice, split_choice
+from scos_framework.search.population import Population
+from scos_framework.search.search import Search, checked_plans
+
+METHODS = {
+    "selection": "select",
+    "crossover": "cross",
+    "mutation": "mutate",
+    "neighbourhoods": "move",
+    "acceptance": "accept",
+}
+"""The config key for each role of an operator, and the method that the role calls for."""
+
+
+def find_operator(plugins: Registry, role: str, choice: Choice) -> tuple[Callable[..., Any], str]:
+    """The operator's method for a role, and the words that blame it."""
+    place = f"algorithm.{role}"
+    name, options = split_choice(choice, place)
+    method = getattr(plugins.create("operator", name, options, place), METHODS[role], None)
+    if method is None:
+        fit = [entry.name for entry in plugins.entries if hasattr(entry.plugin, METHODS[role])]
+        raise InputError(f"{place}: {name!r} cannot {METHODS[role]}; choose from {listed(fit)}")
+    return method, f"the operator {name!r}"
+
+
+class Operator:
+    def __init__(self, search: Search, role: str, choice: Choice) -> None:
+        self.method, self.culprit = find_operator(search.plugins, role, choice)
+        self.sizes, self.rng = search.model.sizes, search.rng
+
+    def select(self, population: Population, count: int) -> Ints:
+        with blaming(self.culprit):
+            rows = np.asarray(self.method(population, count, self.rng))
+            valid = rows.shape == (count,) and rows.dtype.kind in "iu"
+            if not (valid and rows.min() >= 0 and rows.max() < len(population)):
+                raise InputError(
+                    f"{self.culprit} should give {count} row numbers of the population"
+                )
+        return rows
+
+    def cross(self, first: Ints, second: Ints) -> tuple[Ints, Ints]:
+        with blaming(self.culprit):
+            one, other = self.method(first, second, self.sizes, self.rng)
+            return self._checked(one, first), self._checked(other, first)
+
+    def mutate(self, plans: Ints, rate: float) -> Ints:
+        with blaming(self.culprit):
+            return self._checked(self.method(plans.copy(), self.sizes, rate, self.rng), plans)
+
+    def move(self, plans: Ints) -> Ints:
+        with blaming(self.culprit):
+            return self._checked(self.method(plans.copy(), self.sizes, self.rng), plans)
+
+    def accept(self, worsening: Floats, step: int) -> Mask:
+        with blaming(self.culprit):
+            accepted = np.asarray(self.method(worsening, step, self.rng))
+        if accepted.shape != worsening.shape or accepted.dtype != bool:
+            raise InputError(f"{self.culprit} should give True or False for each move")
+        return accepted
+
+    def _checked(self, plans: Any, like: Ints) -> Ints:
+        return checked_plans(plans, self.sizes, self.culprit, len(like))

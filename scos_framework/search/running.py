@@ -1,0 +1,96 @@
+"""Chooses an algorithm, runs it, and says what its outcome is worth."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from scos_framework import defaults
+from scos_framework.arrays import Ints
+from scos_framework.errors import InputError, blaming
+from scos_framework.model.model import Model
+from scos_framework.registry.host import Registry
+from scos_framework.registry.options import Choice, split_choice
+from scos_framework.search.budget import Budget, Finished
+from scos_framework.search.operators import find_operator
+from scos_framework.search.population import Population
+from scos_framework.search.search import Search
+from scos_framework.search.toolbox import operator_choices
+
+
+@dataclass(frozen=True)
+class Chosen:
+    name: str
+    plugin: Any
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str
+    best: Population | None  # the front, or else the plans nearest to the limits
+    search: Search
+    seconds: float
+    interrupted: bool
+
+
+def choose_algorithm(
+    written: Mapping[str, Any], override: Choice | None, plugins: Registry
+) -> Chosen:
+    """The file's algorithm, or the one in `override` with those of the file's options it has."""
+    name, options = split_choice({"name": defaults.ALGORITHM, **written}, "algorithm")
+    table = {"name": override} if isinstance(override, str) else override or {}
+    new_name, new_options = split_choice({"name": name, **table}, "algorithm")
+    warnings = []
+    if new_name != name:
+        known = plugins.find("algorithm", new_name, "algorithm").plugin.model_fields
+        if dropped := [key for key in options if key not in known]:
+            warnings.append(f"Dropped options that {new_name} lacks: {', '.join(dropped)}.")
+        options = {key: value for key, value in options.items() if key in known}
+    plugin = plugins.create("algorithm", new_name, options | new_options, "algorithm")
+    for role, choice in operator_choices(plugin):
+        find_operator(plugins, role, choice)
+    return Chosen(new_name, plugin, warnings)
+
+
+def check_budget(seed: Any, seconds: Any, evaluations: Any) -> None:
+    if not (isinstance(seed, Integral) and int(seed) >= 0):
+        raise InputError(f"seed: should be a whole number, 0 or more (found {seed!r})")
+    if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
+        raise InputError(f"time limit: should be a number of seconds above 0 (found {seconds!r})")
+    if evaluations is not None and not (isinstance(evaluations, Integral) and int(evaluations) > 0):
+        raise InputError(f"evaluations: should be a whole number above 0 (found {evaluations!r})")
+
+
+def run_search(
+    model: Model,
+    plugins: Registry,
+    algorithm: Chosen,
+    *,
+    seed: int,
+    seconds: float | None,
+    evaluations: int | None,
+    warm_start: Ints | None = None,
+    observer: Callable[[Search], None] | None = None,
+) -> Outcome:
+    check_budget(seed, seconds, evaluations)
+    search = Search(model, plugins, seed, Budget(seconds, evaluations), observer)
+    proved = interrupted = False
+    try:
+        with blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
+            if warm_start is not None:
+                search.evaluate(warm_start)
+            proved = algorithm.plugin.run(search) is True
+    except KeyboardInterrupt:
+        interrupted = True
+    if search._memory.has_seen_all:
+        proved = search.best_is_proved = True
+    best = search.archive.best()
+    if search.archive.feasible:
+        status = "optimal" if proved and not model.inexact else "approximate"
+    else:
+        limited = {limit.name for limit in model.limits}
+        status = "infeasible" if proved and limited.isdisjoint(model.inexact) else "none-found"
+    return Outcome(status, best, search, search.budget.elapsed, interrupted)

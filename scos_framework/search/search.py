@@ -1,0 +1,153 @@
+"""One run of an algorithm on a problem."""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Ints
+from scos_framework.errors import InputError
+from scos_framework.model.model import Model
+from scos_framework.registry.host import Registry
+from scos_framework.search.archive import Archive
+from scos_framework.search.budget import Budget, Finished
+from scos_framework.search.history import History
+from scos_framework.search.memory import Memory
+from scos_framework.search.population import Keys, Population, repeats
+from scos_framework.search.ranking import survivors
+
+NUDGES = 4
+IDLE_GENERATIONS = 100
+
+
+class Search:
+    """What an algorithm is given. Whatever it evaluates is archived, and counts to the budget."""
+
+    def __init__(
+        self,
+        model: Model,
+        plugins: Registry,
+        seed: int,
+        budget: Budget,
+        observer: Callable[["Search"], None] | None = None,
+    ) -> None:
+        self.model, self.plugins, self.budget = model, plugins, budget
+        self.rng = np.random.default_rng(seed)
+        self.archive = Archive(model)
+        self.notes: list[str] = []  # for the user, on what the algorithm did
+        self.best_is_proved = False  # that no plan comes nearer to the limits than the archive's
+        self._history = History(model)
+        self._memory = Memory(model)
+        self._observer = observer
+        self._generations_done = 0.0
+
+    @property
+    def fraction(self) -> float:
+        """How far the search has come, from 0 to 1."""
+        return min(1.0, max(self.budget.fraction, self._generations_done))
+
+    def generations(self, planned: int) -> Iterator[int]:
+        """Count `planned` generations, or as many as a budget of time or evaluations allows."""
+        idle = 0
+        for generation in count(1) if self.budget.is_set else range(1, planned + 1):
+            before = self.budget.spent
+            self._generations_done = 0.0 if self.budget.is_set else generation / planned
+            yield generation
+            idle = idle + 1 if self.budget.spent == before else 0
+            if self.budget.fraction >= 1:
+                return
+            if idle == IDLE_GENERATIONS and self.budget.is_set:
+                self.notes.append(f"Stopped early: {idle} generations found no new plan.")
+                return
+
+    def record(self, population: Population) -> None:
+        """Enter a generation in the history."""
+        self._history.record(population, self.budget)
+
+    def report(self) -> None:
+        """Move the progress bar. `evaluate` does so by itself."""
+        if self._observer:
+            self._observer(self)
+
+    def first_population(self, size: int) -> Population:
+        """The best of any warm start, made up to `size` with random plans; best first."""
+        known = self.archive.best()
+        if self.model.plan_count <= size:
+            self.evaluate(self.model.plans_numbered(0, self.model.plan_count))
+        wanted = max(0, size - (len(known) if known else 0))
+        plans = self.rng.integers(self.model.sizes, size=(wanted, len(self.model.tasks)))
+        fresh = self.evaluate(self.novel(plans))
+        population = survivors(known + fresh if known else fresh, size)
+        self.record(population)
+        return population
+
+    def novel(self, plans: Ints) -> Ints:
+        """The plans, with each that was already seen nudged to a neighbour that may be new."""
+        plans = np.array(plans)
+        for _ in range(NUDGES):
+            keys = self._memory.keys(plans)
+            stale = np.flatnonzero(self._memory.knows(keys) | repeats(keys))
+            if not len(stale):
+                break
+            tasks, genes = self.rng.random((2, len(stale)))
+            columns = (tasks * plans.shape[1]).astype(np.int64)
+            plans[stale, columns] = genes * self.model.sizes[columns]
+        return plans
+
+    def evaluate(self, plans: Ints) -> Population:
+        """Evaluate plans; those seen lately are free. The search ends here if its budget does."""
+        plans = checked_plans(plans, self.model.sizes, "the algorithm")
+        keys = self._memory.keys(plans)
+        known, copies = self._memory.knows(keys), repeats(keys)
+        new = np.flatnonzero(~(known | copies))
+        room = self.budget.evaluations_left
+        if self.budget.spent and self.budget.seconds_left <= 0:
+            room = 0
+        all_new, cut = len(new) == len(plans), len(new) > room
+        values = np.empty(0) if all_new else self._memory.recall(keys)
+        if cut:
+            new = new[: int(room)]
+        fresh = self._population(plans[new], self.model.evaluate(plans[new]), keys[new])
+        self.archive.add(fresh)
+        self._memory.store(fresh.keys, fresh.values)
+        self.budget.spent += len(new)
+        self.report()
+        if cut or self._memory.has_seen_all:
+            raise Finished
+        if all_new:
+            return fresh
+        if len(new):
+            order = fresh.keys.argsort()
+            values[~known] = fresh.values[order[fresh.keys[order].searchsorted(keys[~known])]]
+        return self._population(plans, values, keys)
+
+    def offer(self, plans: Ints) -> Population:
+        """Archive plans that were derived and not searched for, at no cost to the budget."""
+        plans = checked_plans(plans, self.model.sizes, "the algorithm")
+        population = self._population(plans, self.model.evaluate(plans), self._memory.keys(plans))
+        self.archive.add(population)
+        return population
+
+    def _population(self, plans: Ints, values: Floats, keys: Keys) -> Population:
+        model = self.model
+        return Population(plans, values, model.costs(values), model.violation(values), keys)
+
+
+def checked_plans(given: Any, sizes: Ints, culprit: str, rows: int | None = None) -> Ints:
+    """The plans as an integer array, or an error that names who made them."""
+    plans = np.asarray(given)
+    if plans.ndim != 2 or plans.shape[1] != len(sizes) or rows not in (None, len(plans)):
+        wanted = f"({'plans' if rows is None else rows}, {len(sizes)})"
+        raise InputError(f"{culprit} gave plans of shape {plans.shape}, not {wanted}")
+    if plans.dtype == np.int64:
+        bad = plans.view(np.uint64) >= sizes.view(np.uint64)  # a negative gene wraps to a huge one
+    else:
+        bad = ~((plans >= 0) & (plans < sizes) & (plans == np.floor(plans)))
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        raise InputError(
+            f"{culprit} gave the gene {plans[row, column]} for task {column + 1}; "
+            f"it should be a whole number from 0 to {sizes[column] - 1}"
+        )
+    return plans.astype(np.int64, copy=False)

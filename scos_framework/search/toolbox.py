@@ -1,0 +1,90 @@
+"""The DEAP toolbox that population algorithms work through."""
+
+from typing import Any
+
+import numpy as np
+from deap.base import Toolbox
+from pydantic import Field
+
+from scos_framework import defaults
+from scos_framework.arrays import Ints
+from scos_framework.registry.options import Choice, Plugin
+from scos_framework.search.individuals import register_individuals
+from scos_framework.search.operators import METHODS, Operator
+from scos_framework.search.population import Population
+from scos_framework.search.ranking import survivors
+from scos_framework.search.search import Search
+
+
+class Evolution(Plugin):
+    """The options that all population algorithms share."""
+
+    population: int = Field(100, ge=2, le=1_000_000, description="The number of plans held.")
+    generations: int = Field(
+        200, ge=0, description="How many to run, unless time or evaluations are the budget."
+    )
+    mutation: Choice = Field(defaults.OPERATORS["mutation"], description="The mutation operator.")
+    mutation_rate: float | None = Field(
+        None, ge=0, le=1, description="The chance for each gene. Default: 1 ÷ the number of tasks."
+    )
+
+
+class Breeding(Evolution):
+    """The options of population algorithms that select parents and cross them."""
+
+    selection: Choice = Field(defaults.OPERATORS["selection"], description="Picks the parents.")
+    crossover: Choice = Field(defaults.OPERATORS["crossover"], description="Crosses two parents.")
+    crossover_rate: float = Field(0.9, ge=0, le=1, description="The chance for each pair.")
+
+
+def operator_choices(options: Plugin) -> list[tuple[str, Choice]]:
+    """Each operator that an algorithm's options name, with its role."""
+    named = [(role, getattr(options, role, [])) for role in METHODS]
+    return [
+        (role, x) for role, given in named for x in (given if isinstance(given, list) else [given])
+    ]
+
+
+def build_toolbox(search: Search, options: Evolution) -> Any:
+    """A `deap.base.Toolbox` with the operators that `options` names. docs/plugins.md lists it."""
+    toolbox = Toolbox()
+    toolbox.register("first_population", search.first_population, options.population)
+    toolbox.register("evaluate_all", search.evaluate)
+    toolbox.register("survivors", survivors, count=options.population)
+    rate = 1 / len(search.model.tasks) if options.mutation_rate is None else options.mutation_rate
+    toolbox.register("mutate_all", Operator(search, "mutation", options.mutation).mutate, rate=rate)
+    if isinstance(options, Breeding):
+        toolbox.register("select_all", Operator(search, "selection", options.selection).select)
+        toolbox.register("mate_all", Operator(search, "crossover", options.crossover).cross)
+        toolbox.register("breed", _breed, search, toolbox, options)
+        register_individuals(toolbox, search)
+    if choices := getattr(options, "neighbourhoods", None):
+        moves = [Operator(search, "neighbourhoods", choice) for choice in choices]
+        toolbox.register("move_all", _move, search, moves)
+    if choice := getattr(options, "acceptance", None):
+        toolbox.register("accept_all", Operator(search, "acceptance", choice).accept)
+    return toolbox
+
+
+def _breed(search: Search, toolbox: Any, options: Breeding, parents: Population) -> Population:
+    pairs = (options.population + 1) // 2
+    children = parents.plans[toolbox.select_all(parents, 2 * pairs)]
+    crossed = np.flatnonzero(search.rng.random(pairs) < options.crossover_rate)
+    if len(crossed):
+        mates = crossed + pairs
+        children[crossed], children[mates] = toolbox.mate_all(children[crossed], children[mates])
+    mutants = toolbox.mutate_all(children[: options.population])
+    offspring: Population = toolbox.evaluate_all(search.novel(mutants))
+    return offspring
+
+
+def _move(search: Search, moves: list[Operator], plans: Ints) -> Ints:
+    """Move each plan in a neighbourhood drawn at random."""
+    if len(moves) == 1:
+        return moves[0].move(plans)
+    moved = plans.copy()
+    drawn = search.rng.integers(len(moves), size=len(plans))
+    for number, operator in enumerate(moves):
+        if (chosen := drawn == number).any():
+            moved[chosen] = operator.move(plans[chosen])
+    return moved

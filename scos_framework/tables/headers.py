@@ -1,0 +1,50 @@
+"""Column headers, whatever their case, spacing and unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+from scos_framework.tables.units import known_unit
+
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[](?:in )?([^()\[\]]*)[)\]]", re.DOTALL)
+_TRAILING = re.compile(r"(.*?\S)(?:\s+in\s+|\s*,\s*|\s+(?=[%€£$¥]$))(\S+)", re.DOTALL)
+LONGEST_HEADER = 200
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a name: the number 7 in a workbook is "7", not "7.0"."""
+    if isinstance(cell, float):
+        return "" if cell != cell else f"{cell:.15g}"
+    return "" if cell is None else str(cell).strip()
+
+
+def fold(name: str) -> str:
+    """A name without its differences of letter case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def key_of(name: str) -> str:
+    """`On-time Rate` is the column `on_time_rate`."""
+    return re.sub(r"[\W_]+", "_", fold(name)).strip("_")
+
+
+def split_header(header: str) -> tuple[str, str]:
+    """The key and the unit of a header such as `Processing Time (h)` or `Cost in EUR`."""
+    text = header[:LONGEST_HEADER].replace("\uff08", "(").replace("\uff09", ")")
+    if match := _BRACKETED.fullmatch(text):
+        return key_of(match[1]), match[2].strip()
+    if (match := _TRAILING.fullmatch(text)) and (match[2] == "%" or known_unit(match[2])):
+        return key_of(match[1]), match[2]
+    return key_of(text), ""
+
+
+def mapped_key(header: str, names: Mapping[str, str | list[str]]) -> str | None:
+    """Our name for a header that `data.columns` lists, with or without its unit."""
+    spellings = (key_of(header), split_header(header)[0])
+    for ours, theirs in names.items():
+        if any(
+            key_of(name) in spellings for name in ([theirs] if isinstance(theirs, str) else theirs)
+        ):
+            return key_of(ours)
+    return None

@@ -1,0 +1,107 @@
+"""Numbers as people type them, under either decimal mark."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Number
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scos_framework.arrays import Floats
+from scos_framework.tables.units import known_unit
+
+MARKS = ".,"
+LONGEST_NUMERAL = 80
+
+_NUMERAL = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<before>[^-+\d.,][^-+\d,]*?)?? ?(?P<late_sign>[-+]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?P<exponent>[eE][-+]?\d+)?"
+    r"(?:[.,]-{0,2})? ?(?P<after>\D.*)?"
+)
+_VALID = {
+    mark: re.compile(
+        rf"(?:\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(?:\1\d{{3}})*"
+        rf"|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{mark}]\d+)?"  # India groups by two
+    )
+    for mark, other in (".,", ",.")
+}
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n]")
+_LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’\uff05", "--   '%")
+
+
+class Numeral(NamedTuple):
+    """A cell's value if the decimal mark is a point, and if it is a comma; and its unit."""
+
+    by_point: float | None
+    by_comma: float | None
+    unit: str = ""
+
+    @property
+    def clue(self) -> str:
+        """The decimal mark, if this cell can be read under only one."""
+        return "," if self.by_point is None else "." if self.by_comma is None else ""
+
+
+def read_numeral(cell: Any) -> Numeral | None:
+    """None unless the cell is a finite number, perhaps with a known unit."""
+    if not isinstance(cell, str):
+        if isinstance(cell, bool) or not isinstance(cell, Number):
+            return None
+        value = float(cell)  # type: ignore[arg-type]
+        return Numeral(value, value) if math.isfinite(value) else None
+    text = " ".join(cell.translate(_LOOKALIKES).split())
+    bracketed = text.startswith("(") and text.endswith(")")  # an accountant's minus
+    match = len(text) <= LONGEST_NUMERAL and _NUMERAL.fullmatch(text[1:-1] if bracketed else text)
+    if not match:
+        return None
+    sign = "-" * bracketed + match["sign"] + match["late_sign"]
+    unit = ((match["before"] or "") + (match["after"] or "")).strip()
+    if len(sign) > 1 or (unit not in ("", "%", "°") and not known_unit(unit)):
+        return None
+    point, comma = (_under(mark, sign, match["digits"], match["exponent"] or "") for mark in MARKS)
+    return None if point is None and comma is None else Numeral(point, comma, unit)
+
+
+def _under(mark: str, sign: str, digits: str, exponent: str) -> float | None:
+    if digits.count(mark) > 1 or not _VALID[mark].fullmatch(digits):
+        return None
+    whole, _, fraction = digits.partition(mark)
+    if mark == "," and fraction and "," in whole:
+        return None
+    value = float(f"{sign}{''.join(filter(str.isdigit, whole))}.{fraction}{exponent}")
+    return value if math.isfinite(value) else None
+
+
+def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
+    """Read a column of bare numbers at C speed, or return None to have it read cell by cell.
+
+    Gives the values, the one mark that they use, and whether that can only be a decimal mark.
+    """
+    try:
+        kinds = {float} if isinstance(cells, np.ndarray) else set(map(type, cells))
+        if kinds <= {float, int}:
+            values, mark = np.array(cells, float), ""
+        else:
+            text = "\n".join(cells)
+            mark = "".join(mark for mark in MARKS if mark in text)
+            if len(mark) > 1 or _NOT_PLAIN.search(text):
+                return None
+            values = np.array(text.replace(",", ".").split("\n") if mark == "," else cells, float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    if len(values) != len(cells) or not np.isfinite(values).all():
+        return None
+    certain = not mark or any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
+    return values, mark, certain
+
+
+def clues_in(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that a column shows; none if it is not all numbers."""
+    clues = set()
+    for cell in set(cells) - {""}:
+        if not (numeral := read_numeral(cell)):
+            return set()
+        clues.add(numeral.clue)
+    return clues - {""}

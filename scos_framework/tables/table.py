@@ -1,0 +1,219 @@
+"""A table whose errors name the file, sheet, row, column and value."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Mask
+from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
+from scos_framework.tables.figures import DecimalRule, read_figures
+from scos_framework.tables.headers import as_text, key_of, mapped_key, split_header
+from scos_framework.tables.numerals import clues_in, read_numeral
+from scos_framework.tables.units import ratio
+
+NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers with their unit, which is "" if none is stated."""
+
+    values: Floats
+    unit: str
+    place: str
+
+    def to(self, unit: str) -> Floats:
+        try:
+            times, over = ratio(self.unit, unit)
+        except ValueError as error:
+            raise InputError(f"{self.place}: {error}") from None
+        return self.values * times / over if times != over else self.values
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as it was written."""
+
+    header: str
+    key: str
+    unit: str
+    cells: Any  # a list, or an array of floats
+    origin: tuple[str, Sequence[Any]] | None = None  # its own source and lines, if not the table's
+
+    @classmethod
+    def under(cls, header: str, cells: Any) -> "Cells":
+        return cls(header, *split_header(header), cells)
+
+
+@dataclass(eq=False)
+class Table:
+    """Cells are read as numbers only when asked for, so columns of notes do no harm."""
+
+    source: str
+    columns: list[Cells]
+    lines: Sequence[Any]  # where each row is in the source
+    decimal: str | None = None
+    point_is_usual: bool = True
+    warnings: list[str] = field(default_factory=list)
+    _sought: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, source: str, data: Any) -> "Table":
+        """A table from a list of rows, a mapping of columns, or a pandas DataFrame."""
+        if isinstance(data, Table):
+            return replace(data, warnings=list(data.warnings), _sought=set())
+        if hasattr(data, "to_dict"):
+            data = data.to_dict("list")
+        try:
+            if not isinstance(data, Mapping):
+                rows = list(data)
+                headers = dict.fromkeys(header for row in rows for header in row.keys())  # noqa: SIM118
+                data = {header: [row.get(header) for row in rows] for header in headers}
+            columns = [Cells.under(str(name), _cleaned(cells)) for name, cells in data.items()]
+        except (TypeError, AttributeError):
+            raise InputError(
+                f"{source}: should be a list of rows as dicts, a dict of columns or a DataFrame; "
+                "to read a file, use load()"
+            ) from None
+        if len(lengths := {len(column.cells) for column in columns}) > 1:
+            raise InputError(f"{source}: the columns differ in length")
+        return cls(source, columns, range(1, max(lengths, default=0) + 1))
+
+    def adapt(self, names: Mapping[str, str | list[str]], decimal: str | None) -> None:
+        """Apply the settings `data.columns` and `data.decimal`."""
+        self.columns = [replace(c, key=mapped_key(c.header, names) or c.key) for c in self.columns]
+        self.decimal = decimal or self.decimal
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._matches(name))
+
+    def __getitem__(self, name: str) -> Floats:
+        """A column's numbers."""
+        return self.column(name).values
+
+    def text(self, name: str, *, blank: bool = False) -> list[str]:
+        """A column's names, exactly as typed but for spaces around them."""
+        cells = self.cells(name).cells
+        names: list[str] = cells if set(map(type, cells)) <= {str} else list(map(as_text, cells))
+        if not blank and "" in names:
+            self.refuse(name, np.array(names, object) == "", "is empty; a name is needed")
+        return names
+
+    def column(
+        self, name: str, *, minimum: float | None = None, rate: bool = False, blank: bool = False
+    ) -> Column:
+        """A column's numbers and unit. A `rate` lies from 0 to 1; `blank` cells become NaN."""
+        raw = self.cells(name)
+        causes: dict[Any, str] = {}
+        rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
+        values, unit = read_figures(
+            raw.cells, raw.unit, rule, causes.__setitem__, rate=rate, blank=blank
+        )
+        faults = Faults()
+        if causes:
+            rows = (row for row, cell in enumerate(raw.cells) if cell in causes)
+            for row in islice(rows, MOST_FAULTS_SHOWN + 1):
+                faults.append(self.fault(row, name, causes[raw.cells[row]]))
+        if rate:
+            values, unit = self._as_fractions(raw, values) if unit == "%" else values, ""
+            with faults.gathering():
+                cause = "is no rate from 0 to 1; mark a percentage with % in the cell or the header"
+                self.refuse(name, (values < 0) | (values > 1), cause)
+        if minimum is not None:
+            with faults.gathering():
+                cause = f"is less than {minimum:g}" if minimum else "is negative"
+                self.refuse(name, values < minimum, cause)
+        faults.raise_any()
+        return Column(values, unit, f"{self.source}, column {raw.header!r}")
+
+    def refuse(self, name: str, bad: Mask, cause: str) -> None:
+        """Raise an error that gives `cause` for each of the column's cells where `bad` holds."""
+        if bad.any():
+            rows = np.flatnonzero(bad)[: MOST_FAULTS_SHOWN + 1]
+            raise InputError(*(self.fault(int(row), name, cause) for row in rows))
+
+    def fault(self, row: int, name: str, cause: str) -> str:
+        raw = self.cells(name)
+        value = as_text(raw.cells[row])
+        source, lines = raw.origin or (self.source, self.lines)
+        shown = f"{value[:60]!r} " if value else ""
+        return f"{source}, row {lines[row]}, column {raw.header!r}: {shown}{cause}"
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, row {self.lines[row]}"
+
+    def cells(self, name: str) -> Cells:
+        matches = self._matches(name)
+        if len(matches) > 1:
+            both = " and ".join(repr(column.header) for column in matches[:2])
+            raise InputError(f"{self.source}: the columns {both} both mean {name!r}; remove one")
+        if not matches:
+            hint = suggestion(name, [column.header for column in self.columns])
+            raise InputError(f"{self.source}: no column {name!r}{hint}")
+        return matches[0]
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether most of a column's first cells are numbers."""
+        cells = [cell for cell in self._matches(name, note=False)[0].cells[:200] if cell != ""]
+        return 2 * sum(read_numeral(cell) is not None for cell in cells) > len(cells)
+
+    def was_sought(self, name: str) -> bool:
+        return key_of(name) in self._sought
+
+    def near_misses(self) -> list[str]:
+        """Warnings of unused columns that look like one which was sought in vain."""
+        wanted = sorted(self._sought - {column.key for column in self.columns})
+        warnings = []
+        for column in self.columns:
+            if column.key and column.key not in self._sought:
+                words = column.key.split("_") if self.is_numeric(column.key) else []
+                match = nearest(column.key, wanted, 0.8)
+                if match := match or next((word for word in words if word in wanted), None):
+                    warnings.append(
+                        f"{self.source}: the column {column.header!r} is not used. "
+                        f"If it means {match!r}, rename it or map it in [data.columns]."
+                    )
+        return warnings
+
+    def _matches(self, name: str, note: bool = True) -> list[Cells]:
+        key = key_of(name)
+        matches = [column for column in self.columns if column.key == key]
+        if len(matches) != 1 and name != key:
+            matches = [column for column in self.columns if column.header == name] or matches
+        if note:
+            self._sought.update([key], (column.key for column in matches))
+        return matches
+
+    @cached_property
+    def _clues(self) -> set[str]:
+        figures = (column.cells for column in self.columns if column.key not in NAME_COLUMNS)
+        return set().union(*(clues_in(cells) for cells in figures if isinstance(cells, list)))
+
+    def _as_fractions(self, raw: Cells, values: Floats) -> Floats:
+        marked = any("%" in cell for cell in raw.cells if isinstance(cell, str))
+        if marked or (values > 1).any():
+            return values / 100
+        # A spreadsheet shows 95% and stores 0.95.
+        self.warnings.append(
+            f"{self.source}: no figure under {raw.header!r} is above 1, so 0.9 is taken as 90%."
+        )
+        return values
+
+
+def _cleaned(cells: Iterable[Any]) -> Any:
+    if isinstance(cells, str):
+        raise TypeError
+    if isinstance(cells, np.ndarray):
+        if cells.dtype == np.float64 and cells.ndim == 1 and np.isfinite(cells).all():
+            return cells
+        cells = cells.tolist()
+    # Text for all but plain numbers keeps True apart from 1, and makes NaN an empty cell.
+    plain = (x.item() if isinstance(x, np.generic) else x for x in cells)
+    return [x if type(x) in (int, float) and x == x else as_text(x) for x in plain]

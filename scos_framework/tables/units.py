@@ -1,0 +1,101 @@
+"""Units of time, mass, distance and money, as people write them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+ANY_CURRENCY = "¤"
+
+_SCALES: dict[str, dict[str, float]] = {
+    "time": {
+        "s sec secs second seconds 秒": 1,
+        "min mins minute minutes minuten 分钟": 60,
+        "h hr hrs hour hours std stunden 小时": 3600,
+        "d day days tage 天": 86400,
+        "wk week weeks": 604800,
+    },
+    "mass": {
+        "g gram grams": 1e-3,
+        "kg kilogram kilograms 千克": 1,
+        "t tonne tonnes 吨": 1e3,
+        "kt": 1e6,
+        "lb lbs": 0.45359237,
+    },
+    "distance": {"m metres meters": 1, "km kilometres kilometers": 1e3, "mi mile miles": 1609.344},
+    "power": {"w": 1, "kw": 1e3},
+    "volume": {"ml": 1, "l litre litres liter liters": 1e3, "m3": 1e6},
+}
+_PHYSICAL = {
+    name: (dimension, float(scale))
+    for dimension, scales in _SCALES.items()
+    for names, scale in scales.items()
+    for name in names.split()
+}
+_CODES = (
+    "aed ars aud bgn brl cad chf clp cny cop czk dkk egp eur gbp hkd huf idr ils inr isk jpy krw "
+    "mxn myr ngn nok nzd php pkr pln ron rub sar sek sgd thb try twd uah usd vnd zar"
+)
+_SIGNS = {
+    "€ euro euros": "eur",
+    "£": "gbp",
+    "$ dollar dollars": "usd ars aud cad clp cop hkd mxn nzd sgd twd",
+    "us$": "usd",
+    "c$ ca$": "cad",
+    "a$ au$": "aud",
+    "r$": "brl",
+    "¥": "cny jpy",
+    "rmb yuan 元": "cny",
+    "円 yen": "jpy",
+    "₹": "inr",
+    "₩": "krw",
+    "₽": "rub",
+    "₺": "try",
+    "zł": "pln",
+    "kč": "czk",
+    "kr": "dkk isk nok sek",
+    "fr sfr": "chf",
+    ANY_CURRENCY: _CODES,
+}
+_CURRENCIES = {code: frozenset([code]) for code in _CODES.split()} | {
+    sign: frozenset(codes.split()) for signs, codes in _SIGNS.items() for sign in signs.split()
+}
+_MULTIPLES = {"": 1.0, "k": 1e3, "t": 1e3, "thousand": 1e3, "万": 1e4, "m": 1e6, "million": 1e6}
+_MONEY = {
+    spelling: (codes, scale)
+    for multiple, scale in reversed(_MULTIPLES.items())
+    for sign, codes in _CURRENCIES.items()
+    for spelling in (multiple + sign, sign + multiple)
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    kinds: frozenset[str]  # a dimension, or each currency that the sign may stand for
+    scale: float
+
+    @property
+    def is_money(self) -> bool:
+        return not self.kinds & _SCALES.keys()
+
+
+@lru_cache(maxsize=1024)
+def known_unit(text: str) -> Unit | None:
+    plain = re.sub(r"[\s.]", "", unicodedata.normalize("NFKC", text).casefold())
+    plain = re.sub(r"(?<=.)co2-?(e|eq)?$", "", plain)
+    if plain in _PHYSICAL:
+        dimension, scale = _PHYSICAL[plain]
+        return Unit(frozenset([dimension]), scale)
+    return Unit(*_MONEY[plain]) if plain in _MONEY else None
+
+
+def ratio(source: str, target: str) -> tuple[float, float]:
+    """What to multiply and divide by to turn one unit into another. Raises ValueError."""
+    if not source or not target or source.casefold() == target.casefold():
+        return 1.0, 1.0
+    old, new = known_unit(source), known_unit(target)
+    if old and new and old.kinds & new.kinds:
+        return (1.0, 1.0) if old.scale == new.scale else (old.scale, new.scale)
+    if old and new and old.is_money and new.is_money:
+        raise ValueError(f"mixed currencies, {source} and {target}; give every price in one")
+    raise ValueError(f"{source!r} cannot be converted to {target!r}; give both in one unit")

@@ -1,0 +1,68 @@
+"""Numbers and sentences that the terminal and the report share."""
+
+import math
+import re
+from typing import Any
+
+from scos_framework.result import Result
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Show control characters as escapes, so that a name cannot drive a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def number(value: float, digits: int = 7) -> str:
+    """At most `digits` significant digits, but never fewer than the whole part has."""
+    if not value or not 1e-6 <= abs(value) < 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def amount(value: float, unit: str, digits: int = 7) -> str:
+    return f"{number(value, digits)} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    if count >= 10**15:
+        exponent = math.floor(math.log10(count))
+        return f"about {count // 10 ** (exponent - 1) / 10:.1f} × 10^{exponent} {noun}s"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def heading(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def summary(result: Result) -> str:
+    """What was found, and how sure that is."""
+    run, plans = result.algorithm, counted(len(result.front), "plan")
+    if run.get("name") is None:
+        return f"{counted(len(result.front), 'alternative')} ranked."
+    found = {
+        "optimal": f"The whole front, proved: {plans}",
+        "approximate": f"The best trade-offs found, not proved to be all: {plans}",
+        "infeasible": "No plan meets the limits, which is proved",
+        "none-found": "No plan within the limits was found, though one may exist",
+    }[result.status]
+    how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
+    return f"{'Interrupted. ' * result.interrupted}{found} ({how})."
+
+
+def bound(limit: dict[str, Any]) -> str:
+    return f"{limit['name']} {'≤' if limit['side'] == 'max' else '≥'} {number(limit['bound'], 12)}"
+
+
+def conflict_sentences(conflict: dict[str, Any]) -> list[str]:
+    best = "attainable" if conflict["proved"] else "found"
+    blamed = [limit for limit in conflict["limits"] if limit["conflicts"]]
+    alone = any((x["best"] - x["bound"]) * (1 if x["side"] == "max" else -1) > 0 for x in blamed)
+    lead = "Out of reach" if alone else "Each can be met, but not together"
+    return [f"{lead}: {', '.join(map(bound, blamed))}."] + [
+        f"{bound(limit)}: the best {best} is {number(limit['best'], 12)}."
+        for limit in conflict["limits"]
+    ]
