@@ -7,27 +7,25 @@ batches of plans, and read by solvers that want to see the structure.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     """The figure of the candidate chosen for a task."""
 
     task: str
 
 
-@dataclass(frozen=True)
-class Leg:
+class Leg(NamedTuple):
     """The figure of the leg between two tasks' candidates. None is the demander."""
 
     origin: str | None
     target: str | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Fold:
     """`start` and the weighted terms, combined by np.add, multiply, maximum or minimum."""
 
@@ -38,7 +36,7 @@ class Fold:
     averaged: bool = False  # whether it holds a mean over chances
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Call:
     """Any function of arrays that hold one value for each plan."""
 
@@ -52,7 +50,7 @@ Formula = Run | Leg | Fold | Call
 
 
 def is_averaged(formula: Formula) -> bool:
-    return isinstance(formula, Fold | Call) and formula.averaged
+    return getattr(formula, "averaged", False)
 
 
 def add(
@@ -68,7 +66,7 @@ def add(
     for term, weight in zip(items, [1.0] * len(items) if weights is None else weights, strict=True):
         if not weight:
             continue
-        if isinstance(term, float | int):
+        if isinstance(term, (float, int)):
             start += weight * term
             continue
         averaged |= is_averaged(term)

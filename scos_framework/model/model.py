@@ -97,10 +97,8 @@ class Model:
 
     def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
         """The origins and targets that a leg can have, shaped to broadcast."""
-        origins, targets = (
-            np.unique(self.sites_of(leg.origin)),
-            np.unique(self.sites_of(leg.target)),
-        )
+        ends = (self.sites_of(task).tolist() for task in (leg.origin, leg.target))
+        origins, targets = (np.array(sorted(set(sites))) for sites in ends)
         return (origins, targets) if leg.origin == leg.target else (origins[:, None], targets)
 
     def plans_numbered(self, start: int, stop: int) -> Ints:

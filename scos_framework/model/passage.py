@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scos_framework.model.formula import Formula, Leg, add
 
@@ -20,8 +21,7 @@ class _Join:
         return self.known[task]
 
 
-@dataclass(frozen=True)
-class Goods:
+class Goods(NamedTuple):
     """Goods ready to leave: where from, and how often on average from each place."""
 
     sources: tuple[tuple[str | _Join | None, float], ...]
@@ -43,8 +43,7 @@ class Goods:
         return Goods(tuple(merged.items()))
 
 
-@dataclass(frozen=True)
-class Passage:
+class Passage(NamedTuple):
     """The way through a step: what is spent on it, inbound legs included, and what leaves it."""
 
     spent: Formula
@@ -54,8 +53,7 @@ class Passage:
         return add([self.spent, self.outbound.to(task)])
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """A part of a structure: a task or an inner structure."""
 
     name: str

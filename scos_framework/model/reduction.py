@@ -9,7 +9,7 @@ from scos_framework.model.blocks import Block, Part, skip_of, tasks_of
 from scos_framework.model.formula import Formula, Run, add
 from scos_framework.model.passage import Goods, Passage, Step
 
-MOST_TERMS = 250_000
+MOST_TERMS = 150_000
 TERMS_PER_RUN = 5
 
 
