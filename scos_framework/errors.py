@@ -58,17 +58,21 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
-@contextmanager
-def blaming(plugin: str) -> Iterator[None]:
-    """Turn a crash in a plugin's code into an error that names the plugin and the line."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        line = f"{Path(frame.filename).name}, line {frame.lineno}"
-        raise InputError(f"{plugin} failed at {line}: {type(error).__name__}: {error}") from error
+class blaming:
+    """A context that turns a crash in a plugin into an error naming the plugin and the line."""
+
+    def __init__(self, plugin: str) -> None:
+        self.plugin = plugin
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, InputError | MemoryError):
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            line = f"{Path(frame.filename).name}, line {frame.lineno}"
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(f"{self.plugin} failed at {line}: {cause}") from error
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

@@ -108,8 +108,8 @@ def toolbox(problem: Problem, *, seed: int = 0, **operators: Any) -> Any:
     written = {k: v for k, v in problem._settings.algorithm.items() if k in Breeding.model_fields}
     options = validated(Breeding, written | operators, "algorithm")
     search = Search(problem.model, problem._plugins, seed, Budget())
+    search._ends_itself = False  # the caller's loop decides when to stop
     box = build_toolbox(search, options)
-    box.register("evaluate_all", search.offer)  # the caller's loop decides when to stop
     box.register("named", problem.model.named)
     return box
 

@@ -3,11 +3,12 @@
 import moocore
 import numpy as np
 
-from scos_framework.arrays import Floats, levels
+from scos_framework.arrays import Floats, denoised, levels
 from scos_framework.model.model import Model
+from scos_framework.search.dominance import contenders
 from scos_framework.search.population import Population
 
-LEAST_WAITING = 4096
+LEAST_WAITING = 8192
 
 
 class Archive:
@@ -24,11 +25,11 @@ class Archive:
         self._name_ranks = np.concatenate([np.argsort(np.argsort(x)) for x in model.providers])
 
     def add(self, population: Population) -> None:
-        within = population.violation == 0
-        if within.any() and not self.feasible:
+        outside = np.count_nonzero(population.violation)
+        if outside < len(population) and not self.feasible:
             self._batches, self.feasible, self._kept, self._waiting = [], True, 0, 0
-        if self.feasible and not within.all():
-            population = population[within]
+        if self.feasible and outside:
+            population = population[population.violation == 0]
         self._batches.append(population)
         self._waiting += len(population)
         if self._waiting > max(LEAST_WAITING, self._kept):
@@ -45,7 +46,9 @@ class Archive:
         self._batches, self._kept, self._waiting = [population], len(population), 0
 
     def _filtered(self, population: Population) -> Population:
-        points = levels(population.costs if self.feasible else limited(self.model, population))
+        costs = population.costs if self.feasible else limited(self.model, population)
+        rows = contenders(denoised(np.ascontiguousarray(costs.T)))
+        population, points = population[rows], levels(costs[rows])
         best = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
         best = best[np.lexsort(points[best].T[::-1])]
         fresh = np.append(True, (points[best[1:]] != points[best[:-1]]).any(axis=1))

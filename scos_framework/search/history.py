@@ -25,13 +25,17 @@ class History:
 
     def record(self, population: Population, budget: Budget) -> None:
         self.generation += 1
-        costs = population.costs[population.violation == 0]
-        if len(costs):
-            self._best = np.minimum(self._best, costs.min(axis=0))
+        columns = feasible = np.array(population.costs.T, order="C")
+        if np.count_nonzero(population.violation):
+            feasible = columns[:, population.violation == 0]
+        if feasible.size:
+            self._best = np.minimum(self._best, np.minimum.reduce(feasible, axis=1))
         if self.generation % self._stride:
             return
-        unbeaten = moocore.is_nondominated(denoised(costs), keep_weakly=True).sum()
-        share, mean = unbeaten / len(population), population.costs.mean(axis=0)
+        unbeaten = population.unbeaten
+        if unbeaten is None or not feasible.size:
+            unbeaten = moocore.is_nondominated(denoised(feasible.T), keep_weakly=True).sum()
+        share, mean = unbeaten / len(population), np.add.reduce(columns, axis=1) / len(population)
         self._entries.append((self.generation, budget.spent, share, mean, self._best))
         if len(self._entries) > MOST_ENTRIES:
             self._entries, self._stride = self._entries[::2], 2 * self._stride

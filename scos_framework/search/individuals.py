@@ -76,7 +76,8 @@ def register_individuals(toolbox: Any, search: Search) -> None:
         costs = -denoised(np.array([one.fitness.wvalues for one in individuals]))
         violation = np.array([one.fitness.violation for one in individuals])
         keys = np.unique(plans, axis=0, return_inverse=True)[1].ravel().astype(np.uint64)
-        numbered = Population(np.arange(len(plans)), costs, costs, violation, keys)
+        figures = np.column_stack([violation, costs])
+        numbered = Population(np.arange(len(plans)), figures, keys, costs.shape[1])
         return [individuals[number] for number in survivors(numbered, k).plans]
 
     for function in (individual, evaluate, mate, mutate, select):

@@ -1,4 +1,4 @@
-"""Remembers recent plans and their values, in a table of fixed size."""
+"""Remembers recent plans and their figures, in a table of fixed size."""
 
 import numpy as np
 
@@ -6,11 +6,14 @@ from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.model.model import Model
 from scos_framework.search.population import Keys
 
-SLOT_BITS = 18
+SLOT_BITS = 16
 
 
 class Memory:
-    """A new plan evicts the one in its slot. A small problem has a slot for every plan."""
+    """A new plan evicts the one in its slot. A small problem has a slot for every plan.
+
+    Figures go into a ring, which is written in order and so stays in the processor's cache.
+    """
 
     def __init__(self, model: Model) -> None:
         self._whole = model.plan_count <= 2**SLOT_BITS
@@ -21,31 +24,33 @@ class Memory:
             rng = np.random.default_rng(0)
             factors = rng.integers(2**64, size=len(model.tasks), dtype=np.uint64)
             self._factors, self._shift = factors | np.uint64(1), np.uint64(64 - SLOT_BITS)
-        slots = min(model.plan_count, 2**SLOT_BITS)
-        self._keys = np.full(slots, np.iinfo(np.uint64).max, np.uint64)
-        self._values = np.zeros((slots, len(model.measures)))
-        self._unseen = model.plan_count
+        size = min(model.plan_count, 2**SLOT_BITS)
+        self._places = np.zeros(size, np.uint16)  # for each slot, where in the ring
+        self._keys = np.full(size, np.iinfo(np.uint64).max, np.uint64)
+        self._figures = np.empty((size, 1 + len(model.objectives) + len(model.measures)))
+        self._next = 0
 
     @property
     def has_seen_all(self) -> bool:
-        return self._unseen == 0
+        return self._whole and self._next == len(self._keys)
 
     def keys(self, plans: Ints) -> Keys:
-        return plans.astype(np.int64, copy=False).view(np.uint64) @ self._factors
+        return plans.astype(np.int64, copy=False).view(np.uint64).dot(self._factors)
 
     def knows(self, keys: Keys) -> Mask:
-        return np.asarray(self._keys[self._slots(keys)] == keys)
+        return self._keys.take(self._places.take(self._slots(keys))) == keys
 
     def recall(self, keys: Keys) -> Floats:
-        return self._values[self._slots(keys)]
+        return self._figures.take(self._places.take(self._slots(keys)), axis=0)
 
-    def store(self, keys: Keys, values: Floats) -> None:
+    def store(self, keys: Keys, figures: Floats) -> None:
         """Remember plans that are distinct and not yet known."""
-        slots = self._slots(keys)
-        self._keys[slots] = keys
-        won = self._keys[slots] == keys  # two plans of one batch may share a slot
-        self._values[slots[won]] = values[won]
-        self._unseen -= len(keys) * self._whole
+        count = min(len(keys), len(self._keys))
+        start = self._next if self._next + count <= len(self._keys) else 0
+        self._figures[start : start + count] = figures[:count]
+        self._keys[start : start + count] = keys[:count]
+        self._places[self._slots(keys[:count])] = np.arange(start, start + count)
+        self._next = start + count
 
     def _slots(self, keys: Keys) -> Ints:
         return (keys >> self._shift).view(np.int64)

@@ -1,7 +1,6 @@
 """Evaluated plans, held as arrays."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,45 +10,62 @@ from scos_framework.arrays import Floats, Ints, Mask
 Keys = NDArray[np.uint64]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, eq=False)
 class Population:
     """One row a plan. Index it like an array, and join two with `+`."""
 
     plans: Ints
-    values: Floats  # every quantity of the model, in natural signs
-    costs: Floats  # the objectives, signed so that less is better
-    violation: Floats  # 0 within the limits
+    figures: Floats  # violation, costs and values side by side, so that rows move in one go
     keys: Keys  # equal for equal plans
+    objectives: int
+    unbeaten: int | None = None  # the size of the first front, if ranking has just found it
 
-    def _arrays(self) -> tuple[Any, ...]:
-        return self.plans, self.values, self.costs, self.violation, self.keys
+    @property
+    def violation(self) -> Floats:
+        """0 within the limits."""
+        return self.figures[:, 0]
+
+    @property
+    def costs(self) -> Floats:
+        """The objectives, signed so that less is better."""
+        return self.figures[:, 1 : 1 + self.objectives]
+
+    @property
+    def values(self) -> Floats:
+        """Every quantity of the model, in natural signs."""
+        return self.figures[:, 1 + self.objectives :]
 
     def __len__(self) -> int:
         return len(self.plans)
 
     def __getitem__(self, rows: Ints | Mask | slice) -> "Population":
         if isinstance(rows, slice):
-            return Population(*(array[rows] for array in self._arrays()))
-        numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return Population(*(array.take(numbers, axis=0) for array in self._arrays()))
+            return Population(
+                self.plans[rows], self.figures[rows], self.keys[rows], self.objectives
+            )
+        if rows.dtype == bool:
+            rows = rows.nonzero()[0]
+        plans, figures = self.plans.take(rows, axis=0), self.figures.take(rows, axis=0)
+        return Population(plans, figures, self.keys.take(rows), self.objectives)
 
     def __add__(self, other: "Population") -> "Population":
         return Population.join([self, other])
 
     @staticmethod
     def join(populations: list["Population"]) -> "Population":
-        columns = zip(*(population._arrays() for population in populations), strict=True)
-        return Population(*map(np.concatenate, columns))
-
-    def distinct(self) -> "Population":
-        """Each plan once, in the order of first appearance."""
-        return self[~repeats(self.keys)]
+        return Population(
+            np.concatenate([each.plans for each in populations]),
+            np.concatenate([each.figures for each in populations]),
+            np.concatenate([each.keys for each in populations]),
+            populations[0].objectives,
+        )
 
 
 def repeats(keys: Keys) -> Mask:
     """Whether each key has appeared before."""
-    order = keys.argsort(kind="stable")
-    rising = keys[order]
     repeated = np.zeros(len(keys), bool)
-    repeated[order[1:]] = rising[1:] == rising[:-1]
+    rising = np.sort(keys)
+    same = rising[1:] == rising[:-1]
+    if np.count_nonzero(same):
+        repeated[keys.argsort(kind="stable")[1:]] = same
     return repeated

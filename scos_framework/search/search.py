@@ -40,6 +40,7 @@ class Search:
         self._history = History(model)
         self._memory = Memory(model)
         self._observer = observer
+        self._ends_itself = True
         self._generations_done = 0.0
 
     @property
@@ -77,61 +78,73 @@ class Search:
             self.evaluate(self.model.plans_numbered(0, self.model.plan_count))
         wanted = max(0, size - (len(known) if known else 0))
         plans = self.rng.integers(self.model.sizes, size=(wanted, len(self.model.tasks)))
-        fresh = self.evaluate(self.novel(plans))
+        fresh = self.evaluate(plans, novel=True)
         population = survivors(known + fresh if known else fresh, size)
         self.record(population)
         return population
 
     def novel(self, plans: Ints) -> Ints:
         """The plans, with each that was already seen nudged to a neighbour that may be new."""
-        plans = np.array(plans)
-        for _ in range(NUDGES):
+        return self._nudged(plans, NUDGES)[0]
+
+    def _nudged(self, plans: Ints, tries: int) -> tuple[Ints, Keys, Ints]:
+        """The plans, their keys, and the rows that are still no news."""
+        plans = checked_plans(plans, self.model.sizes, "the algorithm").copy()
+        while True:
             keys = self._memory.keys(plans)
-            stale = np.flatnonzero(self._memory.knows(keys) | repeats(keys))
-            if not len(stale):
-                break
+            stale = (self._memory.knows(keys) | repeats(keys)).nonzero()[0]
+            if not (tries and len(stale)):
+                return plans, keys, stale
+            tries -= 1
             tasks, genes = self.rng.random((2, len(stale)))
             columns = (tasks * plans.shape[1]).astype(np.int64)
-            plans[stale, columns] = genes * self.model.sizes[columns]
-        return plans
+            plans[stale, columns] = genes * self.model.sizes.take(columns)
 
-    def evaluate(self, plans: Ints) -> Population:
-        """Evaluate plans; those seen lately are free. The search ends here if its budget does."""
-        plans = checked_plans(plans, self.model.sizes, "the algorithm")
-        keys = self._memory.keys(plans)
-        known, copies = self._memory.knows(keys), repeats(keys)
-        new = np.flatnonzero(~(known | copies))
-        room = self.budget.evaluations_left
-        if self.budget.spent and self.budget.seconds_left <= 0:
-            room = 0
-        all_new, cut = len(new) == len(plans), len(new) > room
-        values = np.empty(0) if all_new else self._memory.recall(keys)
-        if cut:
-            new = new[: int(room)]
-        fresh = self._population(plans[new], self.model.evaluate(plans[new]), keys[new])
+    def evaluate(self, plans: Ints, *, novel: bool = False) -> Population:
+        """Evaluate plans, made `novel` first if asked. Those seen lately cost nothing.
+
+        The search ends here when the budget is spent, or when every plan has been seen.
+        """
+        plans, keys, stale = self._nudged(plans, NUDGES * novel)
+        if not len(stale):
+            return self._evaluated(plans, keys)
+        known, figures = self._memory.knows(keys), self._memory.recall(keys)
+        new = np.ones(len(plans), bool)
+        new[stale] = False
+        fresh = self._evaluated(plans[new], keys[new])
+        order = fresh.keys.argsort()
+        figures[~known] = fresh.figures[order[fresh.keys[order].searchsorted(keys[~known])]]
+        return Population(plans, figures, keys, fresh.objectives)
+
+    def _evaluated(self, plans: Ints, keys: Keys) -> Population:
+        budget = self.budget
+        room = 0 if budget.spent and budget.seconds_left <= 0 else budget.evaluations_left
+        if cut := len(plans) > room:
+            plans, keys = plans[: int(room)], keys[: int(room)]
+        fresh = self._population(plans, self.model.evaluate(plans), keys)
         self.archive.add(fresh)
-        self._memory.store(fresh.keys, fresh.values)
-        self.budget.spent += len(new)
+        self._memory.store(keys, fresh.figures)
+        budget.spent += len(plans)
         self.report()
-        if cut or self._memory.has_seen_all:
+        if cut or (self._memory.has_seen_all and self._ends_itself):
             raise Finished
-        if all_new:
-            return fresh
-        if len(new):
-            order = fresh.keys.argsort()
-            values[~known] = fresh.values[order[fresh.keys[order].searchsorted(keys[~known])]]
-        return self._population(plans, values, keys)
+        return fresh
 
     def offer(self, plans: Ints) -> Population:
         """Archive plans that were derived and not searched for, at no cost to the budget."""
         plans = checked_plans(plans, self.model.sizes, "the algorithm")
-        population = self._population(plans, self.model.evaluate(plans), self._memory.keys(plans))
+        population = self.population(plans, self.model.evaluate(plans))
         self.archive.add(population)
         return population
 
+    def population(self, plans: Ints, values: Floats) -> Population:
+        """Plans whose values are known, as a Population."""
+        return self._population(plans, values, self._memory.keys(plans))
+
     def _population(self, plans: Ints, values: Floats, keys: Keys) -> Population:
         model = self.model
-        return Population(plans, values, model.costs(values), model.violation(values), keys)
+        figures = (model.violation(values)[:, None], model.costs(values), values)
+        return Population(plans, np.concatenate(figures, axis=1), keys, len(model.objectives))
 
 
 def checked_plans(given: Any, sizes: Ints, culprit: str, rows: int | None = None) -> Ints:
@@ -144,7 +157,7 @@ def checked_plans(given: Any, sizes: Ints, culprit: str, rows: int | None = None
         bad = plans.view(np.uint64) >= sizes.view(np.uint64)  # a negative gene wraps to a huge one
     else:
         bad = ~((plans >= 0) & (plans < sizes) & (plans == np.floor(plans)))
-    if bad.any():
+    if np.count_nonzero(bad):
         row, column = np.argwhere(bad)[0]
         raise InputError(
             f"{culprit} gave the gene {plans[row, column]} for task {column + 1}; "

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from deap.base import Toolbox
 from pydantic import Field
 
@@ -53,9 +52,11 @@ def build_toolbox(search: Search, options: Evolution) -> Any:
     toolbox.register("survivors", survivors, count=options.population)
     rate = 1 / len(search.model.tasks) if options.mutation_rate is None else options.mutation_rate
     toolbox.register("mutate_all", Operator(search, "mutation", options.mutation).mutate, rate=rate)
+    if choice := getattr(options, "selection", None):
+        toolbox.register("select_all", Operator(search, "selection", choice).select)
+    if choice := getattr(options, "crossover", None):
+        toolbox.register("mate_all", Operator(search, "crossover", choice).cross)
     if isinstance(options, Breeding):
-        toolbox.register("select_all", Operator(search, "selection", options.selection).select)
-        toolbox.register("mate_all", Operator(search, "crossover", options.crossover).cross)
         toolbox.register("breed", _breed, search, toolbox, options)
         register_individuals(toolbox, search)
     if choices := getattr(options, "neighbourhoods", None):
@@ -68,14 +69,13 @@ def build_toolbox(search: Search, options: Evolution) -> Any:
 
 def _breed(search: Search, toolbox: Any, options: Breeding, parents: Population) -> Population:
     pairs = (options.population + 1) // 2
-    children = parents.plans[toolbox.select_all(parents, 2 * pairs)]
-    crossed = np.flatnonzero(search.rng.random(pairs) < options.crossover_rate)
-    if len(crossed):
-        mates = crossed + pairs
-        children[crossed], children[mates] = toolbox.mate_all(children[crossed], children[mates])
-    mutants = toolbox.mutate_all(children[: options.population])
-    offspring: Population = toolbox.evaluate_all(search.novel(mutants))
-    return offspring
+    children = parents.plans.take(toolbox.select_all(parents, 2 * pairs), axis=0)
+    if crossed := search.rng.binomial(pairs, options.crossover_rate):
+        mates = search.rng.permutation(2 * pairs)
+        first, second = mates[:crossed], mates[pairs : pairs + crossed]
+        couples = children.take(first, axis=0), children.take(second, axis=0)
+        children[first], children[second] = toolbox.mate_all(*couples)
+    return toolbox.evaluate_all(toolbox.mutate_all(children[: options.population]), novel=True)
 
 
 def _move(search: Search, moves: list[Operator], plans: Ints) -> Ints:

@@ -20,8 +20,8 @@ class Nsga2Sa(Breeding):
     The paper's form is direction = "objective", start = "ranked" and the three exchanges.
     """
 
-    chains: int = Field(40, ge=1, le=1_000_000, description="Plans annealed in each generation.")
-    chain_length: int = Field(8, ge=1, description="Moves in each chain.")
+    chains: int = Field(25, ge=1, le=1_000_000, description="Plans annealed in each generation.")
+    chain_length: int = Field(5, ge=1, description="Moves in each chain.")
     direction: Literal["weighting", "objective"] = Field(
         "weighting", description="What a chain improves: a random `weighting`, or one `objective`."
     )

@@ -3,6 +3,7 @@
 from scos_framework.plugin import Offer, hookimpl
 from scos_plugins.operators.annealing import Annealing
 from scos_plugins.operators.breeding import RandomReset, Tournament, TwoPoint, Uniform
+from scos_plugins.operators.grid import BoxRoulette, BoxTournament
 from scos_plugins.operators.neighbourhoods import (
     PointExchange,
     Reassign,
@@ -15,6 +16,8 @@ from scos_plugins.operators.neighbourhoods import (
 def scos_operators() -> Offer:
     return {
         "tournament": Tournament,
+        "box-tournament": BoxTournament,
+        "box-roulette": BoxRoulette,
         "two-point": TwoPoint,
         "uniform": Uniform,
         "mutation": RandomReset,

@@ -7,7 +7,7 @@ class Annealing(Plugin):
     """Acceptance: any move that is no worse, and a worse one with chance exp(−Δ ÷ T)."""
 
     temperature: float = Field(
-        0.05, ge=0, description="T at a chain's first move, as a share of the objective's spread."
+        0.01, ge=0, description="T at a chain's first move, as a share of the objective's spread."
     )
     cooling: float = Field(0.7, gt=0, le=1, description="T is multiplied by this after each move.")
 

@@ -11,7 +11,8 @@ class Tournament(Plugin):
     size: int = Field(2, ge=1, le=1000, description="How many plans meet.")
 
     def select(self, population: Population, count: int, rng: Generator) -> Ints:
-        return np.asarray(rng.integers(len(population), size=(self.size, count)).min(axis=0))
+        best = np.minimum.reduce(rng.random((self.size, count)))
+        return (best * len(population)).astype(np.int64)
 
 
 class TwoPoint(Plugin):
@@ -36,8 +37,8 @@ class RandomReset(Plugin):
     """Mutation: each gene, at the mutation rate, becomes another candidate of its task."""
 
     def mutate(self, plans: Ints, sizes: Ints, rate: float, rng: Generator) -> Ints:
-        rows, tasks = np.nonzero(rng.random(plans.shape) < rate)
-        plans[rows, tasks] = another(plans[rows, tasks], sizes[tasks], rng)
+        genes = (rng.random(plans.size) < rate).nonzero()[0]
+        plans.put(genes, another(plans.take(genes), sizes.take(genes % len(sizes)), rng))
         return plans
 
 

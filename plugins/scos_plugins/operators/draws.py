@@ -11,11 +11,17 @@ def another(genes: Ints, sizes: Ints, rng: Generator) -> Ints:
     return (genes + 1 + (rng.random(len(genes)) * (sizes - 1)).astype(np.int64)) % sizes
 
 
-def positions(rows: int, places: int, count: int, rng: Generator) -> Ints:
+def positions(rows: int, places: int, count: int, rng: Generator) -> tuple[Ints, ...]:
     """`count` distinct numbers below `places` for each row, as `count` rising columns."""
-    drawn = (rng.random((count, rows, 1)) * (places - np.arange(count))[:, None, None]).astype(int)
-    for number in range(1, count):
-        for earlier in drawn[:number]:
-            drawn[number] += drawn[number] >= earlier
-        drawn[: number + 1].sort(axis=0)
-    return drawn
+    drawn = rng.random((count, rows, 1))
+    if count == 2:  # crossover's case, which is worth a shortcut
+        first, other = (drawn * [[[places]], [[places - 1]]]).astype(np.int64)
+        other += other >= first
+        return np.minimum(first, other), np.maximum(first, other)
+    taken: list[Ints] = []
+    for number, draw in enumerate(drawn):
+        position = (draw * (places - number)).astype(np.int64)
+        for earlier in taken:
+            position += position >= earlier
+        taken = list(np.sort([*taken, position], axis=0))
+    return tuple(taken)

@@ -1,0 +1,206 @@
+"""Contract checks for plugin authors. Call one from a test; it raises if the plugin is at fault.
+
+Each takes the plugin's name. A plugin that is not installed comes in `plugins`, as for `Problem`.
+"""
+
+import random
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import moocore
+import numpy as np
+
+from scos_framework import defaults
+from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.scoring import choose_judge
+from scos_framework.model.workflow import AGGREGATES, Workflow
+from scos_framework.problem import Problem
+from scos_framework.registry.host import Registry
+from scos_framework.search.budget import Budget
+from scos_framework.search.operators import METHODS, Operator
+from scos_framework.search.search import Search
+from scos_framework.solving import solve
+
+__all__ = [
+    "check_algorithm",
+    "check_carbon_model",
+    "check_decision_maker",
+    "check_objective",
+    "check_operator",
+    "check_structure",
+]
+
+Options = Mapping[str, Any] | None
+Plugins = Iterable[object]
+SHAPES = ((1,), (2, 2), (3, 1, 5), (4, 6, 3, 5, 2, 7))
+
+
+def check_objective(
+    name: str,
+    candidates: Any,
+    transport: Any = None,
+    *,
+    options: Options = None,
+    plugins: Plugins = (),
+) -> None:
+    """On your tables: finite figures, whatever the batch, and the same when measured again."""
+    registry = _described("objective", name, plugins)
+    objectives = {name: dict(options or {})}
+    _check_values(
+        Problem(candidates, transport, plugins=registry, optimise=[name], objectives=objectives)
+    )
+
+
+def check_carbon_model(
+    name: str,
+    candidates: Any,
+    *,
+    tables: Options = None,
+    options: Options = None,
+    plugins: Plugins = (),
+) -> None:
+    """A figure for each of your candidates, and None for data that has nothing for it."""
+    registry = _described("carbon sub-model", name, plugins)
+    carbon = {defaults.CARBON: {"models": [name], name: dict(options or {})}}
+    settings: dict[str, Any] = {"optimise": [defaults.CARBON], "objectives": carbon}
+    _check_values(Problem(candidates, tables=tables, plugins=registry, **settings))
+    bare = Problem([{"task": "a", "provider": "b", defaults.COST: 1}], plugins=registry)
+    _require(defaults.CARBON not in bare.model.objectives, "it should give None without its data")
+
+
+def check_structure(
+    name: str, *, parts: int = 2, options: Options = None, plugins: Plugins = ()
+) -> None:
+    """With `parts` tasks, t1 and on, in it: each aggregate it defines, and its graph both ways."""
+    registry = _described("structure", name, plugins)
+    inner = [f"t{number}" for number in range(1, parts + 1)]
+    workflow = ["t0", {name: inner, **(options or {})}, f"t{parts + 1}"]
+    plugin = registry.find("structure", name, name).plugin
+    for aggregate in (each for each in AGGREGATES if each == "mean" or hasattr(plugin, each)):
+        settings = {"workflow": workflow, "objectives": {defaults.COST: {"aggregate": aggregate}}}
+        problem = _sample((3,) * (parts + 2), registry, optimise=[defaults.COST], **settings)
+        _check_values(problem)
+        rebuilt = Workflow(problem.workflow.graph, registry)
+        optima = (_optimum(each) for each in (problem, problem.replace(workflow=rebuilt)))
+        _require(np.allclose(*optima), f"{aggregate} differs when rebuilt from its graph")
+
+
+def check_operator(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+    """In each role that it has: valid output on odd shapes, and the same for the same seed."""
+    registry = _described("operator", name, plugins)
+    plugin = registry.find("operator", name, name).plugin
+    roles = [role for role, method in METHODS.items() if hasattr(plugin, method)]
+    _require(roles, f"an operator needs one of the methods {', '.join(METHODS.values())}")
+    state = _global_state()
+    for role, sizes in ((role, sizes) for role in roles for sizes in SHAPES):
+        problem, choice = _sample(sizes, registry), {"name": name, **(options or {})}
+        first, second = (_operate(problem, role, choice) for _ in range(2))
+        _require(np.array_equal(first, second), "it should draw only from the `rng` it is given")
+    _require(state == _global_state(), "it should leave the global random state alone")
+
+
+def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+    """It keeps to limits and budgets, repeats with a seed, and claims no false proof."""
+    registry = _described("algorithm", name, plugins)
+    choice, state = {"name": name, **(options or {})}, _global_state()
+    for sizes in SHAPES:
+        problem = _sample(sizes, registry, limits={defaults.TIME: {"max": 2.0 * len(sizes) + 1}})
+        first, second = (solve(problem, choice, seed=1, evaluations=250) for _ in range(2))
+        _require(first.front, f"it found no plan with {sizes} candidates")
+        _require(first.front == second.front, "one seed should give one front")
+        _require(first.algorithm["evaluations"] <= 250, "it overspent its evaluations")
+        if first.status == "optimal":
+            _require(len(first.front) == _front_size(problem), "it returned True without a proof")
+    _require(state == _global_state(), "it should leave the global random state alone")
+
+
+def check_decision_maker(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+    """On time, cost and reliability: any front gets finite scores, in any order of rows."""
+    registry = _described("decision maker", name, plugins)
+    judge = choose_judge({"name": name, **(options or {})}, registry)
+    names = (defaults.TIME, defaults.COST, defaults.OBJECTIVES[-1])
+    values = np.random.default_rng(0).random((9, 3)) + 1
+    for front in (values, values[:1], values[:2], values * [1, 0, 1], np.ones((3, 3))):
+        given = Alternatives(names, ("min", "min", "max"), front)
+        flipped = replace(given, values=front[::-1])
+        scores = [judge.score(each, judge.weigh(each).weights) for each in (given, flipped)]
+        _require(np.allclose(scores[0], scores[1][::-1]), "scores depend on the order of rows")
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise AssertionError(fault)
+
+
+def _described(kind: str, name: str, plugins: Plugins) -> Registry:
+    registry = Registry(plugins)
+    entry = registry.find(kind, name, "name")
+    _require(entry.description, f"{name} needs a docstring")
+    for key, field in entry.plugin.model_fields.items():
+        _require(field.description, f"the option {key} needs a description")
+    return registry
+
+
+def _sample(sizes: tuple[int, ...], registry: Registry, **settings: Any) -> Problem:
+    rng = np.random.default_rng(0)
+    figures = (defaults.TIME, defaults.COST)
+    candidates = [
+        {
+            "task": f"t{task}",
+            "provider": f"p{number}",
+            figures[0]: 1 + rng.random(),
+            figures[1]: rng.random(),
+        }
+        for task, size in enumerate(sizes)
+        for number in range(size)
+    ]
+    sites = ["demander", *(f"p{number}" for number in range(max(sizes)))]
+    transport = [
+        {"from": a, "to": b, defaults.TIME: rng.random() / 2} for a in sites for b in sites
+    ]
+    return Problem(candidates, transport, plugins=registry, **settings)
+
+
+def _check_values(problem: Problem) -> None:
+    model = problem.model
+    plans = np.random.default_rng(0).integers(model.sizes, size=(20, len(model.tasks)))
+    together = model.evaluate(plans)
+    alone = np.concatenate([model.evaluate(plan[None]) for plan in plans])
+    _require(np.allclose(together, alone), "a plan's value should not depend on its batch")
+    _require(np.allclose(together, problem.replace().model.evaluate(plans)), "values should repeat")
+
+
+def _all_values(problem: Problem) -> Any:
+    return problem.model.evaluate(problem.model.plans_numbered(0, problem.model.plan_count))
+
+
+def _optimum(problem: Problem) -> Any:
+    return _all_values(problem).min(axis=0)
+
+
+def _front_size(problem: Problem) -> int:
+    values = _all_values(problem)
+    costs = problem.model.costs(values)[problem.model.violation(values) == 0]
+    return int(moocore.is_nondominated(costs).sum())
+
+
+def _operate(problem: Problem, role: str, choice: dict[str, Any]) -> Any:
+    search = Search(problem.model, problem._plugins, 0, Budget())
+    search._ends_itself = False
+    population, operator = search.first_population(7), Operator(search, role, choice)
+    if role == "acceptance":
+        accepted = operator.accept(np.linspace(-1, 1, 21), 0)
+        _require(accepted[:10].all(), "it should accept every improvement")
+        return accepted
+    arguments = {
+        "selection": (population, 9),
+        "crossover": (population.plans.copy(), population.plans[::-1].copy()),
+        "mutation": (population.plans, 0.5),
+        "neighbourhoods": (population.plans,),
+    }
+    return getattr(operator, METHODS[role])(*arguments[role])
+
+
+def _global_state() -> tuple[Any, ...]:
+    return random.getstate(), repr(np.random.get_state())  # noqa: NPY002

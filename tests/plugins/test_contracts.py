@@ -1,0 +1,69 @@
+"""The built-ins pass the checks that plugin authors get, and faulty plugins do not."""
+
+import random
+
+import numpy as np
+import pytest
+
+from scos_framework import testing
+from scos_framework.plugin import Measure, Plugin, Weighting
+from scos_framework.registry.host import Registry
+from tests.helpers import DATA, offering, rows_of
+
+CYLINDER = [
+    rows_of(DATA / "cases" / "cylinder-head" / f"{x}.csv") for x in ("candidates", "transport")
+]
+JUDGED = {"judgements": {"time > cost": 2, "time > reliability": 3, "cost > reliability": 2}}
+OPTIONS = {
+    "column": {"column": "platform_cost"},
+    "selective": {"probabilities": [0.3, 0.7]},
+    "loop": {"repeat": 0.3},
+    "network": {"predecessors": {"t1": [], "t2": ["t1"]}},
+    "weights": {"weights": {"time": 1, "cost": 2, "reliability": 3}},
+    **dict.fromkeys(["tfnahp", "buckley", "combined"], JUDGED),
+}
+BUILT_IN = [(e.kind, e.name) for e in Registry().entries if e.origin == "scos-framework"]
+
+
+@pytest.mark.parametrize(("kind", "name"), BUILT_IN)
+def test_built_ins_keep_their_contracts(kind, name):
+    check, tables = {
+        "objective": (testing.check_objective, CYLINDER),
+        "carbon sub-model": (testing.check_carbon_model, CYLINDER[:1]),
+        "structure": (testing.check_structure, []),
+        "operator": (testing.check_operator, []),
+        "algorithm": (testing.check_algorithm, []),
+        "decision maker": (testing.check_decision_maker, []),
+    }[kind]
+    check(name, *tables, options=OPTIONS.get(name))
+
+
+class Faulty(Plugin):
+    """Breaks a rule in each role."""
+
+    def measure(self, data):
+        return Measure(score=lambda rows: rows[:, 0] - rows.mean())
+
+    def move(self, plans, sizes, rng):
+        return (plans + random.randrange(99)) % sizes
+
+    def run(self, search):
+        search.evaluate(np.zeros((1, len(search.model.tasks)), int))
+        return True
+
+    def weigh(self, alternatives):
+        return Weighting(alternatives.values[0])
+
+
+@pytest.mark.parametrize(
+    ("check", "hook", "tables", "message"),
+    [
+        (testing.check_objective, "scos_objectives", CYLINDER, "depend on its batch"),
+        (testing.check_operator, "scos_operators", [], "draw only from the `rng`"),
+        (testing.check_algorithm, "scos_algorithms", [], "without a proof"),
+        (testing.check_decision_maker, "scos_decision_makers", [], "order of rows"),
+    ],
+)
+def test_faults_are_caught(check, hook, tables, message):
+    with pytest.raises(AssertionError, match=message):
+        check("faulty", *tables, plugins=[offering(hook, faulty=Faulty)])
