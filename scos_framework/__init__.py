@@ -9,6 +9,7 @@ from scos_framework.model.workflow import Workflow
 from scos_framework.problem import Problem
 from scos_framework.result import Result
 from scos_framework.solving import solve, toolbox
+from scos_framework.study.generating import generate
 
 __version__ = "0.1.0"
 
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "Workflow",
     "decide",
+    "generate",
     "init",
     "load",
     "load_result",

@@ -10,7 +10,7 @@ SELECTIVE = "selective"
 LOOP = "loop"
 NETWORK = "network"
 
-ALGORITHM = "nsga2-sa"
+ALGORITHM = "auto"
 OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "mutation"}
 
 DECISION = "ewm"

@@ -5,9 +5,22 @@ from pydantic import Field
 from scos_framework.arrays import NOISE, Floats, Ints, Mask, denoised
 from scos_framework.decision.alternatives import Alternatives, Weighting
 from scos_framework.errors import Faults, InputError, blaming, missing_extra, suggestion
-from scos_framework.model.formula import Formula, add, call, maximum, minimum, multiply
-from scos_framework.model.measure import Aggregate, Measure, Sense
-from scos_framework.model.model import Model
+from scos_framework.model.formula import (
+    Call,
+    Fold,
+    Formula,
+    Leg,
+    Run,
+    add,
+    call,
+    compute,
+    in_order,
+    maximum,
+    minimum,
+    multiply,
+)
+from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
+from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
 from scos_framework.protocols import (
     Acceptance,
@@ -23,21 +36,25 @@ from scos_framework.protocols import (
 )
 from scos_framework.registry.hooks import Offer, hookimpl
 from scos_framework.registry.options import Choice, Plugin
+from scos_framework.search.dominance import contenders, unbeaten
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import non_dominated, survivors
 from scos_framework.search.search import Search
 from scos_framework.search.stock import seeded_globals, stock_operator
+from scos_framework.search.thinning import thinned
 from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 
 __all__ = [
+    "MISSING_ROUTES",
     "NOISE",
     "Acceptance",
     "Aggregate",
     "Algorithm",
     "Alternatives",
     "Breeding",
+    "Call",
     "CarbonModel",
     "Choice",
     "Column",
@@ -48,10 +65,13 @@ __all__ = [
     "Faults",
     "Field",
     "Floats",
+    "Fold",
     "Formula",
     "Goods",
     "InputError",
     "Ints",
+    "Leg",
+    "Limit",
     "Mask",
     "Measure",
     "Model",
@@ -62,6 +82,7 @@ __all__ = [
     "Passage",
     "Plugin",
     "Population",
+    "Run",
     "Search",
     "Selection",
     "Sense",
@@ -74,8 +95,11 @@ __all__ = [
     "blaming",
     "build_toolbox",
     "call",
+    "compute",
+    "contenders",
     "denoised",
     "hookimpl",
+    "in_order",
     "in_series",
     "joined",
     "maximum",
@@ -88,4 +112,6 @@ __all__ = [
     "stock_operator",
     "suggestion",
     "survivors",
+    "thinned",
+    "unbeaten",
 ]

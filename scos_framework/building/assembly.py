@@ -47,7 +47,7 @@ def build_model(
     rows = np.array([row for offers in candidates.values() for row in offers.values()])
     routes = Routes(len(sites.names), sites.origins, sites.targets)
     has_demander = 0 in sites.origins or 0 in sites.targets
-    legs = workflow.legs if data.transport.columns else ()
+    legs = [leg for leg in workflow.legs if leg != (None, None)] if data.transport.columns else []
     model = Model(
         workflow,
         providers=tuple(tuple(offers) for offers in candidates.values()),
@@ -55,7 +55,7 @@ def build_model(
         sites=sites.of_rows[rows],
         site_names=tuple(sites.names),
         routes=routes,
-        legs=tuple(leg for leg in legs if has_demander or None not in (leg.origin, leg.target)),
+        legs=tuple(leg for leg in legs if has_demander or None not in leg),
         measures={name: _by_candidate(measure, rows) for name, measure in measures.items()},
         objectives=tuple(objectives),
         limits=limits_of(settings),

@@ -140,3 +140,30 @@ def plugins(name: Annotated[str | None, Argument(help="Show this one's options."
         show_plugin(registry, name)
     else:
         show_plugins(registry)
+
+
+@app.command()
+def generate(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")],
+    tasks: Annotated[int, Option(metavar="N", help="The number of tasks.")] = 10,
+    candidates: Annotated[int, Option(metavar="N", help="Candidates for each task.")] = 10,
+    sites: Annotated[int, Option(metavar="N", help="Sites that they are spread over.")] = 50,
+    mix: Annotated[
+        str, Option(metavar="SHARES", help="Tasks in structures, as in parallel=0.3,loop=0.2.")
+    ] = "",
+    geography: Annotated[str, Option(metavar="KIND", help="even or clustered.")] = "even",
+    transport: Annotated[float, Option(metavar="FACTOR", help="Scales every leg.")] = 1.0,
+    seed: arg.Seed = 0,
+) -> None:
+    """Write a seeded synthetic problem."""
+    for path in scos.generate(
+        folder,
+        tasks=tasks,
+        candidates=candidates,
+        sites=sites,
+        mix=arg.overrides_of(mix.split(",") if mix else None),
+        geography=geography,
+        transport=transport,
+        seed=seed,
+    ):
+        say(f"Wrote {path}")

@@ -85,7 +85,7 @@ def run_search(
             proved = algorithm.plugin.run(search) is True
     except KeyboardInterrupt:
         interrupted = True
-    if search._memory.has_seen_all:
+    if search.has_seen_all:
         proved = search.best_is_proved = True
     best = search.archive.best()
     if search.archive.feasible:

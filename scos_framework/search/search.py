@@ -41,19 +41,19 @@ class Search:
         self._memory = Memory(model)
         self._observer = observer
         self._ends_itself = True
-        self._generations_done = 0.0
+        self._done = 0.0
 
     @property
     def fraction(self) -> float:
         """How far the search has come, from 0 to 1."""
-        return min(1.0, max(self.budget.fraction, self._generations_done))
+        return min(1.0, max(self.budget.fraction, self._done))
 
     def generations(self, planned: int) -> Iterator[int]:
         """Count `planned` generations, or as many as a budget of time or evaluations allows."""
         idle = 0
         for generation in count(1) if self.budget.is_set else range(1, planned + 1):
             before = self.budget.spent
-            self._generations_done = 0.0 if self.budget.is_set else generation / planned
+            self._done = 0.0 if self.budget.is_set else generation / planned
             yield generation
             idle = idle + 1 if self.budget.spent == before else 0
             if self.budget.fraction >= 1:
@@ -66,8 +66,15 @@ class Search:
         """Enter a generation in the history."""
         self._history.record(population, self.budget)
 
-    def report(self) -> None:
+    @property
+    def has_seen_all(self) -> bool:
+        """Whether every plan has been evaluated, which proves the front."""
+        return self._memory.has_seen_all
+
+    def report(self, fraction: float | None = None) -> None:
         """Move the progress bar. `evaluate` does so by itself."""
+        if fraction is not None:
+            self._done = fraction
         if self._observer:
             self._observer(self)
 

@@ -1,6 +1,8 @@
 """The built-in algorithms."""
 
 from scos_framework.plugin import Offer, hookimpl
+from scos_plugins.algorithms.auto import Auto
+from scos_plugins.algorithms.exact import Exact
 from scos_plugins.algorithms.from_pymoo import Nsga3, SmsEmoa
 from scos_plugins.algorithms.mopso import Mopso
 from scos_plugins.algorithms.nsga2 import Nsga2
@@ -11,6 +13,8 @@ from scos_plugins.algorithms.pesa2 import Pesa2
 @hookimpl
 def scos_algorithms() -> Offer:
     return {
+        "auto": Auto,
+        "exact": Exact,
         "nsga2": Nsga2,
         "nsga2-sa": Nsga2Sa,
         "pesa2": Pesa2,

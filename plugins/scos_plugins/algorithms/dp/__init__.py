@@ -1,0 +1,1 @@
+"""Multi-objective dynamic programming over a workflow's formulas. docs/exact.md explains it."""

@@ -1,0 +1,1 @@
+"""Good fronts for problems too large to prove: weighted optima, and local search between them."""

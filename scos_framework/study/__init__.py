@@ -1,0 +1,1 @@
+"""Comparisons of algorithms, and synthetic problems to compare them on."""

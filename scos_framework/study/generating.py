@@ -1,0 +1,136 @@
+"""Seeded synthetic problems."""
+
+import json
+from collections.abc import Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from scos_framework import defaults
+from scos_framework.errors import InputError, suggestion
+from scos_framework.files.writing import csv_text, write_new
+from scos_framework.model.routes import DEMANDER
+from scos_framework.registry.options import Options, validated
+
+TASKS_IN = {defaults.PARALLEL: 3, defaults.SELECTIVE: 2, defaults.LOOP: 2, defaults.NETWORK: 4}
+MOST_CANDIDATES = 2_000_000
+REGIONS = 5
+
+
+class Recipe(Options):
+    tasks: int = Field(ge=1, le=100_000)
+    candidates: int = Field(ge=1)
+    sites: int = Field(ge=1, le=2000)
+    mix: dict[str, Annotated[float, Field(ge=0, le=1)]]
+    geography: Literal["even", "clustered"]
+    transport: float = Field(ge=0, le=1e6)
+    seed: int = Field(ge=0)
+
+
+def generate(
+    folder: str | PathLike[str],
+    *,
+    tasks: int = 10,
+    candidates: int = 10,
+    sites: int = 50,
+    mix: Mapping[str, float] | None = None,
+    geography: str = "even",
+    transport: float = 1.0,
+    seed: int = 0,
+) -> list[Path]:
+    """Write a problem into a folder, and return its files.
+
+    `mix` gives the share of tasks in each structure, as in `{"parallel": 0.3}`; the rest are in
+    series. `transport` scales all legs: at 1, a leg takes about a quarter as long as a task.
+    """
+    size = {"tasks": tasks, "candidates": candidates, "sites": sites, "mix": mix or {}}
+    recipe = validated(
+        Recipe, size | {"geography": geography, "transport": transport, "seed": seed}
+    )
+    for name in recipe.mix.keys() - TASKS_IN:
+        raise InputError(f"mix: unknown structure {name!r}{suggestion(name, TASKS_IN)}")
+    if sum(recipe.mix.values()) > 1 + 1e-9:
+        raise InputError("mix: the shares add up to more than 1")
+    if tasks * candidates > MOST_CANDIDATES:
+        raise InputError(f"tasks × candidates is above the limit of {MOST_CANDIDATES:,}")
+    rng = np.random.default_rng(seed)
+    files = {
+        "candidates.csv": csv_text(_candidates(recipe, rng)),
+        "transport.csv": csv_text(_transport(recipe, rng)),
+    }
+    steps = "".join(f"  {_toml(step)},\n" for step in _workflow(recipe, rng))
+    files["problem.toml"] = (
+        f"# Synthetic, from {recipe}\nworkflow = [\n{steps}]\n\n"
+        '[data]\ncandidates = "candidates.csv"\ntransport = "transport.csv"\n'
+    )
+    return write_new(Path(folder), files)
+
+
+def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]:
+    """Faster and more reliable providers tend to cost more, so that objectives conflict."""
+    yield ["task", "provider", "site", *defaults.OBJECTIVES]
+    for task in range(1, recipe.tasks + 1):
+        haste, care, luck, fuel = rng.random((4, recipe.candidates))
+        size = rng.uniform(60, 140)
+        figures = (
+            (size * (1.35 - 0.7 * haste)).round(1),
+            (size * (0.65 + 0.3 * haste + 0.1 * care + 0.3 * luck)).round(2),
+            (size * (0.06 + 0.02 * haste + 0.06 * fuel)).round(3),
+            (0.85 + 0.14 * care).round(3),
+        )
+        sites = rng.integers(recipe.sites, size=recipe.candidates) + 1
+        for number, row in enumerate(np.transpose(figures).tolist()):
+            yield [f"t{task}", f"t{task}-p{number + 1}", f"s{sites[number]}", *row]
+
+
+def _transport(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]:
+    places = rng.random((recipe.sites + 1, 2))
+    if recipe.geography == "clustered":
+        places = rng.random((REGIONS, 2))[rng.integers(REGIONS, size=len(places))] + 0.08 * places
+    names = [DEMANDER, *(f"s{number + 1}" for number in range(recipe.sites))]
+    yield ["from", "to", defaults.TIME, defaults.COST, defaults.CARBON]
+    for origin, place in enumerate(places):
+        hours = recipe.transport * (2 + 45 * np.hypot(*(places[origin + 1 :] - place).T))
+        figures = np.transpose([hours.round(1), (hours / 2).round(2), (hours / 20).round(3)])
+        for target, row in zip(names[origin + 1 :], figures.tolist(), strict=True):
+            yield [names[origin], target, *row]
+
+
+def _workflow(recipe: Recipe, rng: np.random.Generator) -> Iterator[Any]:
+    kinds: list[str | None] = []
+    left = recipe.tasks
+    for kind, share in sorted(recipe.mix.items()):
+        blocks = min(
+            max(round(share * recipe.tasks / TASKS_IN[kind]), share > 0), left // TASKS_IN[kind]
+        )
+        kinds += [kind] * blocks
+        left -= blocks * TASKS_IN[kind]
+    kinds += [None] * left
+    names = (f"t{number}" for number in range(1, recipe.tasks + 1))
+    for number in rng.permutation(len(kinds)):
+        chosen = kinds[number]
+        yield (
+            _block(chosen, [next(names) for _ in range(TASKS_IN[chosen])], rng)
+            if chosen
+            else next(names)
+        )
+
+
+def _block(kind: str, tasks: list[str], rng: np.random.Generator) -> dict[str, Any]:
+    if kind == defaults.PARALLEL:
+        return {kind: [tasks[:2], tasks[2]]}
+    if kind == defaults.SELECTIVE:
+        tenths = int(rng.integers(1, 10))
+        return {kind: tasks, "probabilities": [tenths / 10, (10 - tenths) / 10]}
+    if kind == defaults.LOOP:
+        return {kind: tasks, **({"count": 2} if rng.random() < 0.5 else {"repeat": 0.2})}
+    return {kind: dict(zip(tasks, [[], [], tasks[:1], tasks[:2]], strict=True))}
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value)
