@@ -15,7 +15,7 @@ from scos_framework.decision.scoring import Judge, choose_judge, tie_order
 from scos_framework.errors import InputError
 from scos_framework.files.problem_file import read_config
 from scos_framework.files.results import load_result
-from scos_framework.files.tables import read_alternatives
+from scos_framework.files.tables import read_table
 from scos_framework.result import RankedPlan, Result
 from scos_framework.tables.table import Table
 
@@ -58,7 +58,7 @@ def decide(
     else:
         is_file = isinstance(alternatives, str | PathLike)
         table = (
-            read_alternatives(Path(alternatives), settings)
+            read_table(Path(alternatives), settings.data)
             if is_file
             else Table.of("alternatives", alternatives)
         )

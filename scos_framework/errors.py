@@ -1,12 +1,14 @@
 """Errors that a user can mend, and helpers that word them."""
 
 import difflib
+import re
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 MOST_FAULTS_SHOWN = 20
+MOST_NAMES_COMPARED = 200
 
 
 class InputError(ValueError):
@@ -43,6 +45,16 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_fold = {name.casefold(): name for name in known}
     matches = difflib.get_close_matches(word.casefold(), by_fold, n=1, cutoff=cutoff)
     return by_fold[matches[0]] if matches else None
+
+
+def lookalikes(odd: Sequence[str], known: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each odd name that may be a misspelling, with its match. `s17` is none of `s18`."""
+    by_digits: dict[str, list[str]] = {}
+    for name in known if odd else ():
+        by_digits.setdefault(re.sub(r"\D", "", name), []).append(name)
+    for name in odd[:MOST_NAMES_COMPARED]:
+        if match := nearest(name, by_digits.get(re.sub(r"\D", "", name), []), 0.8):
+            yield name, match
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

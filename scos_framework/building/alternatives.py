@@ -13,6 +13,7 @@ from scos_framework.registry.host import Registry
 from scos_framework.result import Objective, RankedPlan, Result
 from scos_framework.settings import Settings
 from scos_framework.tables.data import Data
+from scos_framework.tables.headers import fold
 from scos_framework.tables.table import NAME_COLUMNS, Table
 
 EARLIER_RANKING = ("rank", "score")
@@ -39,6 +40,10 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     warnings = data.warnings + table.warnings + table.near_misses()
     if not within.all():
         warnings.append(f"{(~within).sum()} of {len(table)} alternatives break the limits.")
+    if any(fold(name) in ("total", "sum", "average", "mean") for name in labels[-1].values()):
+        raise InputError(
+            f"{table.place(len(table) - 1)}: is a summary, not an alternative; remove it"
+        )
     if max(Counter(tuple(label.values()) for label in labels).values()) > 1:
         warnings.append(f"{table.source}: some alternatives have the same name.")
     return Result(

@@ -7,6 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Ints
 from scos_framework.building.candidates import narrowed, read_candidates
+from scos_framework.building.freight import with_freight
 from scos_framework.building.measures import choose_objectives, measure_all
 from scos_framework.building.transport import (
     missing_routes,
@@ -39,6 +40,8 @@ def build_model(
         workflow, candidates = read_candidates(table, settings, plugins)
         candidates = narrowed(candidates, settings)
         sites = read_sites(table, transport)
+        transport, sites = with_freight(data, settings.freight, sites, candidates, workflow.legs)
+        data = replace(data, transport=transport)
     with faults.gathering():
         objectives = choose_objectives(data, settings)
         measures = measure_all(data, settings, objectives)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from scos_framework.errors import Faults, InputError, listed, suggestion
+from scos_framework.errors import Faults, InputError, listed, lookalikes, suggestion
 from scos_framework.model.workflow import Workflow
 from scos_framework.registry.host import Registry
 from scos_framework.settings import Settings
@@ -29,6 +29,11 @@ def read_candidates(
             cause = f"is listed twice for the task {task!r}, also in row {table.lines[first]}"
             faults.append(table.fault(row, "provider", cause))
     if workflow is None:
+        lone = [task for task, offers in candidates.items() if len(offers) == 1]
+        table.warnings.extend(
+            f"{table.source}: {task!r} has one candidate and is a task of its own. Is it {match!r}?"
+            for task, match in lookalikes(lone, sorted(candidates.keys() - set(lone)))
+        )
         order = _precedence(table, tasks) if "predecessors" in table else list(candidates)
         workflow = Workflow(order, plugins)
     elif "predecessors" in table:

@@ -1,6 +1,5 @@
 """Sites, and the routes between them."""
 
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -8,13 +7,11 @@ from itertools import islice
 import numpy as np
 
 from scos_framework.arrays import NOISE, Floats, Ints
-from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, nearest
+from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, lookalikes, nearest
 from scos_framework.model.model import Model
 from scos_framework.model.routes import DEMANDER
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table
-
-MOST_SITES_CHECKED = 200
 
 
 @dataclass(frozen=True)
@@ -57,13 +54,9 @@ def read_sites(candidates: Table, transport: Table) -> Sites:
 
 
 def misspelt_sites(sites: Sites, transport: Table) -> Iterator[str]:
-    """Warn of sites in the transport table alone. `s17` is no misspelling of `s18`."""
-    by_digits: dict[str, list[str]] = {}
-    for name in sites.names[: sites.used]:
-        by_digits.setdefault(re.sub(r"\D", "", name), []).append(name)
-    for name in sites.names[sites.used :][:MOST_SITES_CHECKED]:
-        if match := nearest(name, by_digits.get(re.sub(r"\D", "", name), []), 0.8):
-            yield f"{transport.source}: no candidate has the site {name!r}. Is it {match!r}?"
+    """Warn of sites in the transport table alone that look like a candidate's."""
+    for name, match in lookalikes(sites.names[sites.used :], sites.names[: sites.used]):
+        yield f"{transport.source}: no candidate has the site {name!r}. Is it {match!r}?"
 
 
 def refuse_contradictions(sites: Sites, transport: Table, figures: Collection[Floats]) -> None:

@@ -112,9 +112,10 @@ def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")],
     example: Annotated[str, Option(metavar="NAME", help="The example to copy.")] = STARTER,
+    workbook: Annotated[bool, Option("--workbook", help="Write it as one xlsx file.")] = False,
 ) -> None:
     """Start a problem of your own from an example."""
-    for path in scos.init(folder, example):
+    for path in scos.init(folder, example, workbook=workbook):
         say(f"Wrote {path}")
     say(f"Put in your own figures, and run: scos solve {folder}")
 

@@ -1,5 +1,6 @@
 """Dotted keys and their values, as typed after `--set`."""
 
+import json
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -49,3 +50,12 @@ def overridden(content: Mapping[str, Any], overrides: Mapping[str, Any] | None) 
             table = table[step]
         table[last] = value
     return result
+
+
+def toml_text(value: Any) -> str:
+    """A value as inline TOML. Its tables' keys must be bare words."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_text(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_text, value)) + "]"
+    return json.dumps(value)

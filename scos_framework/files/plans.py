@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from scos_framework.files.results import load_result
-from scos_framework.files.tables import read_alternatives
+from scos_framework.files.tables import read_table
 from scos_framework.files.writing import FORMULA_STARTS
 from scos_framework.problem import Problem
 from scos_framework.result import Result
@@ -13,7 +13,7 @@ def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
     """A saved result, or a table with a column for each task, such as a `front.csv`."""
     if path.is_dir() or path.suffix.lower() == ".json":
         return load_result(path)
-    table = read_alternatives(path, problem._settings)
+    table = read_table(path, problem._settings.data)
     heads = {_unescaped(column.header): column.header for column in table.columns}
     tasks = problem.model.tasks
     columns = [table.text(heads.get(f"task {task}") or heads.get(task, task)) for task in tasks]

@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from scos_framework.errors import InputError, nearest
-from scos_framework.files.examples import EXAMPLES, example_names
+from scos_framework.files.examples import EXAMPLES, PROBLEM_BOOK, PROBLEM_FILE, example_names
 from scos_framework.files.overrides import overridden
-from scos_framework.files.tables import read_tables
+from scos_framework.files.tables import Reader
 from scos_framework.files.text import decode, read_bytes
+from scos_framework.files.workbook_settings import settings_in
 from scos_framework.problem import Problem
 from scos_framework.registry.host import LocalFile, Registry
 from scos_framework.registry.options import validated
 from scos_framework.settings import Settings
 
 MOST_CONFIG_BYTES = 16 * 2**20
-PROBLEM_FILE = "problem.toml"
 
 
 def load(
@@ -38,16 +38,20 @@ def load(
     """
     path = locate(source)
     warnings: list[str] = []
+    reader = Reader(path.parent)
     if path.suffix.lower() == ".toml":
         content = read_toml(path, warnings)
     else:
-        content = {"data": {"candidates": path.name}}
+        content = overridden(
+            settings_in(reader.workbook(path.name)), {"data.candidates": path.name}
+        )
     with keys_in(path):
         settings = validated(Settings, overridden({"name": _name(path)} | content, overrides))
         if settings.data.candidates is None:
             raise InputError("data.candidates: is required; it names the table of candidates")
         registry = _registry(settings, path.parent, plugins, allow_local_plugins)
-        tables = read_tables(path.parent, settings)
+        reader.data = settings.data
+        tables = reader.problem_tables()
         keys = settings.model_dump(exclude_unset=True, exclude={"plugins"})
         if pin:
             keys["pin"] = settings.pin | dict(pin)
@@ -64,7 +68,8 @@ def locate(source: str | PathLike[str]) -> Path:
     if is_example and not (path.is_file() or (path / PROBLEM_FILE).exists()):
         path = EXAMPLES / str(source)
     if path.is_dir():
-        return path / PROBLEM_FILE
+        found = (path / name for name in (PROBLEM_FILE, PROBLEM_BOOK) if (path / name).exists())
+        return next(found, path / PROBLEM_FILE)
     if not path.exists() and (example := nearest(str(source), example_names())):
         raise InputError(f"{source}: no such file or example; did you mean {example!r}?")
     return path
@@ -87,6 +92,7 @@ def read_config(
 
 def read_toml(path: Path, warnings: list[str]) -> dict[str, Any]:
     text = decode(read_bytes(path, MOST_CONFIG_BYTES), str(path), None, warnings)
+    text = re.sub(r"(?m)^[\xa0 ]+|[\xa0 ]*=[\xa0 ]*", lambda x: x[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except RecursionError:
@@ -122,7 +128,7 @@ def _names_a_key(fault: str) -> bool:
 
 
 def _name(path: Path) -> str:
-    return path.resolve().parent.name if path.name == PROBLEM_FILE else path.stem
+    return path.resolve().parent.name if path.name in (PROBLEM_FILE, PROBLEM_BOOK) else path.stem
 
 
 def _registry(settings: Settings, folder: Path, given: Iterable[object], allowed: bool) -> Registry:

@@ -1,6 +1,5 @@
 """Seeded synthetic problems."""
 
-import json
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import Field
 
 from scos_framework import defaults
 from scos_framework.errors import InputError, suggestion
+from scos_framework.files.overrides import toml_text
 from scos_framework.files.writing import csv_text, write_new
 from scos_framework.model.routes import DEMANDER
 from scos_framework.registry.options import Options, validated
@@ -61,7 +61,7 @@ def generate(
         "candidates.csv": csv_text(_candidates(recipe, rng)),
         "transport.csv": csv_text(_transport(recipe, rng)),
     }
-    steps = "".join(f"  {_toml(step)},\n" for step in _workflow(recipe, rng))
+    steps = "".join(f"  {toml_text(step)},\n" for step in _workflow(recipe, rng))
     files["problem.toml"] = (
         f"# Synthetic, from {recipe}\nworkflow = [\n{steps}]\n\n"
         '[data]\ncandidates = "candidates.csv"\ntransport = "transport.csv"\n'
@@ -128,9 +128,3 @@ def _block(kind: str, tasks: list[str], rng: np.random.Generator) -> dict[str, A
     if kind == defaults.LOOP:
         return {kind: tasks, **({"count": 2} if rng.random() < 0.5 else {"repeat": 0.2})}
     return {kind: dict(zip(tasks, [[], [], tasks[:1], tasks[:2]], strict=True))}
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value)

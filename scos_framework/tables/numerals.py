@@ -29,6 +29,17 @@ _VALID = {
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n]")
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’\uff05", "--   '%")
+_LOOKALIKES |= {0xFF00 + code - 0x20: code for code in b"0123456789.,+-"}  # full-width forms
+
+
+class Amount(NamedTuple):
+    """A workbook's number, with the unit that its format displays."""
+
+    value: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.value:.15g} {self.unit}"
 
 
 class Numeral(NamedTuple):
@@ -46,12 +57,16 @@ class Numeral(NamedTuple):
 
 def read_numeral(cell: Any) -> Numeral | None:
     """None unless the cell is a finite number, perhaps with a known unit."""
+    if isinstance(cell, Amount):
+        return Numeral(cell.value, cell.value, cell.unit)
     if not isinstance(cell, str):
         if isinstance(cell, bool) or not isinstance(cell, Number):
             return None
         value = float(cell)  # type: ignore[arg-type]
         return Numeral(value, value) if math.isfinite(value) else None
     text = " ".join(cell.translate(_LOOKALIKES).split())
+    if re.search(r"\d-$", text):  # as some accounting systems write it
+        text = "-" + text[:-1]
     bracketed = text.startswith("(") and text.endswith(")")  # an accountant's minus
     match = len(text) <= LONGEST_NUMERAL and _NUMERAL.fullmatch(text[1:-1] if bracketed else text)
     if not match:

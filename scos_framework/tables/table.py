@@ -1,6 +1,6 @@
 """A table whose errors name the file, sheet, row, column and value."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -42,7 +42,7 @@ class Cells:
     key: str
     unit: str
     cells: Any  # a list, or an array of floats
-    origin: tuple[str, Sequence[Any]] | None = None  # its own source and lines, if not the table's
+    origin: tuple[str, Any] | None = None  # its own source and lines, if not the table's
 
     @classmethod
     def under(cls, header: str, cells: Any) -> "Cells":
@@ -55,7 +55,7 @@ class Table:
 
     source: str
     columns: list[Cells]
-    lines: Sequence[Any]  # where each row is in the source
+    lines: Any  # where each row is in the source
     decimal: str | None = None
     point_is_usual: bool = True
     warnings: list[str] = field(default_factory=list)

@@ -11,7 +11,7 @@ MOST_PER_BATCH = 6000
 BATCHES_PER_ROUND = 4
 ELITE = 3000
 HELD_PER_PLAN = 10  # the archive may grow to this many times the size of the final front
-IDLE_ROUNDS = 5
+MOST_ROUNDS = 1000  # if there is no budget
 
 
 def build_front(search: Search, size: int, seconds: float, until: float) -> None:
@@ -26,15 +26,17 @@ def build_front(search: Search, size: int, seconds: float, until: float) -> None
     batch = min(
         MOST_PER_BATCH, GENES_PER_BATCH / len(search.model.tasks), budget.evaluations_left / 20
     )
-    idle = 0
-    while idle < IDLE_ROUNDS and budget.fraction < until:
+    stuck = False
+    for _ in search.generations(MOST_ROUNDS):
         before = budget.spent
         elite = _elite(search, HELD_PER_PLAN * max(size, ELITE))
         search.record(elite)
         for _ in range(BATCHES_PER_ROUND):
-            if budget.fraction < until:
-                search.evaluate(neighbours(elite, search.model, int(batch) + 10, search.rng))
-        idle = idle + 1 if budget.spent == before else 0
+            if budget.fraction >= until:
+                return
+            plans = neighbours(elite, search.model, int(batch) + 10, search.rng)
+            search.evaluate(plans, novel=stuck)  # once all neighbours are known, look further
+        stuck = budget.spent - before < batch / 10
 
 
 def _sweep(search: Search, sweep: Sweep, seconds: float, until: float) -> None:
@@ -56,6 +58,6 @@ def _elite(search: Search, most_held: int) -> Population:
     if not search.archive.feasible:
         return best[best.violation.argsort(kind="stable")[:50]]
     if len(best) > most_held:
-        best = best[thinned(best.costs, most_held // 2, pace=1)]
+        best = best[thinned(best.costs, most_held * 2 // 3, pace=0.7)]
         search.archive.keep(best)
     return best[thinned(best.costs, ELITE, pace=1)]
