@@ -1,5 +1,7 @@
 """Ranks a result's front, or any table of alternatives."""
 
+import hashlib
+import json
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -11,11 +13,16 @@ import numpy as np
 from scos_framework.arrays import Floats, tidy
 from scos_framework.building.alternatives import result_of_table
 from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.breakdown import break_down
+from scos_framework.decision.chances import simulate
+from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Judge, choose_judge, tie_order
 from scos_framework.errors import InputError
 from scos_framework.files.problem_file import read_config
 from scos_framework.files.results import load_result
 from scos_framework.files.tables import read_table
+from scos_framework.model.model import Model
+from scos_framework.model.snapshot import thaw
 from scos_framework.result import RankedPlan, Result
 from scos_framework.tables.table import Table
 
@@ -64,13 +71,33 @@ def decide(
         )
         result = result_of_table(table, settings, registry)
         others += [column.key for column in table.columns]
-    return ranked(result, judge, others) if result.front else result
+        content = [[c.header, list(c.cells)] for c in table.columns]
+        inputs = hashlib.sha256(json.dumps([content, result.settings], default=str).encode())
+        provenance = {"inputs": inputs.hexdigest(), "plugins": registry.versions()}
+        result = replace(result, provenance=provenance)
+    if not result.front:
+        return result
+    decided = ranked(result, judge, others)
+    if result.model is None or (result.breakdown and decided.best.plan == result.best.plan):
+        return decided
+    try:
+        return detailed(decided, thaw(result.model, registry))
+    except InputError as error:  # the ranking stands even without a structure's plugin
+        warnings = [*decided.warnings, f"The new plan cannot be broken down: {error}"]
+        return replace(decided, breakdown=None, simulation=None, warnings=warnings)
 
 
 def _differs(settings: Any, result: Result, key: str) -> bool:
     return bool(
         settings.model_dump(mode="json", exclude_unset=True)[key] != result.settings.get(key)
     )
+
+
+def detailed(result: Result, model: Model) -> Result:
+    """The result with its first plan broken down and simulated."""
+    plan = np.array(model.genes(result.best.plan, "front"))
+    simulation = simulate(model, plan, result.algorithm.get("seed", 0))
+    return replace(result, breakdown=break_down(model, plan), simulation=simulation)
 
 
 def alternatives_of(result: Result, others: Collection[str] = ()) -> Alternatives:
@@ -93,6 +120,7 @@ def ranked(result: Result, judge: Judge, others: Collection[str]) -> Result:
         return dict(zip(alternatives.objectives, map(tidy, weights), strict=True))
 
     warnings = [*judge.warnings, *weighting.warnings]
+    in_rank_order = replace(alternatives, values=alternatives.values[best_first])
     entries = [result.front[row] for row in order[best_first].tolist()]
     return replace(
         result,
@@ -110,4 +138,5 @@ def ranked(result: Result, judge: Judge, others: Collection[str]) -> Result:
             "warnings": warnings,
         },
         warnings=[*result.warnings, *warnings],
+        robustness=robustness(judge, in_rank_order, weighting.weights),
     )

@@ -3,6 +3,12 @@
 OBJECTIVES = ("time", "cost", "carbon", "reliability")
 COLUMN_OBJECTIVE = "column"
 TIME, COST, CARBON = OBJECTIVES[:3]  # what freight adds to
+SUPERLATIVES = {
+    ("time", "min"): "fastest",
+    ("cost", "min"): "cheapest",
+    ("carbon", "min"): "greenest",
+    ("reliability", "max"): "most reliable",
+}
 
 SEQUENCE = "sequence"
 PARALLEL = "parallel"
@@ -11,6 +17,7 @@ LOOP = "loop"
 NETWORK = "network"
 
 ALGORITHM = "auto"
+PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
 OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "mutation"}
 
 DECISION = "ewm"

@@ -22,6 +22,7 @@ from scos_framework.model.formula import (
 from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
+from scos_framework.model.simulation import Play, Trials
 from scos_framework.protocols import (
     Acceptance,
     Algorithm,
@@ -80,6 +81,7 @@ __all__ = [
     "Objective",
     "Offer",
     "Passage",
+    "Play",
     "Plugin",
     "Population",
     "Run",
@@ -89,6 +91,7 @@ __all__ = [
     "Step",
     "Structure",
     "Table",
+    "Trials",
     "Weighting",
     "add",
     "all_of",

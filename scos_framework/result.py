@@ -36,8 +36,13 @@ class Result:
     name: str = ""
     interrupted: bool = False
     conflict: dict[str, Any] | None = None
+    robustness: dict[str, Any] | None = None
+    simulation: dict[str, Any] | None = None
+    breakdown: dict[str, Any] | None = None
     history: list[dict[str, Any]] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    model: dict[str, Any] | None = None
 
     @property
     def best(self) -> RankedPlan:

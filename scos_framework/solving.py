@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from scos_framework.arrays import Ints, tidy
-from scos_framework.deciding import ranked
+from scos_framework.deciding import detailed, ranked
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.scoring import Judge, choose_judge
 from scos_framework.errors import InputError
 from scos_framework.model.model import Model
+from scos_framework.model.snapshot import freeze
 from scos_framework.problem import Problem
 from scos_framework.registry.options import Choice, validated
 from scos_framework.result import Objective, RankedPlan, Result
 from scos_framework.search.budget import Budget
 from scos_framework.search.conflict import explain
+from scos_framework.search.population import Population
 from scos_framework.search.running import Chosen, check_budget, choose_algorithm, run_search
 from scos_framework.search.search import Search
 from scos_framework.search.toolbox import Breeding, build_toolbox
@@ -73,18 +75,29 @@ def solve(
         interrupted=outcome.interrupted,
         history=search._history.entries(),
         settings=problem.settings,
+        provenance={"inputs": problem.fingerprint, "plugins": problem._plugins.versions()},
     )
     if best is None:
         return result
     if not search.archive.feasible:
         return replace(result, conflict=explain(model, best, search.best_is_proved))
-    front = [
+    result = replace(result, front=_unranked(model, best), model=freeze(model, best.plans))
+    return detailed(ranked(result, judge, _other_names(problem)), model)
+
+
+def _unranked(model: Model, best: Population) -> list[RankedPlan]:
+    providers = np.array([name for names in model.providers for name in names], object)
+    plans = providers[best.plans + model.offsets].tolist()
+    values = best.values[:, : len(model.objectives)].tolist()
+    return [
         RankedPlan(
-            0, 0, model.named(plan), dict(zip(model.objectives, map(tidy, values), strict=False))
+            0,
+            0,
+            dict(zip(model.tasks, plan, strict=True)),
+            dict(zip(model.objectives, map(tidy, row), strict=True)),
         )
-        for plan, values in zip(best.plans.tolist(), best.values.tolist(), strict=True)
+        for plan, row in zip(plans, values, strict=True)
     ]
-    return ranked(replace(result, front=front), judge, _other_names(problem))
 
 
 def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[Chosen, Judge]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from scos_framework.result import Result
 
+MOST_CHANGES = 3
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -34,6 +35,23 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def changes(base: dict[str, str], plan: dict[str, str]) -> str:
+    changed = [f"{task}: {name}" for task, name in plan.items() if base[task] != name]
+    more = len(changed) - MOST_CHANGES
+    return ", ".join(changed[:MOST_CHANGES]) + (f" and {more} more" if more > 0 else "")
+
+
+def joined(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def share(fraction: float) -> str:
+    """A percentage that is 0% or 100% only if it truly is."""
+    if 0 < fraction < 0.01 or 0.99 < fraction < 1:
+        return "under 1%" if fraction < 0.5 else "over 99%"
+    return f"{fraction:.0%}"
+
+
 def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
@@ -51,6 +69,30 @@ def summary(result: Result) -> str:
     }[result.status]
     how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
     return f"{'Interrupted. ' * result.interrupted}{found} ({how})."
+
+
+def verdict(result: Result) -> str:
+    """Why the first plan is recommended, and how clearly."""
+    if len(result.front) == 1:
+        return "This is the only plan to consider: no other that was seen does better on anything."
+    weights, (first, second) = result.decision["weights"], result.front[:2]
+    heaviest = [name for name in weights if weights[name] > max(weights.values()) - 1e-9]
+    stress = (
+        "equal weights" if len(heaviest) == len(weights) else f"most weight on {joined(heaviest)}"
+    )
+    text = (
+        f"With {stress}, this is the best balance among {counted(len(result.front), 'plan')}. "
+        f"It scores {first.score:.3f}, and the runner-up {second.score:.3f}."
+    )
+    if wins := (result.robustness or {}).get("wins"):
+        kept = wins[0]["share"]
+        lead = "The choice is firm" if kept >= 0.8 else "It is a close call"
+        text += f" {lead}: it stays first in {share(kept)} of cases when the weights vary."
+    return text
+
+
+def limit_chances(simulation: dict[str, Any]) -> list[str]:
+    return [f"It meets {bound(x)} in {share(x['chance'])} of trials." for x in simulation["limits"]]
 
 
 def bound(limit: dict[str, Any]) -> str:

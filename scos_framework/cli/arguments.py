@@ -55,6 +55,16 @@ def pairs(texts: Iterable[str] | None, form: str) -> dict[str, str]:
     return split
 
 
+def plan_of(choices: list[str], problem: Problem) -> dict[str, str]:
+    tasks = problem.model.tasks
+    if len(choices) == len(tasks) and not any("=" in choice for choice in choices):
+        plan = dict(zip(tasks, choices, strict=True))
+    else:
+        plan = pairs(choices, "TASK=PROVIDER")
+    problem.model.genes(plan, "plan")  # so that a slip is found before the search
+    return plan
+
+
 def overrides_of(sets: list[str] | None) -> dict[str, Any]:
     return {key: parse_value(key, text) for key, text in pairs(sets, "KEY=VALUE").items()}
 

@@ -1,5 +1,6 @@
 """The commands. Each reads its arguments, calls the Python API and prints."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,8 +9,10 @@ from typer import Argument, Exit, Option, Typer
 
 import scos_framework as scos
 from scos_framework.cli import arguments as arg
+from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_result
+from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say, warn
 from scos_framework.files.examples import STARTER
 from scos_framework.files.plans import read_plans
@@ -92,6 +95,41 @@ def decide(
     raise Exit(0 if result.front else NO_PLAN)
 
 
+@app.command()
+def evaluate(
+    source: arg.ProblemSource,
+    choices: Annotated[
+        list[str],
+        Argument(metavar="TASK=PROVIDER...", help="Your plan; or just its providers, in order."),
+    ],
+    result: Annotated[
+        Path | None, Option(metavar="FILE", help="Compare with this result, and do not search.")
+    ] = None,
+    seed: arg.Seed = 0,
+    time_limit: arg.TimeLimit = None,
+    sets: arg.Sets = None,
+    as_json: arg.AsJson = False,
+    allow_local_plugins: arg.AllowLocal = False,
+) -> None:
+    """Break down a plan of your own, and show the plans that beat it."""
+    problem, options = arg.open_problem(source, sets, allow_local_plugins)
+    plan = arg.plan_of(choices, problem)
+    if result:
+        front = scos.load_result(result)
+    else:
+        with progress_bar("Searching") as progress:
+            front = scos.solve(
+                problem, options, seed=seed, time_limit=time_limit, progress=progress
+            )
+    evaluation = scos.evaluate(problem, plan, front)
+    warn(evaluation.warnings)
+    if as_json:
+        print(json.dumps(evaluation.to_dict(), indent=1))
+    else:
+        show_evaluation(evaluation)
+    raise Exit(INTERRUPTED if front.interrupted and not result else 0)
+
+
 def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
     warn(result.warnings)
     try:
@@ -143,28 +181,5 @@ def plugins(name: Annotated[str | None, Argument(help="Show this one's options."
         show_plugins(registry)
 
 
-@app.command()
-def generate(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")],
-    tasks: Annotated[int, Option(metavar="N", help="The number of tasks.")] = 10,
-    candidates: Annotated[int, Option(metavar="N", help="Candidates for each task.")] = 10,
-    sites: Annotated[int, Option(metavar="N", help="Sites that they are spread over.")] = 50,
-    mix: Annotated[
-        str, Option(metavar="SHARES", help="Tasks in structures, as in parallel=0.3,loop=0.2.")
-    ] = "",
-    geography: Annotated[str, Option(metavar="KIND", help="even or clustered.")] = "even",
-    transport: Annotated[float, Option(metavar="FACTOR", help="Scales every leg.")] = 1.0,
-    seed: arg.Seed = 0,
-) -> None:
-    """Write a seeded synthetic problem."""
-    for path in scos.generate(
-        folder,
-        tasks=tasks,
-        candidates=candidates,
-        sites=sites,
-        mix=arg.overrides_of(mix.split(",") if mix else None),
-        geography=geography,
-        transport=transport,
-        seed=seed,
-    ):
-        say(f"Wrote {path}")
+app.command()(compare)
+app.command()(generate)

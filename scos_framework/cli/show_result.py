@@ -2,12 +2,21 @@
 
 from typing import Any
 
+from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.result import Result
-from scos_framework.wording import amount, conflict_sentences, heading, number, summary
+from scos_framework.wording import (
+    amount,
+    changes,
+    conflict_sentences,
+    heading,
+    joined,
+    number,
+    share,
+    summary,
+)
 
 LEADING_PLANS = 6
-MOST_CHANGES = 3
 
 
 def show_result(result: Result) -> None:
@@ -22,18 +31,28 @@ def show_result(result: Result) -> None:
     best, is_table = result.best, result.algorithm.get("name") is None
     heads = ["Column", "Value"] if is_table else ["Task", "Provider"]
     show_table(f"Recommended plan (score {best.score:.4f})", heads, best.plan.items())
-    weights = result.decision["weights"]
-    show_table(
-        f"Totals, and weights by {result.decision['name']}",
-        ["Objective", "Goal", "Total", "Weight"],
-        [
-            [o.name, o.sense, amount(best.values[o.name], o.unit), f"{weights[o.name]:.4f}"]
-            for o in result.objectives
-        ],
-        numeric=[2, 3],
-    )
+    _show_totals(result)
     if len(result.front) > 1:
         _show_leaders(result, is_table)
+    if result.robustness:
+        _show_robustness(result.robustness)
+    show_simulation(result.simulation)
+
+
+def _show_totals(result: Result) -> None:
+    heads = ["Objective", "Goal", "Total", "Weight"]
+    values, weights = result.best.values, result.decision["weights"]
+    rows = [
+        [o.name, o.sense, amount(values[o.name], o.unit), f"{weights[o.name]:.4f}"]
+        for o in result.objectives
+    ]
+    if ranges := (result.robustness or {}).get("ranges"):
+        heads.append("Wins for weights")
+        for row in rows:
+            row.append("{low:.3f} to {high:.3f}".format(**ranges[row[0]]))
+    show_table(
+        f"Totals and weights (decision: {result.decision['name']})", heads, rows, numeric=[2, 3]
+    )
 
 
 def _show_leaders(result: Result, is_table: bool) -> None:
@@ -51,10 +70,13 @@ def _show_leaders(result: Result, is_table: bool) -> None:
     show_table("Leading plans", [*heads, last], rows, numeric=range(len(heads)))
 
 
-def changes(base: dict[str, str], plan: dict[str, str]) -> str:
-    changed = [f"{task}: {name}" for task, name in plan.items() if base[task] != name]
-    more = len(changed) - MOST_CHANGES
-    return ", ".join(changed[:MOST_CHANGES]) + (f" and {more} more" if more > 0 else "")
+def _show_robustness(robustness: dict[str, Any]) -> None:
+    if "unavailable" in robustness:
+        say(f"\nRobustness is not worked out, since {robustness['unavailable']}.")
+        return
+    wins = joined([f"rank {win['rank']} in {share(win['share'])}" for win in robustness["wins"]])
+    variation = share(robustness["variation"])
+    say(f"\nWith each weight varied by up to {variation}, the winner is {wins} of cases.")
 
 
 def _show_conflict(result: Result, conflict: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from scos_framework.wording import printable
 
-BAD_INPUT, NO_PLAN, INTERRUPTED = 2, 3, 130
+RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 PIPED_WIDTH = 160
 
 
@@ -59,13 +59,25 @@ def show_table(
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
+def progress_bar(label: str, in_logs: bool = False) -> Iterator[Callable[[float], None] | None]:
     """A function that takes the fraction done, or None if nobody is watching."""
     if not sys.stderr.isatty():
-        yield None
+        yield _logger(label) if in_logs else None
         return
     from rich.progress import Progress
 
     with Progress(console=_console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=1.0)
         yield lambda fraction: bar.update(task, completed=fraction)
+
+
+def _logger(label: str) -> Callable[[float], None]:
+    """A line for each tenth, where a bar cannot be redrawn."""
+    said = set()
+
+    def log(fraction: float) -> None:
+        if (tenth := int(10 * fraction)) not in said:
+            said.add(tenth)
+            say(f"{label}: {fraction:.0%}", stderr=True)
+
+    return log

@@ -16,8 +16,10 @@ MOST_RESULT_BYTES = 2**30
 
 
 def save_result(result: Result, folder: str | PathLike[str]) -> None:
+    from scos_framework.report.page import render as report_html
+
     prepare_folder(Path(folder), RESULT_FILES)
-    for name, render in zip(RESULT_FILES, (Result.to_json, _front_csv), strict=False):
+    for name, render in zip(RESULT_FILES, (Result.to_json, _front_csv, report_html), strict=True):
         write_atomically(Path(folder) / name, render(result))
 
 

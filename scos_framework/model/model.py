@@ -101,6 +101,16 @@ class Model:
         origins, targets = (np.array(sorted(set(sites))) for sites in ends)
         return (origins, targets) if leg.origin == leg.target else (origins[:, None], targets)
 
+    def route(self, plans: Ints, leg: Leg) -> Ints:
+        """The index into a measure's `legs` that a leg takes, in one plan or in each of many."""
+        origins, targets = (
+            np.zeros(plans.shape[:-1], int)
+            if task is None
+            else self.sites_of(task)[plans[..., self.column_of[task]]]
+            for task in leg
+        )
+        return self.routes.between(origins, targets)
+
     def plans_numbered(self, start: int, stop: int) -> Ints:
         """A stretch of the list of all plans."""
         strides = np.cumprod(self.sizes) // self.sizes

@@ -25,22 +25,26 @@ class Goods(NamedTuple):
     """Goods ready to leave: where from, and how often on average from each place."""
 
     sources: tuple[tuple[str | _Join | None, float], ...]
+    by_chance: bool = False  # whether chance decides among the places
 
     def to(self, task: str | None) -> Formula:
         """What it takes to bring them to `task`, or to the demander."""
         return add(
             [s.to(task) if isinstance(s, _Join) else Leg(s, task) for s, _ in self.sources],
             [weight for _, weight in self.sources],
-            averaged=len(self.sources) > 1,
+            averaged=self.by_chance,
         )
 
     @staticmethod
     def mix(lots: Iterable["Goods"], weights: Iterable[float]) -> "Goods":
+        """The lots together. Any weight but 0 or 1 is a chance."""
+        by_chance = False
         merged: dict[str | _Join | None, float] = {}
         for lot, weight in zip(lots, weights, strict=True):
+            by_chance |= bool(weight) and (lot.by_chance or weight != 1)
             for source, share in lot.sources if weight else ():
                 merged[source] = merged.get(source, 0.0) + weight * share
-        return Goods(tuple(merged.items()))
+        return Goods(tuple(merged.items()), by_chance and len(merged) > 1)
 
 
 class Passage(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from scos_framework.errors import InputError
 from scos_framework.model.blocks import Block, Part, blocks_of, parse, tasks_of, unparse
-from scos_framework.model.formula import Formula, Leg, Run, add, compute, in_order
+from scos_framework.model.formula import Formula, Leg, Run, add, compute, in_order, is_averaged
 from scos_framework.model.reduction import reduce_flow, reduce_product
 from scos_framework.registry.host import Registry
 
@@ -54,6 +54,10 @@ class Workflow:
     def legs(self) -> tuple[Leg, ...]:
         """Every leg that can occur."""
         return tuple(node for node in in_order(self.formula("total")) if isinstance(node, Leg))
+
+    @property
+    def has_chance(self) -> bool:
+        return is_averaged(self.formula("total"))
 
     @cached_property
     def structures(self) -> list[Block]:

@@ -67,6 +67,9 @@ class Registry:
     def names(self, kind: str) -> list[str]:
         return sorted({entry.name for entry in self.entries if entry.kind == kind})
 
+    def versions(self) -> dict[str, str]:
+        return dict(sorted({entry.origin: entry.version for entry in self.entries}.items()))
+
     def find(self, kind: str, name: str, place: str) -> Entry:
         found = [entry for entry in self.entries if (entry.kind, entry.name) == (kind, name)]
         if not found:

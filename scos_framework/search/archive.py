@@ -41,6 +41,10 @@ class Archive:
             self.keep(self._filtered(Population.join(self._batches)))
         return self._batches[0] if self._batches else None
 
+    def glimpse(self) -> list[Floats]:
+        """The costs of what it holds, unfiltered, so that looking takes none of a search's time."""
+        return [batch.costs for batch in self._batches if self.feasible]
+
     def keep(self, population: Population) -> None:
         """Forget all but these, which must be from `best`."""
         self._batches, self._kept, self._waiting = [population], len(population), 0

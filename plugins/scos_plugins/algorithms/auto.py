@@ -10,7 +10,9 @@ from scos_plugins.algorithms.weighted.front import build_front
 DEFAULT_SECONDS = 10.0
 PROVING_SHARE = 0.7
 TRIAL_SHARE = 0.05  # after this much of the time, the programme's pace is taken as known
-EXTENSIONS_PER_SECOND = 1.5e7  # at best
+TRIAL_EXTENSIONS = 100_000
+FASTEST_EXTENSION = 6e-8  # seconds
+HOPE = 0.6  # later stages are larger, and the grid does more of their work
 LISTED_PER_SECOND = 20_000
 
 
@@ -47,14 +49,12 @@ class Auto(Plugin):
 
         def hopeful(effort: Effort) -> None:
             watch(effort)
-            pace, spent = EXTENSIONS_PER_SECOND, effort.extensions / EXTENSIONS_PER_SECOND
-            if (
-                budget.seconds
-                and effort.seconds > TRIAL_SHARE * seconds
-                and effort.extensions > 1e5
-            ):
-                pace, spent = 1.5 * effort.extensions / effort.seconds, budget.elapsed
-            if spent + effort.ahead / pace > deadline:
+            spent, pace = effort.nominal_seconds, FASTEST_EXTENSION
+            if effort.extensions > TRIAL_EXTENSIONS:
+                if budget.seconds and effort.seconds > TRIAL_SHARE * seconds:
+                    spent = effort.seconds
+                pace = max(pace, HOPE * spent / effort.extensions)
+            if spent + effort.ahead * pace > deadline:
                 raise GaveUp("more time")
 
         prove(search, hopeful)

@@ -3,6 +3,7 @@
 from scos_framework.plugin import Offer, hookimpl
 from scos_plugins.decisions.combined import Combined
 from scos_plugins.decisions.entropy import Ewm
+from scos_plugins.decisions.from_pymcdm import Promethee2, Topsis, Vikor
 from scos_plugins.decisions.fuzzy_ahp import Buckley, Tfnahp
 from scos_plugins.decisions.stated import Weights
 
@@ -15,4 +16,7 @@ def scos_decision_makers() -> Offer:
         "ewm": Ewm,
         "combined": Combined,
         "weights": Weights,
+        "topsis": Topsis,
+        "vikor": Vikor,
+        "promethee2": Promethee2,
     }

@@ -10,8 +10,10 @@ from scos_framework.plugin import (
     Formula,
     Goods,
     Passage,
+    Play,
     Plugin,
     Step,
+    Trials,
     add,
     call,
     in_series,
@@ -66,6 +68,15 @@ class Loop(Plugin):
 
     def product(self, factors: list[Formula]) -> Formula:
         return call(self._over_passes, multiply(factors), increasing=True)
+
+    def simulate(self, parts: list[Play], trials: Trials) -> Trials:
+        passes = self.count * trials.active if self.count else trials.passes(self._again)
+        for done in range(passes.max()):
+            body = trials.where(passes > done)
+            for play in parts:
+                body = play(body)
+            trials = trials.after([body])
+        return trials
 
     def _over_passes(self, factor: Floats) -> Floats:
         """The expected value of `factor` to the power of the number of passes."""

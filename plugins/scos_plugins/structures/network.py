@@ -5,8 +5,10 @@ from scos_framework.plugin import (
     Formula,
     Goods,
     Passage,
+    Play,
     Plugin,
     Step,
+    Trials,
     add,
     all_of,
     joined,
@@ -67,6 +69,13 @@ class Network(Plugin):
 
     def product(self, factors: list[Formula]) -> Formula:
         return multiply(factors)
+
+    def simulate(self, parts: list[Play], trials: Trials) -> Trials:
+        play_of = dict(zip(self.predecessors, parts, strict=True))
+        done: dict[str, Trials] = {}
+        for task, before in self._in_order():
+            done[task] = play_of[task](trials.after([done[other] for other in before]))
+        return trials.after([done[task] for task in self._last_tasks()])
 
     def _in_order(self) -> list[tuple[str, list[str]]]:
         order = TopologicalSorter(self.predecessors).static_order()

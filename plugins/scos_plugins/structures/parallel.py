@@ -4,8 +4,10 @@ from scos_framework.plugin import (
     Formula,
     Goods,
     Passage,
+    Play,
     Plugin,
     Step,
+    Trials,
     all_of,
     joined,
     maximum,
@@ -45,6 +47,9 @@ class Parallel(Plugin):
 
     def product(self, factors: list[Formula]) -> Formula:
         return multiply(factors)
+
+    def simulate(self, parts: list[Play], trials: Trials) -> Trials:
+        return trials.after([play(trials) for play in parts])
 
 
 def _latest(passages: list[Passage]) -> Passage:

@@ -1,7 +1,19 @@
 import math
 from typing import Annotated
 
-from scos_framework.plugin import NOISE, Field, Formula, Goods, Passage, Plugin, Step, add, one_of
+from scos_framework.plugin import (
+    NOISE,
+    Field,
+    Formula,
+    Goods,
+    Passage,
+    Play,
+    Plugin,
+    Step,
+    Trials,
+    add,
+    one_of,
+)
 
 
 class Selective(Plugin):
@@ -34,3 +46,7 @@ class Selective(Plugin):
 
     def product(self, factors: list[Formula]) -> Formula:
         return add(factors, self.probabilities, averaged=True)
+
+    def simulate(self, parts: list[Play], trials: Trials) -> Trials:
+        lots = trials.choose(self.probabilities)
+        return trials.after([play(lot) for play, lot in zip(parts, lots, strict=True)])

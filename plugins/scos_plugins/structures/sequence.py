@@ -1,7 +1,17 @@
 import math
 from itertools import pairwise
 
-from scos_framework.plugin import Formula, Goods, Passage, Plugin, Step, in_series, multiply
+from scos_framework.plugin import (
+    Formula,
+    Goods,
+    Passage,
+    Play,
+    Plugin,
+    Step,
+    Trials,
+    in_series,
+    multiply,
+)
 
 
 class Sequence(Plugin):
@@ -20,3 +30,8 @@ class Sequence(Plugin):
 
     def product(self, factors: list[Formula]) -> Formula:
         return multiply(factors)
+
+    def simulate(self, parts: list[Play], trials: Trials) -> Trials:
+        for play in parts:
+            trials = play(trials)
+        return trials

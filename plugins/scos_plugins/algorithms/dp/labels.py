@@ -41,9 +41,15 @@ class Effort:
 
     stage: int = 0
     extensions: int = 0  # labels made so far
+    filtered: int = 0  # those of them that the grid left for the exact filter
     ahead: float = 0  # a hopeful guess of how many are to come
     bytes: int = 0
     started: float = field(default_factory=time.perf_counter)
+
+    @property
+    def nominal_seconds(self) -> float:
+        """What a fast machine would have taken, for decisions that must not hang on the clock."""
+        return 3e-8 * self.extensions + 5e-7 * self.filtered
 
     @property
     def seconds(self) -> float:

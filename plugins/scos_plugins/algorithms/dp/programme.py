@@ -63,7 +63,8 @@ class Programme:
             plans[:, self.model.column_of[stage.task]], rows = genes[rows], parents[rows]
         return plans
 
-    def _spend(self, extensions: int) -> None:
+    def _spend(self, extensions: int, filtered: int) -> None:
+        self.effort.filtered += filtered
         self.effort.extensions += extensions
         self.effort.ahead -= extensions
         self.watch(self.effort)
@@ -143,7 +144,7 @@ class Programme:
             piece = Labels(move.advance(parents, chosen), parents, chosen, states)
             if (rows := move.hopeful(piece.registers)) is not None:
                 piece = piece.at(rows)
-            self._spend(len(parents))
+            self._spend(len(parents), len(piece))
             yield piece.at(sift(move.axes(piece.registers), piece.states))
 
     def _large(self, move: Transition, parents: Ints, genes: Ints, state: int) -> Labels:
@@ -160,7 +161,7 @@ class Programme:
             gene, parent = np.divmod(rows, len(some))
             states = np.full(len(rows), state)
             pieces.append(Labels(registers.take(rows, axis=1), some[parent], genes[gene], states))
-            self._spend(registers.shape[1])
+            self._spend(registers.shape[1], len(rows))
             self._afford(4 * sum(piece.bytes for piece in pieces))
         labels = Labels.join(pieces)
         if self.effort.stage == len(self.circuit.stages) - 2 and move.stage.frontier:

@@ -57,16 +57,12 @@ class Slopes:
         """Reverse-mode differentiation."""
         model, measure, nodes = self.model, self.model.measures[name], self.nodes[name]
 
-        def rows(task: str) -> Ints:
-            return plans[:, model.column_of[task]] + model.offsets[model.column_of[task]]
-
         def figure(leaf: Run | Leg) -> Any:
             if isinstance(leaf, Run):
-                return measure.values[rows(leaf.task)]
+                return measure.values[model.span(leaf.task)][plans[:, model.column_of[leaf.task]]]
             if measure.legs is None or leaf not in self.row_of:
                 return 0.0
-            ends: list[Any] = [0 if task is None else model.sites[rows(task)] for task in leaf]
-            return measure.legs[model.routes.between(*ends)]
+            return measure.legs[model.route(plans, leaf)]
 
         linear = all(
             isinstance(n, Run | Leg) or getattr(n, "operation", None) is np.add for n in nodes

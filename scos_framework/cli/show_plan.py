@@ -1,0 +1,66 @@
+"""One plan in detail."""
+
+from typing import Any
+
+from scos_framework.cli.terminal import say, show_table
+from scos_framework.evaluating import Evaluation
+from scos_framework.wording import amount, changes, counted, heading, limit_chances, number
+
+MOST_SHOWN = 10
+
+
+def show_evaluation(evaluation: Evaluation) -> None:
+    detail, values = evaluation.breakdown, evaluation.values
+    units = detail["units"] | {o.name: o.unit for o in evaluation.objectives}
+    names = [name for name in values if name in units]
+
+    def cells(figures: dict[str, float]) -> list[str]:
+        return [number(figures[name]) if name in figures else "" for name in names]
+
+    rows = [
+        [x["task"], x["provider"], number(x["runs"], 4), *cells(x["figures"])]
+        for x in detail["tasks"]
+    ]
+    if any(detail["transport"].values()):
+        rows.append(["(transport)", "", "", *cells(detail["transport"])])
+    rows.append(["(whole job)", "", "", *cells(values)])
+    heads = ["Task", "Provider", "Runs", *(heading(name, units[name]) for name in names)]
+    show_table("Your plan, with each task's figures for one run", heads, rows, range(2, len(heads)))
+    timeline = detail["timeline"] or {}
+    if path := [run["task"] for run in timeline.get("runs", []) if run["critical"]]:
+        case = " in the likeliest case" * timeline["by_chance"]
+        say(f"\nCritical path{case}: {' → '.join(path[:50])}{' ...' * (len(path) > 50)}")
+    for limit in evaluation.broken_limits:
+        say(f"It breaks the limit {limit}.", "red")
+    show_simulation(evaluation.simulation)
+    _show_betters(evaluation)
+
+
+def _show_betters(evaluation: Evaluation) -> None:
+    if not evaluation.beaten_by:
+        proved = evaluation.status in ("optimal", "infeasible")
+        say(f"\nNo plan within the limits {'beats' if proved else 'was found that beats'} it.")
+        return
+    heads = ["Rank", *(heading(o.name, o.unit) for o in evaluation.objectives), "Changes"]
+    rows = [
+        [entry.rank, *map(number, entry.values.values()), changes(evaluation.plan, entry.plan)]
+        for entry in evaluation.beaten_by[:MOST_SHOWN]
+    ]
+    title = f"Beaten by {counted(len(evaluation.beaten_by), 'plan')}, no worse on any objective"
+    show_table(title, heads, rows, range(len(heads) - 1))
+
+
+def show_simulation(simulation: dict[str, Any] | None) -> None:
+    if not simulation:
+        return
+    if "unavailable" in simulation:
+        say(f"\nThe plan is not simulated, since {simulation['unavailable']}.")
+        return
+    rows = [
+        [name, *(amount(x[key], x["unit"], 4) for key in ("mean", "median", "p90"))]
+        for name, x in simulation["quantities"].items()
+    ]
+    heads = ["Quantity", "Mean", "Median", "90th percentile"]
+    show_table(f"How it may turn out, in {simulation['trials']:,} trials", heads, rows, [1, 2, 3])
+    for sentence in limit_chances(simulation):
+        say(sentence)

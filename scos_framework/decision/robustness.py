@@ -1,0 +1,94 @@
+"""How firmly the first plan wins when the weights change."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Ints
+from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.scoring import SCORE_DECIMALS, Judge
+
+VARIATION = 0.5
+DRAWS = 2000
+# A method with its own scores has to be run for each draw.
+SLOW_DRAWS, SLOW_STEPS, MOST_PLANS_IF_SLOW = 200, 100, 300
+LEADERS = 5
+
+
+def robustness(judge: Judge, ranked: Alternatives, weights: Floats) -> dict[str, Any] | None:
+    """`ranked` has the winner first. Ranks in the outcome count from 1."""
+    if len(ranked.values) < 2 or len(weights) < 2:
+        return None
+    if not judge.sums and len(ranked.values) > MOST_PLANS_IF_SLOW:
+        return {"unavailable": f"{judge.name} is too slow for it past {MOST_PLANS_IF_SLOW} plans"}
+
+    def winner(changed: Floats) -> int:
+        return int(judge.score(ranked, changed / changed.sum()).argmax())
+
+    draws = DRAWS if judge.sums else SLOW_DRAWS
+    factors = np.random.default_rng(0).uniform(1 - VARIATION, 1 + VARIATION, (draws, len(weights)))
+    varied = weights * factors[:, np.argsort(np.argsort(ranked.objectives))]
+    winners = _winners(ranked.scaled, weights, varied) if judge.sums else list(map(winner, varied))
+    wins = np.bincount(winners)
+    leaders = sorted({0, *np.argsort(-wins, kind="stable")[:LEADERS].tolist()})
+    ranges = {}
+    for column, name in enumerate(ranked.objectives):
+        alone = np.eye(len(weights))[column]
+        others = weights * (1 - alone) if weights[column] < 1 else 1 - alone
+        others = others / others.sum()
+        if judge.sums:
+            ends = _crossings(ranked.scaled @ others, ranked.scaled @ alone)
+        else:
+            ends = [_scanned(winner, others, alone, weights[column], end) for end in (0, 1)]
+        (low, below), (high, above) = ends
+        ranges[name] = {
+            "low": round(low, 9),
+            "high": round(high, 9),
+            "below": below,
+            "above": above,
+        }
+    return {
+        "variation": VARIATION,
+        "draws": draws,
+        "wins": [
+            {"rank": row + 1, "share": int(wins[row]) / draws}
+            for row in leaders
+            if wins[row] or not row
+        ],
+        "ranges": ranges,
+    }
+
+
+def _winners(scaled: Floats, weights: Floats, varied: Floats) -> Ints:
+    gains = (scaled - scaled[0]) * weights
+    rivals = np.flatnonzero(gains.sum(axis=1) + VARIATION * np.abs(gains).sum(axis=1) >= 0)
+    columns = np.ascontiguousarray(scaled[rivals].T)
+    scores = ((batch @ columns).round(SCORE_DECIMALS) for batch in np.array_split(varied, 40))
+    return rivals[np.concatenate([batch.argmax(axis=1) for batch in scores])]
+
+
+def _crossings(at_zero: Floats, at_one: Floats) -> list[tuple[float, int | None]]:
+    """Scores are straight lines in one weight. Find where the first is overtaken, and by whom."""
+    leads = [(ends[0] - ends).round(SCORE_DECIMALS + 3) for ends in (at_zero, at_one)]
+    found: list[tuple[float, int | None]] = []
+    for end, (near, far) in enumerate((leads, leads[::-1])):
+        rivals = np.flatnonzero(near < -(10.0**-SCORE_DECIMALS))
+        if not len(rivals):
+            found.append((float(end), None))
+            continue
+        reach = near[rivals] / (near[rivals] - np.maximum(far[rivals], 0))
+        first = np.lexsort((near[rivals], -reach))[0]
+        found.append((float(abs(end - reach[first])), int(rivals[first]) + 1))
+    return found
+
+
+def _scanned(
+    winner: Callable[[Floats], int], others: Floats, alone: Floats, start: float, end: int
+) -> tuple[float, int | None]:
+    held = start
+    for share in np.linspace(start, end, 2 + int(SLOW_STEPS * abs(end - start)))[1:]:
+        if rival := winner(share * alone + (1 - share) * others):
+            return float(held), rival + 1
+        held = share
+    return float(end), None

@@ -1,0 +1,70 @@
+"""A user's own plan, beside the front."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import NOISE, tidy
+from scos_framework.deciding import alternatives_of
+from scos_framework.decision.breakdown import break_down
+from scos_framework.decision.chances import simulate
+from scos_framework.errors import InputError
+from scos_framework.model.model import MISSING_ROUTES
+from scos_framework.problem import Problem
+from scos_framework.result import Objective, RankedPlan, Result
+from scos_framework.solving import objectives_of, solve
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    plan: dict[str, str]
+    objectives: list[Objective]
+    values: dict[str, float]  # of everything that is optimised or limited
+    broken_limits: list[str]
+    breakdown: dict[str, Any]
+    simulation: dict[str, Any] | None
+    beaten_by: list[RankedPlan]  # front plans that are no worse on any objective, and better on one
+    status: str  # of the front
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(replace(self, beaten_by=[])) | {"beaten_by": list(map(vars, self.beaten_by))}
+
+
+def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = None) -> Evaluation:
+    """Break down a plan, and find the plans of `result` that beat it. Solves if there is none."""
+    model = problem.model
+    genes = np.array(model.genes(plan, "plan"))
+    values = model.evaluate(genes[None])
+    named = dict(zip(model.measures, values[0], strict=True))
+    if named.get(MISSING_ROUTES):
+        raise InputError(
+            "plan: it needs a leg that has no route, and data.missing_routes forbids that"
+        )
+    result = result or solve(problem)
+    if result.objectives != objectives_of(model) or (
+        result.front and result.best.plan.keys() != plan.keys()
+    ):
+        raise InputError("result: its tasks or objectives are not this problem's")
+    warnings = list(problem.warnings)
+    if result.provenance.get("inputs") != problem.fingerprint:
+        warnings.append("The result comes from other data or settings than the problem has now.")
+    beaten_by = []
+    if result.front:
+        own = model.costs(values)
+        gains, noise = own - alternatives_of(result).values * model.signs, NOISE * np.abs(own)
+        beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
+        beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
+    return Evaluation(
+        model.named(genes),
+        result.objectives,
+        {name: tidy(value) for name, value in named.items()},
+        [str(limit) for limit in model.limits if limit.violation(named[limit.name])],
+        break_down(model, genes),
+        simulate(model, genes, result.algorithm["seed"]),
+        beaten_by,
+        result.status,
+        warnings,
+    )

@@ -1,0 +1,1 @@
+"""`report.html`: one file, drawn from a result alone."""

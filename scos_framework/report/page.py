@@ -1,0 +1,65 @@
+"""Fills the page's template."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from scos_framework import wording
+from scos_framework.deciding import alternatives_of
+from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
+from scos_framework.report import views
+from scos_framework.result import Result
+from scos_framework.search.thinning import thinned
+
+HERE = Path(__file__).parent
+MOST_PLOTTED = 1200
+
+
+def render(result: Result) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(HERE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    explorable = len(result.front) > 1
+    scripts = [get_plotlyjs(), (HERE / "page.js").read_text("utf-8")] if explorable else []
+    return environment.get_template("page.html").render(
+        result=result,
+        say=wording,
+        views=views,
+        data=_data(result) if explorable else None,
+        style=Markup((HERE / "page.css").read_text("utf-8")),
+        scripts=map(Markup, scripts),
+    )
+
+
+def _data(result: Result) -> dict[str, Any]:
+    """Every plan, so that the sliders rank as `scos decide` does. Only the plots are thinned."""
+    alternatives = alternatives_of(result)
+    plans = [tuple(entry.plan.values()) for entry in result.front]
+    providers = [list(dict.fromkeys(column)) for column in zip(*plans, strict=True)]
+    numbers = [{name: number for number, name in enumerate(names)} for names in providers]
+    return {
+        "objectives": [vars(objective) for objective in result.objectives],
+        "varies": (np.ptp(alternatives.scaled, axis=0) > 0).tolist(),
+        "weights": [result.decision["weights"][name] for name in alternatives.objectives],
+        "values": alternatives.values.T.tolist(),
+        "scores": [round(entry.score, 5) for entry in result.front],
+        "decimals": SCORE_DECIMALS,
+        "tieOrder": tie_order(alternatives, plans).tolist(),
+        "tasks": list(result.best.plan),
+        "providers": providers,
+        "genes": [
+            list(map(number.__getitem__, column))
+            for number, column in zip(numbers, zip(*plans, strict=True), strict=True)
+        ],
+        "plotted": thinned(-alternatives.scaled, MOST_PLOTTED, pace=0.8).tolist(),
+        "history": result.history if len(result.history) > 1 else [],
+    }

@@ -1,0 +1,244 @@
+"""Problems × algorithms × seeds, from the runs to the tables."""
+
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from functools import partial
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from scos_framework import defaults
+from scos_framework.errors import InputError, missing_extra
+from scos_framework.files.writing import csv_text, prepare_folder, write_atomically
+from scos_framework.problem import Problem
+from scos_framework.registry.options import validated
+from scos_framework.solving import objectives_of
+from scos_framework.study import tables
+from scos_framework.study.design import Design, Job, open_problems
+from scos_framework.study.indicators import MOST_EXACT_OBJECTIVES, Yardstick
+from scos_framework.study.runs import CHECKPOINTS, FORMAT, Run, store, stored
+from scos_framework.study.statistics import ALPHA, Row, grouped, rank_tests, summarise
+from scos_framework.wording import counted, joined
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each table is a list of rows as dicts, as in the CSV file of its name."""
+
+    runs: list[Row]
+    summary: list[Row]
+    tests: list[Row]
+    references: dict[str, str]  # what each problem's runs are measured against
+    notes: list[str]
+    warnings: list[str]
+    failures: list[str]
+    reused: int
+
+
+def compare(
+    problems: Sequence[Problem | str | PathLike[str]],
+    algorithms: Sequence[str] = (),
+    *,
+    out: str | PathLike[str],
+    seeds: int = 10,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    reference_seconds: float = 10,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    allow_local_plugins: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Comparison:
+    """Run a study, or resume the one in `out`, and write its tables and figures there.
+
+    `variants` names an algorithm with options, as in `{"big": {"name": "nsga2", "population":
+    400}}`. With `jobs` above 1, call this under `if __name__ == "__main__":`.
+    """
+    if not (find_spec("scipy") and find_spec("matplotlib")):
+        raise missing_extra("compare", "study")
+    if jobs < 1:
+        raise InputError(f"jobs: should be 1 or more (found {jobs})")
+    keys = {
+        "problems": problems,
+        "algorithms": algorithms,
+        "variants": variants or {},
+        "seeds": seeds,
+    }
+    budget = {
+        "evaluations": evaluations,
+        "time_limit": time_limit,
+        "reference_seconds": reference_seconds,
+    }
+    design = validated(Design, keys | budget)
+    study = _Study(design, open_problems(design.problems, allow_local_plugins), Path(out))
+    study.run(jobs, scheduler, progress or (lambda fraction: None))
+    return study.conclude(jobs)
+
+
+class _Study:
+    def __init__(self, design: Design, problems: Mapping[str, Problem], out: Path) -> None:
+        self.design, self.problems, self.out = design, problems, out
+        self.work: dict[str, tuple[Problem, Job]] = {}
+        proof = Job(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
+        self.proofs = {name: self._enter(name, proof) for name in problems if proof.seconds}
+        # Seed by seed, so that a slow spell of the machine hits all the algorithms alike.
+        self.keys = {
+            (name, label, seed): self._enter(name, Job(choice, seed, *design.budget()))
+            for name in problems
+            for seed in range(design.seeds)
+            for label, choice in design.choices().items()
+        }
+        prepare_folder(out / "runs")
+        self.done = {key: run for key in self.work if (run := stored(self._path(key)))}
+        self.reused = len(self.done.keys() & self.keys.values())
+        self.errors: dict[str, str] = {}
+
+    def _enter(self, name: str, job: Job) -> str:
+        key = job.key(self.problems[name])
+        self.work[key] = self.problems[name], job
+        return key
+
+    def _path(self, key: str) -> Path:
+        return self.out / "runs" / f"{key}.npz"
+
+    def run(self, jobs: int, scheduler: str | None, progress: Callable[[float], None]) -> None:
+        from scos_framework.study.workers import outcomes
+
+        progress(len(self.done) / len(self.work))
+        left = {key: item for key, item in self.work.items() if key not in self.done}
+        with closing(outcomes(left, jobs, scheduler)) as ended:
+            for key, outcome in ended:
+                if isinstance(outcome, str):
+                    self.errors[key] = outcome
+                else:
+                    store(self._path(key), outcome)
+                    self.done[key] = outcome
+                progress((len(self.done) + len(self.errors)) / len(self.work))
+
+    def conclude(self, threads: int) -> Comparison:
+        runs: list[Row] = []
+        references = {}
+        for number, name in enumerate(self.problems, start=1):
+            own = {
+                (label, seed): self.done[key]
+                for label in self.design.choices()
+                for seed in range(self.design.seeds)
+                if (key := self.keys[name, label, seed]) in self.done
+            }
+            if not own:
+                continue
+            proof = self.done.get(self.proofs.get(name, ""))
+            proved = (
+                proof.front
+                if proof and proof.facts["status"] in ("optimal", "infeasible")
+                else None
+            )
+            yardstick = Yardstick([run.front for run in own.values()], proved)
+            source = "the union of all runs" if proved is None else "the exact front"
+            references[name] = f"{source} ({counted(len(yardstick.front), 'plan')})"
+            with ThreadPoolExecutor(threads) as pool:  # moocore lets go of the interpreter's lock
+                scores = pool.map(partial(self._scored, yardstick), own.values())
+            rows = [
+                {"problem": name, "algorithm": label, "seed": seed} | score
+                for (label, seed), score in zip(own, scores, strict=True)
+            ]
+            self._draw(number, name, rows)
+            runs += [
+                {k: v for k, v in row.items() if k not in ("curve", "history")} for row in rows
+            ]
+        tests = list(rank_tests(runs))
+        failures = [
+            f"{name}, {label}, seed {seed}: {self.errors[key]}"
+            for (name, label, seed), key in self.keys.items()
+            if key in self.errors
+        ]
+        warnings = [
+            f"{n}: {text}" for n, problem in self.problems.items() for text in problem.warnings
+        ]
+        summary = list(summarise(runs, tests))
+        comparison = Comparison(
+            runs, summary, tests, references, self._notes(), warnings, failures, self.reused
+        )
+        self._write(comparison)
+        return comparison
+
+    @property
+    def _axis(self) -> str:
+        return "seconds" if self.design.time_limit else "evaluations"
+
+    def _scored(self, yardstick: Yardstick, run: Run) -> Row:
+        facts, scores = run.facts, yardstick.measure(run.front)
+        curve = [
+            (checkpoint[self._axis], yardstick.quality(front))
+            for checkpoint, front in zip(facts["checkpoints"], run.earlier, strict=True)
+        ]
+        # A run that ends early keeps its front for the rest of the budget.
+        budget = next(filter(None, self.design.budget()))
+        for share in (*CHECKPOINTS, 1)[len(curve) :]:
+            curve.append((max(share * budget, facts[self._axis]), scores["hypervolume"]))
+        kept = {key: facts[key] for key in ("status", "evaluations", "seconds", "history")}
+        return scores | {"plans": len(run.front), "curve": curve} | kept
+
+    def _draw(self, number: int, name: str, rows: list[Row]) -> None:
+        from scos_framework.study.figures import draw_figures
+
+        stem = re.sub(r"\W+", "-", f"{number} {name.lower()}"[:60]).strip("-")
+        objectives = objectives_of(self.problems[name].model)
+        draw_figures(self.out / stem, name, grouped(rows, "algorithm"), objectives, self._axis)
+
+    def _notes(self) -> list[str]:
+        seconds, evaluations = self.design.budget()
+        budget = f"{seconds:g} s" if seconds else counted(evaluations or 0, "evaluation")
+        notes = [
+            f"Each run had {budget}.",
+            "Cells give the median and, in brackets, the interquartile range.",
+            "Hypervolume is a share of the reference front's.",
+            "† marks where another algorithm is significantly better "
+            f"(Mann-Whitney U, Holm's correction, {ALPHA:.0%} level).",
+        ]
+        unbred = {
+            label: None
+            for (_, label, _), key in self.keys.items()
+            if key in self.done and "population" not in self.done[key].facts["options"]
+        }
+        if unbred and not seconds:
+            notes.append(
+                f"Only a budget of seconds is a fair test of {joined(list(unbred))}, "
+                "whose work need not be evaluations."
+            )
+        if any(len(x.model.objectives) > MOST_EXACT_OBJECTIVES for x in self.problems.values()):
+            notes.append(f"Past {MOST_EXACT_OBJECTIVES} objectives, hypervolume is an estimate.")
+        return notes
+
+    def _write(self, comparison: Comparison) -> None:
+        readable = {
+            "summary": (
+                list(tables.readable_tables(comparison.summary, comparison.references)),
+                comparison.notes,
+            ),
+            "tests": (list(tables.readable_tests(comparison.tests)), []),
+        }
+        for name, content in readable.items():
+            write_atomically(self.out / f"{name}.md", tables.markdown(*content))
+            write_atomically(self.out / f"{name}.tex", tables.latex(*content))
+        record = asdict(comparison)
+        for name in ("runs", "summary", "tests"):
+            rows = record.pop(name)
+            write_atomically(
+                self.out / f"{name}.csv", csv_text([*rows[:1], *(x.values() for x in rows)])
+            )
+        record |= {
+            "design": self.design.model_dump(mode="json", exclude={"problems"}),
+            "problems": {
+                name: {"inputs": problem.fingerprint, "plugins": problem._plugins.versions()}
+                for name, problem in self.problems.items()
+            },
+            "runs": [[*which, key] for which, key in self.keys.items() if key in self.done],
+        }
+        write_atomically(self.out / "study.json", json.dumps({"format": FORMAT} | record, indent=1))

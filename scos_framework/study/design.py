@@ -1,0 +1,123 @@
+"""What a study is to run."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from scos_framework.errors import InputError
+from scos_framework.files.examples import example_names
+from scos_framework.files.problem_file import load, read_toml
+from scos_framework.problem import Problem
+from scos_framework.registry.options import Choice, Options, split_choice, validated
+from scos_framework.search.running import choose_algorithm
+from scos_framework.search.toolbox import operator_choices
+
+DEFAULT_EVALUATIONS = 10_000
+
+
+class Design(Options):
+    """The keys of a study file."""
+
+    problems: list[Any] = Field(min_length=1)
+    algorithms: list[str] = []
+    variants: dict[str, dict[str, Any]] = {}
+    seeds: int = Field(10, ge=1, le=100_000)
+    evaluations: int | None = Field(None, ge=1)
+    time_limit: float | None = Field(None, gt=0)
+    reference_seconds: float = Field(10, ge=0)
+
+    def choices(self) -> dict[str, Choice]:
+        """What each column of the study is. Without `algorithms`, all the variants run."""
+        labels = self.algorithms or list(self.variants)
+        if not labels or len(set(labels)) < len(labels):
+            raise InputError("algorithms: name each once, as in --algorithms nsga2,nsga2-sa")
+        for label, variant in self.variants.items():
+            split_choice(variant, f"variants.{label}")
+        return {label: self.variants.get(label, label) for label in labels}
+
+    def budget(self) -> tuple[float | None, int | None]:
+        if self.time_limit and self.evaluations:
+            raise InputError("give a study either evaluations or a time limit, not both")
+        return self.time_limit, None if self.time_limit else self.evaluations or DEFAULT_EVALUATIONS
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run. It is all that a worker needs beside the problem."""
+
+    algorithm: Choice
+    seed: int
+    seconds: float | None
+    evaluations: int | None
+
+    def key(self, problem: Problem) -> str:
+        """A hash of all that the outcome depends on: data, settings, budget, seed and code."""
+        plugins = problem._plugins
+        chosen = choose_algorithm(problem._settings.algorithm, self.algorithm, plugins)
+        used = {chosen.name, *problem.model.measures}
+        used |= {block.kind for block in problem.workflow.structures}
+        used |= {split_choice(choice, role)[0] for role, choice in operator_choices(chosen.plugin)}
+        code = sorted(
+            (entry.name, entry.origin, entry.version, _source_hash(entry.plugin))
+            for entry in plugins.entries
+            if entry.name in used or entry.kind == "carbon sub-model"
+        )
+        run = [
+            chosen.name,
+            chosen.plugin.model_dump(mode="json"),
+            self.seed,
+            self.seconds,
+            self.evaluations,
+        ]
+        content = json.dumps([problem.fingerprint, run, code], sort_keys=True)
+        return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+@cache
+def _source_hash(plugin: type) -> str:
+    """A researcher edits a plugin far more often than its version."""
+    with suppress(TypeError, OSError):
+        source = Path(inspect.getfile(plugin)).read_bytes().replace(b"\r\n", b"\n")
+        return hashlib.sha256(source).hexdigest()
+    return ""
+
+
+def read_study(sources: Sequence[str]) -> dict[str, Any]:
+    """The keys of a study file, if that is what the one source is; otherwise just the problems."""
+    path = Path(sources[0])
+    content = read_toml(path, []) if len(sources) == 1 and path.suffix == ".toml" else {}
+    if "problems" not in content:
+        return {"problems": list(sources)}
+    try:
+        design = validated(Design, content)
+    except InputError as error:
+        raise InputError(*(f"{path.name}: {fault}" for fault in error.faults)) from None
+    problems = [
+        name
+        if name in example_names() and not (path.parent / name).exists()
+        else path.parent / name
+        for name in map(str, design.problems)
+    ]
+    return content | {"problems": problems}
+
+
+def open_problems(given: Sequence[Any], allow_local_plugins: bool) -> Mapping[str, Problem]:
+    """The problems under distinct names."""
+    problems: dict[str, Problem] = {}
+    for source in given:
+        problem = (
+            source
+            if isinstance(source, Problem)
+            else load(source, allow_local_plugins=allow_local_plugins)
+        )
+        name = problem.name or "problem"
+        problems[f"{name} ({len(problems) + 1})" if name in problems else name] = problem
+    return problems

@@ -1,0 +1,95 @@
+"""One run of a study, and its file."""
+
+import io
+import json
+import threading
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scos_framework.arrays import Floats, denoised
+from scos_framework.errors import InputError
+from scos_framework.files.writing import write_atomically
+from scos_framework.problem import Problem
+from scos_framework.search.dominance import unbeaten
+from scos_framework.search.running import choose_algorithm, run_search
+from scos_framework.search.search import Search
+from scos_framework.search.thinning import thinned
+from scos_framework.study.design import Job
+
+FORMAT = 1
+CHECKPOINTS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget
+MOST_PLANS_AT_CHECKPOINT = 2000
+
+# Stock operators share the global random state, and timed runs must not share a process's time.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Run:
+    facts: dict[str, Any]  # status, seconds, evaluations, history and checkpoints
+    front: Floats  # costs: signed so that less is better
+    earlier: list[Floats]  # the front at each checkpoint
+
+
+def perform(problem: Problem, job: Job, key: str) -> Run:
+    if job.key(problem) != key:
+        raise InputError("the worker's scos or plugins differ from those here")
+    glimpses: list[list[Floats]] = []
+    checkpoints: list[dict[str, float]] = []
+
+    def observe(search: Search) -> None:
+        budget = search.budget
+        while len(glimpses) < len(CHECKPOINTS) and budget.fraction >= CHECKPOINTS[len(glimpses)]:
+            glimpses.append(search.archive.glimpse())
+            checkpoints.append({"evaluations": budget.spent, "seconds": budget.elapsed})
+
+    chosen = choose_algorithm(problem._settings.algorithm, job.algorithm, problem._plugins)
+    budget: dict[str, Any] = {
+        "seed": job.seed,
+        "seconds": job.seconds,
+        "evaluations": job.evaluations,
+    }
+    with _ONE_AT_A_TIME:
+        outcome = run_search(problem.model, problem._plugins, chosen, observer=observe, **budget)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    search, nothing = outcome.search, np.zeros((0, len(problem.model.objectives)))
+    facts = {
+        "format": FORMAT,
+        "algorithm": chosen.name,
+        "options": chosen.plugin.model_dump(mode="json"),
+        "seed": job.seed,
+        "status": outcome.status,
+        "seconds": outcome.seconds,
+        "evaluations": search.budget.spent,
+        "history": search._history.entries(),
+        "checkpoints": checkpoints,
+    }
+    front = np.array(outcome.best.costs) if outcome.best and search.archive.feasible else nothing
+    return Run(facts, front, [_front_of(np.concatenate([nothing, *seen])) for seen in glimpses])
+
+
+def _front_of(costs: Floats) -> Floats:
+    best = costs[unbeaten(denoised(np.ascontiguousarray(costs.T)))]
+    return best[thinned(best, MOST_PLANS_AT_CHECKPOINT, pace=0.8)] if len(best) else best
+
+
+def store(path: Path, run: Run) -> None:
+    out = io.BytesIO()
+    np.savez(out, np.frombuffer(json.dumps(run.facts).encode(), np.uint8), run.front, *run.earlier)
+    write_atomically(path, out.getvalue())
+
+
+def stored(path: Path) -> Run | None:
+    """None if the run is not there or is damaged, so that it is done again."""
+    try:
+        with path.open("rb") as file, np.load(file) as arrays:
+            facts, front, *earlier = arrays.values()
+        run = Run(json.loads(facts.tobytes()), front, earlier)
+    except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+        return None
+    return run if run.facts.get("format") == FORMAT else None

@@ -1,0 +1,86 @@
+"""Medians, spreads and rank tests."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from scos_framework.study.indicators import HIGHER_IS_BETTER
+
+ALPHA = 0.05
+FIGURES = (*HIGHER_IS_BETTER, "evaluations", "seconds")
+HUGE = 1e300  # stands in for infinity, which interpolation would turn into NaN
+
+Row = dict[str, Any]
+
+
+def quartiles(values: Sequence[float]) -> list[float]:
+    found = np.quantile(np.minimum(np.array(values, float), HUGE), [0.25, 0.5, 0.75])
+    return np.where(found > HUGE / 10, np.inf, found).tolist()
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down correction for multiple comparisons."""
+    order = np.argsort(p_values, kind="stable")
+    raised = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(raised, 1)[np.argsort(order)].tolist()
+
+
+def grouped(rows: Sequence[Row], key: str) -> dict[str, list[Row]]:
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(row[key], []).append(row)
+    return groups
+
+
+def rank_tests(runs: Sequence[Row]) -> Iterator[Row]:
+    """Mann-Whitney U for each pair of algorithms, corrected within each problem and indicator."""
+    from scipy.stats import mannwhitneyu
+
+    for problem, own in grouped(runs, "problem").items():
+        samples = grouped(own, "algorithm")
+        for indicator, higher in HIGHER_IS_BETTER.items():
+            tests: list[Row] = []
+            for first, second in combinations(samples, 2):
+                one, other = (
+                    [min(run[indicator], HUGE) for run in samples[x]] for x in (first, second)
+                )
+                share, p = 0.5, 1.0
+                if len({*one, *other}) > 1:
+                    outcome = mannwhitneyu(one, other)
+                    share, p = (
+                        float(outcome.statistic) / (len(one) * len(other)),
+                        float(outcome.pvalue),
+                    )
+                names = {
+                    "problem": problem,
+                    "indicator": indicator,
+                    "first": first,
+                    "second": second,
+                }
+                tests.append(names | {"first_wins": share if higher else 1 - share, "p": p})
+            corrected = holm([test["p"] for test in tests]) if tests else []
+            yield from (test | {"p_holm": p} for test, p in zip(tests, corrected, strict=True))
+
+
+def summarise(runs: Sequence[Row], tests: Sequence[Row]) -> Iterator[Row]:
+    """For each problem and algorithm: quartiles, and whether any rival is significantly better."""
+    beaten = {
+        (
+            test["problem"],
+            test["indicator"],
+            test["second" if test["first_wins"] > 0.5 else "first"],
+        )
+        for test in tests
+        if test["p_holm"] < ALPHA
+    }
+    for problem, own in grouped(runs, "problem").items():
+        for algorithm, sample in grouped(own, "algorithm").items():
+            row: Row = {"problem": problem, "algorithm": algorithm, "runs": len(sample)}
+            for figure in FIGURES:
+                low, median, high = quartiles([run[figure] for run in sample])
+                row |= {f"{figure}_median": median, f"{figure}_q1": low, f"{figure}_q3": high}
+                if figure in HIGHER_IS_BETTER:
+                    row[f"{figure}_beaten"] = (problem, figure, algorithm) in beaten
+            yield row

@@ -1,0 +1,124 @@
+"""Performs jobs here, in local processes or on a Dask cluster. A failure costs only its own run."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Generator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from functools import lru_cache
+from importlib.util import find_spec
+from typing import Any
+
+from scos_framework.errors import InputError, missing_extra
+from scos_framework.problem import Problem
+from scos_framework.study.design import Job
+from scos_framework.study.runs import Run, perform
+
+CONNECT_SECONDS, WORKER_SECONDS = 10, 120
+
+Work = Mapping[str, tuple[Problem, Job]]
+Outcomes = Generator[tuple[str, Run | str], None, None]
+"""Each key as its job ends, with the run or with what went wrong."""
+
+
+def outcomes(work: Work, jobs: int, scheduler: str | None) -> Outcomes:
+    if scheduler and work:
+        return _on_cluster(work, scheduler)
+    if jobs > 1:
+        return _in_processes(work, jobs)
+    return ((key, _attempt(problem, job, key)) for key, (problem, job) in work.items())
+
+
+def _attempt(problem: Problem | bytes, job: Job, key: str) -> Run | str:
+    try:
+        return perform(_unpacked(problem) if isinstance(problem, bytes) else problem, job, key)
+    except InputError as error:
+        return str(error)
+    except (Exception, SystemExit) as error:
+        return f"{type(error).__name__}: {error}"
+
+
+@lru_cache(maxsize=2)
+def _unpacked(parcel: bytes) -> Any:
+    return pickle.loads(parcel)
+
+
+def _parcels(work: Work) -> dict[Problem, bytes]:
+    try:
+        return {problem: pickle.dumps(problem) for problem in {each for each, _ in work.values()}}
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"a plugin cannot be sent to workers; put it in a module ({error})"
+        ) from None
+
+
+def _in_processes(work: Work, jobs: int) -> Outcomes:
+    """A pool for each process, since a process that dies breaks all the futures of its pool."""
+    parcels, waiting = _parcels(work), list(work)[::-1]
+    running: dict[Future[Run | str], tuple[str, ProcessPoolExecutor]] = {}
+    idle: list[ProcessPoolExecutor] = []
+    try:
+        while waiting or running:
+            while waiting and len(running) < jobs:
+                context = multiprocessing.get_context("spawn")
+                pool = idle.pop() if idle else ProcessPoolExecutor(1, context, _serve_parent)
+                problem, job = work[key := waiting.pop()]
+                running[pool.submit(_attempt, parcels[problem], job, key)] = key, pool
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                key, pool = running.pop(future)
+                if isinstance(future.exception(), BrokenProcessPool):
+                    yield key, "its process died"
+                else:
+                    idle.append(pool)
+                    yield key, future.result()
+    finally:
+        for _, pool in running.values():
+            for process in list(pool._processes.values()):  # public only from Python 3.14
+                process.terminate()
+        for pool in idle:
+            pool.shutdown()
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow, daemon=True).start()
+
+
+def _on_cluster(work: Work, scheduler: str) -> Outcomes:
+    if not find_spec("distributed"):
+        raise missing_extra("--scheduler", "cluster")
+    import distributed
+
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: cannot connect to {scheduler} ({error})") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(f"scheduler: no worker joined; run: dask worker {scheduler}") from None
+        # As a task, and not scattered data, a problem is sent again if its worker is lost.
+        sent = {problem: client.submit(bytes, parcel) for problem, parcel in _parcels(work).items()}
+        keys = {
+            client.submit(_attempt, sent[problem], job, key, pure=False): key
+            for key, (problem, job) in work.items()
+        }
+        for future in dask.as_completed(list(keys), loop=client.loop):
+            key = keys.pop(future)
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = f"{type(error).__name__}: {error}"
+            yield key, outcome
