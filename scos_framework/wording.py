@@ -82,7 +82,7 @@ def verdict(result: Result) -> str:
     )
     text = (
         f"With {stress}, this is the best balance among {counted(len(result.front), 'plan')}. "
-        f"It scores {first.score:.3f}, and the runner-up {second.score:.3f}."
+        f"It scores {first.score:.4f}, and the runner-up {second.score:.4f}."
     )
     if wins := (result.robustness or {}).get("wins"):
         kept = wins[0]["share"]

@@ -3,15 +3,13 @@
 (() => {
   const data = JSON.parse(document.getElementById("data").textContent);
   const $ = (id) => document.getElementById(id);
-  const PAGE = 15, MAIN = "#14607a", SOFT = "#9cc5d3", ACCENT = "#d9600d";
+  const PAGE = 15, STAR = "m0-9 2.6 5.6 6 .7-4.4 4.2 1.2 6-5.4-3-5.4 3 1.2-6-4.4-4.2 6-.7z";
   const rows = data.scores.map((_, row) => row);
   const sliders = [...document.querySelectorAll(".weight")];
   const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
   const number = (x) => (Math.abs(x) >= 1e7 ? Math.round(x).toLocaleString("en") : format.format(x));
   const heading = (objective) => objective.name + (objective.unit ? ` (${objective.unit})` : "");
   const provider = (row, task) => data.providers[task][data.genes[task][row]];
-  // Plotly reads tags in its labels.
-  const inert = (text) => text.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0)};`);
 
   const scaled = data.values.map((values, column) => {
     const gains = data.objectives[column].sense === "max" ? values : values.map((x) => -x);
@@ -91,64 +89,45 @@
     refresh();
   }
 
-  const CONFIG = { displayModeBar: false, responsive: true };
-  function layout(across, up, more) {
-    const axis = (title) => ({ title: { text: inert(title), standoff: 6 }, automargin: true, zeroline: false, gridcolor: "#e8edf0" });
-    const font = { family: "system-ui, sans-serif", size: 12 };
-    return { xaxis: axis(across), yaxis: axis(up), font, showlegend: false, margin: { t: 8, r: 12, b: 40, l: 56 }, ...more };
+  function filter(box) {
+    state.box = box;
+    $("clear").hidden = !box;
+    refresh();
   }
 
   const panels = $("plots") ? data.objectives.slice(1).map(() => $("plots").appendChild(element("div"))) : [];
   function showPlots() {
-    if (!panels.length) return;
-    const across = $("across").selectedIndex;
-    const ups = data.objectives.map((_, column) => column).filter((column) => column !== across);
-    const plotted = [...new Set([...data.plotted, ...state.order.slice(0, PAGE)])].sort((a, b) => state.ranks[b] - state.ranks[a]);
+    const marked = [state.order[0], state.picked ?? state.order[0]];
+    const plotted = [...new Set([...data.plotted, ...state.order.slice(0, PAGE), ...marked])].sort((a, b) => state.ranks[b] - state.ranks[a]);
+    const worst = state.scores[state.order.at(-1)], range = state.scores[state.order[0]] - worst || 1;
+    const shade = (row) => (inBox(row) ? `hsl(195 55% ${82 - (62 * (state.scores[row] - worst)) / range}%)` : "#e3e7ea");
+    const axis = (column) => ({ title: heading(data.objectives[column]), values: plotted.map((row) => data.values[column][row]) });
     panels.forEach((panel, index) => {
-      const trace = (some, marker) => ({
-        x: some.map((row) => data.values[across][row]),
-        y: some.map((row) => data.values[ups[index]][row]),
-        customdata: some,
-        text: some.map((row) => `Rank ${state.ranks[row] + 1}`),
-        hovertemplate: "%{text}: %{x}, %{y}<extra></extra>",
-        mode: "markers",
-        marker,
-      });
-      const size = plotted.length > 300 ? 4 : 8, inside = plotted.filter(inBox);
-      const traces = [
-        trace(plotted.filter((row) => !inBox(row)), { size, color: "#e3e7ea" }),
-        trace(inside, { size, color: inside.map((row) => state.scores[row]), colorscale: [[0, "#c4dde6"], [1, "#0b4356"]] }),
-        trace([state.order[0]], { size: 16, symbol: "star", color: ACCENT, line: { color: "#fff", width: 1 } }),
-        trace(state.picked === null ? [] : [state.picked], { size: 16, symbol: "circle-open", color: ACCENT, line: { width: 3 } }),
-      ];
-      const dragmode = matchMedia("(pointer: coarse)").matches ? false : "select";  // a finger scrolls
-      const fresh = !panel.data;
-      Plotly.react(panel, traces, layout(heading(data.objectives[across]), heading(data.objectives[ups[index]]), { dragmode, hovermode: "closest" }), CONFIG);
-      panel.columns = [across, ups[index]];
-      if (fresh) listen(panel);
-    });
-  }
-
-  function listen(panel) {
-    const filter = (box) => {
-      state.box = box;
-      refresh();
-    };
-    panel.on("plotly_click", (event) => pick(event.points[0].customdata));
-    panel.on("plotly_doubleclick", () => filter(null));
-    panel.on("plotly_deselect", () => filter(null));
-    panel.on("plotly_selected", (event) => {
-      if (event?.range) filter([event.range.x, event.range.y].map((ends, axis) => [panel.columns[axis], Math.min(...ends), Math.max(...ends)]));
+      const across = $("across").selectedIndex, up = index + (index >= across);
+      const drawn = chart(panel, 340, 270, axis(across), axis(up));
+      const spot = (row) => ({ cx: drawn.x.pixel(data.values[across][row]), cy: drawn.y.pixel(data.values[up][row]) });
+      for (const row of plotted) {
+        const point = svgElement(drawn.svg, "circle", { class: "point", r: plotted.length > 300 ? 2 : 4, fill: shade(row), ...spot(row) });
+        svgElement(point, "title", {}, `Rank ${state.ranks[row] + 1}`);
+        point.onclick = () => pick(row);
+      }
+      const winner = spot(state.order[0]);
+      svgElement(drawn.svg, "path", { class: "star", d: `M${winner.cx} ${winner.cy}${STAR}` });
+      if (state.picked !== null) svgElement(drawn.svg, "circle", { class: "ring", r: 8, ...spot(state.picked) });
+      onDraggedBox(drawn, (wide, tall) => filter([[across, ...wide], [up, ...tall]]));
     });
   }
 
   function showHistory() {
-    const x = data.history.map((entry) => entry.generation);
-    const panelsOfHistory = data.objectives.map(() => $("history").appendChild(element("div")));
-    data.objectives.forEach((objective, column) => {
-      const line = (name, color) => ({ x, y: data.history.map((entry) => entry[name][objective.name]), name, mode: "lines", line: { color } });
-      Plotly.newPlot(panelsOfHistory[column], [line("mean", SOFT), line("best", MAIN)], layout("generation", heading(objective), { dragmode: false }), CONFIG);
-    });
+    for (const objective of data.objectives) {
+      const series = (kind) => data.history.filter((entry) => objective.name in entry[kind]).map((entry) => [entry.generation, entry[kind][objective.name]]);
+      const all = [...series("mean"), ...series("best")];
+      const axes = [{ title: "generation", values: all.map(([n]) => n) }, { title: heading(objective), values: all.map(([, value]) => value) }];
+      const { svg, x, y } = chart($("history").appendChild(element("div")), 260, 190, ...axes);
+      for (const kind of ["mean", "best"]) {
+        svgElement(svg, "polyline", { class: kind, points: series(kind).map(([n, value]) => [x.pixel(n), y.pixel(value)]).join(" ") });
+      }
+    }
   }
 
   let drawing = 0;
@@ -161,7 +140,6 @@
 
   function reset() {
     sliders.forEach((slider, column) => (slider.value = data.weights[column]));
-    state.box = null;
     rank(false);
   }
 
@@ -172,7 +150,7 @@
     showTable();
   };
   if ($("across")) $("across").onchange = showPlots;
-  matchMedia("print").onchange = () => document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.relayout(plot, { autosize: true }));
+  if ($("clear")) $("clear").onclick = () => filter(null);
   reset();
   if (data.history.length) showHistory();
 })();

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
-from plotly.offline import get_plotlyjs
 
 from scos_framework import wording
 from scos_framework.deciding import alternatives_of
@@ -29,7 +28,7 @@ def render(result: Result) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     explorable = len(result.front) > 1
-    scripts = [get_plotlyjs(), (HERE / "page.js").read_text("utf-8")] if explorable else []
+    scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
     return environment.get_template("page.html").render(
         result=result,
         say=wording,

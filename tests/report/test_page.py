@@ -69,15 +69,18 @@ def test_the_table_sorts_and_the_plots_filter_it(opened):
     page = opened(scos.solve(scos.load("cylinder-head")))
     page.get_by_role("button", name="time (h)").click()
     assert page.locator("#plans tbody td").nth(2).inner_text() == "2,670"
-    area = page.locator("#plots .nsewdrag").first
+    area = page.locator("#plots svg").first
     area.scroll_into_view_if_needed()
     box = area.bounding_box()
     page.mouse.move(box["x"] + 5, box["y"] + 5)
     page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 3, box["y"] + box["height"] - 5, steps=5)
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 5, steps=5)
     page.mouse.up()
-    page.wait_for_function("document.getElementById('count').textContent.includes('in the box')")
+    assert "in the box" in page.locator("#count").inner_text()
     assert "of 73" not in page.locator("#count").inner_text()
+    page.locator("#clear").click()
+    page.locator("#plots .point").first.click()
+    assert "first ranked 73" in page.locator("#shown-title").inner_text()
 
 
 def test_names_stay_text(opened, tmp_path, cli):
@@ -89,7 +92,7 @@ def test_names_stay_text(opened, tmp_path, cli):
     result = scos.solve(scos.Problem(rows, name=NASTY[0], optimise=["cost", "<b>x</b>"]))
     page = opened(result)
     assert page.title() == f"{NASTY[0]} · scos" and page.locator("img").count() == 0
-    assert page.locator("#plots .ytitle").text_content() == "<b>x</b>"
+    assert page.locator("#plots .up").text_content() == "<b>x</b>"
     cells = {cell for row in rows_of(tmp_path / "front.csv") for cell in (*row, *row.values())}
     assert "'=1+1" in cells and "=1+1" not in cells
     for name in NASTY:
