@@ -1,5 +1,6 @@
 """The `scos` command."""
 
+import gc
 import os
 import sys
 
@@ -9,6 +10,7 @@ from scos_framework.errors import InputError
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.freeze()  # what the imports made is here to stay, and collecting it slows a short run
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy code page must not crash on a name
             stream.reconfigure(errors="backslashreplace")

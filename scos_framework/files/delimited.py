@@ -1,6 +1,7 @@
 """CSV and TSV, in any dialect."""
 
 import csv
+import io
 import re
 import sys
 from collections import Counter
@@ -26,7 +27,7 @@ def delimited_sheet(
 ) -> Sheet:
     warnings: list[str] = []
     text = decode(content, path.name, encoding, warnings)
-    text = re.sub(r"\r\r?\n?", "\n", text).rstrip("\x1a") if "\r" in text else text
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     first_line = 1
     if stated := _SEP_LINE.match(text):
         delimiter, text, first_line = stated[1], text[stated.end() :], 2
@@ -72,7 +73,7 @@ def _lines(text: str) -> Iterator[str]:
         start = 0
         while start < len(text):
             end = text.find("\n", start + BLOCK) + 1 or len(text)
-            yield re.findall(r"[^\n]*\n|[^\n]+", text[start:end])
+            yield io.StringIO(text[start:end]).readlines()
             start = end
 
     return chain.from_iterable(blocks())
@@ -87,12 +88,15 @@ def _rows(text: str, delimiter: str, source: str, first_line: int) -> Iterator[R
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 0
     try:
+        if not quoted:
+            yield from reader
         for row in reader:
-            if quoted and reader.line_num > line + 1:
+            if reader.line_num > line + 1:
                 _refuse_swallowed_rows(row, delimiter)
             line = reader.line_num
             yield row
     except csv.Error as error:
+        line = line if quoted else reader.line_num - 1
         raise InputError(
             f"{source}, line {first_line + line}: a quotation mark is out of place or not closed, "
             f"or a cell is far too long ({error})"

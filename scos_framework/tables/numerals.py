@@ -27,7 +27,7 @@ _VALID = {
     for mark, other in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_NOT_PLAIN = re.compile(r"[^-+0-9.,eE\n]")
+_PLAIN = b"-+0123456789.,eE\n"
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’\uff05", "--   '%")
 _LOOKALIKES |= {0xFF00 + code - 0x20: code for code in b"0123456789.,+-"}  # full-width forms
 
@@ -95,15 +95,15 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
     Gives the values, the one mark that they use, and whether that can only be a decimal mark.
     """
     try:
-        kinds = {float} if isinstance(cells, np.ndarray) else set(map(type, cells))
-        if kinds <= {float, int}:
+        if isinstance(cells, np.ndarray) or all(type(cell) in (float, int) for cell in cells):
             values, mark = np.array(cells, float), ""
         else:
             text = "\n".join(cells)
             mark = "".join(mark for mark in MARKS if mark in text)
-            if len(mark) > 1 or _NOT_PLAIN.search(text):
+            if len(mark) > 1 or text.encode().translate(None, _PLAIN):
                 return None
-            values = np.array(text.replace(",", ".").split("\n") if mark == "," else cells, float)
+            pointed = text.replace(",", ".").split("\n") if mark == "," else cells
+            values = np.fromiter(map(float, pointed), float, len(pointed))
     except (TypeError, ValueError, OverflowError):
         return None
     if len(values) != len(cells) or not np.isfinite(values).all():

@@ -10,7 +10,7 @@ GENES_PER_BATCH = 200_000
 MOST_PER_BATCH = 6000
 BATCHES_PER_ROUND = 4
 ELITE = 3000
-HELD_PER_PLAN = 10  # the archive may grow to this many times the size of the final front
+HELD_PER_PLAN = 30  # the archive may grow to this many times the size of the final front
 MOST_ROUNDS = 1000  # if there is no budget
 
 
@@ -58,6 +58,6 @@ def _elite(search: Search, most_held: int) -> Population:
     if not search.archive.feasible:
         return best[best.violation.argsort(kind="stable")[:50]]
     if len(best) > most_held:
-        best = best[thinned(best.costs, most_held * 2 // 3, pace=0.7)]
+        best = best[thinned(best.costs, most_held // 2, pace=0.5)]
         search.archive.keep(best)
     return best[thinned(best.costs, ELITE, pace=1)]

@@ -9,7 +9,7 @@ SHORTLIST = 14
 ANCHORS = 24
 WEIGHTINGS_PER_ANCHOR = 400
 ROUNDS = 3  # of guessing and solving again, where one is not exact
-PAIRS_PER_SECOND = 4e7  # of candidates, times weightings; a cautious figure for any machine
+PAIRS_PER_SECOND = 2e8  # of candidates, times weightings; assumed, so that no clock decides
 MOST_PAIRS_AT_ONCE = 2**24
 FAINT = 1e-4  # a weight that only breaks ties
 FORBIDDING = 1e4
@@ -97,7 +97,7 @@ class Sweep:
         """All candidates if time allows, and otherwise those that do best by themselves."""
         passes = 1 if self.optimiser.is_exact else ROUNDS
         pairs = PAIRS_PER_SECOND * seconds / (passes * max(1, len(self.optimiser.links)))
-        most = max(SHORTLIST, int(np.sqrt(min(pairs, MOST_PAIRS_AT_ONCE / len(weights)))))
+        most = max(SHORTLIST, int(np.sqrt(min(pairs, MOST_PAIRS_AT_ONCE) / len(weights))))
         if most >= self.search.model.sizes.max():
             return self.everyone
         costs = self.optimiser.own_costs(self.everyone, self._prices(weights, self.typical_slopes))
