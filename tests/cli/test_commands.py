@@ -59,7 +59,10 @@ def test_overrides(cli):
     result = json.loads(ran.out)
     assert result["algorithm"]["options"]["population"] == 7
     assert result["decision"]["parts"]["subjective"] == {"time": 0.5, "cost": 0.5}
-    assert "Dropped options that nsga2 lacks: direction, start, neighbourhoods" in ran.err
+    assert (
+        "Dropped options that nsga2 lacks: chains, chain_length, direction, start, neighbourhoods"
+        in ran.err
+    )
 
 
 def test_init_gives_a_problem_that_checks_and_overwrites_nothing(cli, tmp_path):

@@ -1,0 +1,40 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+
+def run(*command, **options):
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_example_runs_from_an_installation(tmp_path, route):
+    source, site, pip = tmp_path / "source", tmp_path / "site", (sys.executable, "-m", "pip")
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "tests", "__pycache__"))
+    if route == "wheel":
+        run(*pip, "wheel", "--no-deps", source, "--wheel-dir", tmp_path)
+        [origin] = tmp_path.glob("*.whl")
+    else:
+        if not shutil.which("git"):
+            pytest.skip("there is no git on the PATH")
+        git = ("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.com")
+        for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+            run(*git, *arguments)
+        origin = f"git+{source.as_uri()}"
+    run(*pip, "install", "--no-deps", "--target", site, origin)
+    shutil.rmtree(source)
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    where = run(
+        sys.executable, "-c", "import scos_plugins; print(scos_plugins.__file__)", **options
+    )
+    printed = run(
+        site / "bin" / "scos", "solve", "cylinder-head", "--json", "--out", "out", **options
+    )
+    assert where.startswith(str(site)) and (tmp_path / "out" / "report.html").exists()
+    assert [name[-1] for name in json.loads(printed)["front"][0]["plan"].values()] == list("52423")
