@@ -12,6 +12,9 @@ Mask = NDArray[np.bool_]
 NOISE = 1e-9
 """Values closer than this, relative to their size, are equal."""
 
+LARGEST = 1e200
+"""Figures and values stay below this, so that arithmetic on them cannot overflow."""
+
 
 def levels(values: Floats) -> Floats:
     """Replace each column by its values' ranks, with one rank for values equal but for noise.

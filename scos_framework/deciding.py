@@ -1,8 +1,7 @@
 """Ranks a result's front, or any table of alternatives."""
 
-import hashlib
-import json
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -19,12 +18,16 @@ from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Judge, choose_judge, tie_order
 from scos_framework.errors import InputError
 from scos_framework.files.problem_file import read_config
-from scos_framework.files.results import load_result
+from scos_framework.files.results import damage_in, is_result, load_result
 from scos_framework.files.tables import read_table
 from scos_framework.model.model import Model
 from scos_framework.model.snapshot import thaw
+from scos_framework.registry.host import Registry
 from scos_framework.result import RankedPlan, Result
+from scos_framework.settings import Settings
 from scos_framework.tables.table import Table
+
+SHAPING_KEYS = ("optimise", "limits", "objectives", "pin", "exclude", "workflow", "freight")
 
 
 def decide(
@@ -40,57 +43,44 @@ def decide(
     `config` is a problem file or its content, of which `[decision]` is used, and for a table
     also `optimise`, `[objectives]`, `[limits]` and `[data]`. `overrides` sets dotted keys.
     """
-    if isinstance(alternatives, str | PathLike):
-        path = Path(alternatives)
-        if path.is_dir() or path.suffix.lower() == ".json":
-            alternatives = load_result(path)
-    inherited = {}
-    if isinstance(alternatives, Result) and "decision" in alternatives.settings:
-        inherited = {"decision": alternatives.settings["decision"]}
+    path = Path(alternatives) if isinstance(alternatives, str | PathLike) else None
+    saved = load_result(path) if path and is_result(path) else alternatives
+    is_saved = isinstance(saved, Result)
+    inherited = {"decision": saved.settings.get("decision", {})} if is_saved else {}
     settings, registry = read_config(config, inherited, overrides, plugins, allow_local_plugins)
     judge = choose_judge(settings.decision, registry)
-    others = registry.names("objective")
-    if isinstance(alternatives, Result):
-        earlier = alternatives.decision.get("warnings", [])
-        result = replace(
-            alternatives,
-            warnings=[warning for warning in alternatives.warnings if warning not in earlier],
-            settings=alternatives.settings | {"decision": settings.decision},
-        )
-        unused = sorted(settings.model_fields_set & {"optimise", "limits", "objectives"})
-        if changed := [k for k in unused if getattr(settings, k) and _differs(settings, result, k)]:
-            raise InputError(
-                f"{changed[0]}: differs from the saved result's; solve the problem again"
-            )
-    else:
-        is_file = isinstance(alternatives, str | PathLike)
-        table = (
-            read_table(Path(alternatives), settings.data)
-            if is_file
-            else Table.of("alternatives", alternatives)
-        )
-        result = result_of_table(table, settings, registry)
-        others += [column.key for column in table.columns]
-        content = [[c.header, list(c.cells)] for c in table.columns]
-        inputs = hashlib.sha256(json.dumps([content, result.settings], default=str).encode())
-        provenance = {"inputs": inputs.hexdigest(), "plugins": registry.versions()}
-        result = replace(result, provenance=provenance)
+    if is_saved:
+        with damage_in(path) if path else nullcontext():
+            return _decided_again(saved, settings, judge, registry)
+    table = read_table(path, settings.data) if path else Table.of("alternatives", alternatives)
+    result = result_of_table(table, settings, registry)
+    others = [*registry.names("objective"), *(column.key for column in table.columns)]
+    return ranked(result, judge, others) if result.front else result
+
+
+def _decided_again(saved: Result, settings: Settings, judge: Judge, registry: Registry) -> Result:
+    given = settings.model_dump(mode="json", exclude_unset=True)
+    for key in SHAPING_KEYS:
+        if given.get(key) and given[key] != saved.settings.get(key):
+            raise InputError(f"{key}: differs from the saved result's; solve the problem again")
+    earlier = saved.decision.get("warnings", [])
+    result = replace(
+        saved,
+        warnings=[warning for warning in saved.warnings if warning not in earlier],
+        settings=saved.settings | {"decision": settings.decision},
+    )
     if not result.front:
         return result
-    decided = ranked(result, judge, others)
-    if result.model is None or (result.breakdown and decided.best.plan == result.best.plan):
+    decided = ranked(result, judge, registry.names("objective"))
+    if saved.model is None:
         return decided
     try:
-        return detailed(decided, thaw(result.model, registry))
+        return detailed(decided, thaw(saved.model, registry))
     except InputError as error:  # the ranking stands even without a structure's plugin
+        if decided.best.plan == saved.best.plan:
+            return decided
         warnings = [*decided.warnings, f"The new plan cannot be broken down: {error}"]
         return replace(decided, breakdown=None, simulation=None, warnings=warnings)
-
-
-def _differs(settings: Any, result: Result, key: str) -> bool:
-    return bool(
-        settings.model_dump(mode="json", exclude_unset=True)[key] != result.settings.get(key)
-    )
 
 
 def detailed(result: Result, model: Model) -> Result:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 MOST_FAULTS_SHOWN = 20
 MOST_NAMES_COMPARED = 200
+LIBRARIES = {"scos_framework", "numpy", "pydantic", "deap", "moocore"}  # never a plugin's own line
 
 
 class InputError(ValueError):
@@ -81,7 +82,9 @@ class blaming:
 
     def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
         if isinstance(error, Exception) and not isinstance(error, InputError | MemoryError):
-            frame = traceback.extract_tb(error.__traceback__)[-1]
+            frames = traceback.extract_tb(error.__traceback__)
+            own = (x for x in frames[::-1] if LIBRARIES.isdisjoint(Path(x.filename).parts))
+            frame = next(own, frames[-1])
             line = f"{Path(frame.filename).name}, line {frame.lineno}"
             cause = f"{type(error).__name__}: {error}"
             raise InputError(f"{self.plugin} failed at {line}: {cause}") from error

@@ -63,7 +63,7 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
         {name: tidy(value) for name, value in named.items()},
         [str(limit) for limit in model.limits if limit.violation(named[limit.name])],
         break_down(model, genes),
-        simulate(model, genes, result.algorithm["seed"]),
+        simulate(model, genes, result.algorithm.get("seed", 0)),
         beaten_by,
         result.status,
         warnings,

@@ -1,15 +1,14 @@
 """A problem: tables, settings and plugins, checked and ready to solve."""
 
-import hashlib
-import json
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 from scos_framework.building.assembly import build_model
+from scos_framework.building.fingerprint import fingerprint
 from scos_framework.errors import InputError
 from scos_framework.model.workflow import Workflow
-from scos_framework.registry.host import LocalFile, Registry
+from scos_framework.registry.host import Registry
 from scos_framework.registry.options import validated
 from scos_framework.settings import Settings
 from scos_framework.tables.table import Table
@@ -49,7 +48,8 @@ class Problem:
         self._tables = {k: Table.of(k, table) for k, table in given.items() if table is not None}
         for table in self._tables.values():
             table.adapt(self._settings.data.columns, self._settings.data.decimal)
-        self.model, self.warnings = build_model(self._tables, self._settings, self._plugins)
+        built = build_model(self._tables, self._settings, self._plugins)
+        self.model, self.warnings, self._unused_columns = built
 
     @property
     def name(self) -> str:
@@ -67,13 +67,7 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 of the tables' cells, the settings and any local plugin files."""
-        files = [x.source for x in self._plugins.extra if isinstance(x, LocalFile)]
-        digest = hashlib.sha256(json.dumps([self.settings, files], sort_keys=True).encode())
-        for name, table in sorted(self._tables.items()):
-            for column in table.columns:
-                cells = column.cells if isinstance(column.cells, list) else column.cells.tolist()
-                digest.update(json.dumps([name, column.header, cells], default=str).encode())
-        return digest.hexdigest()
+        return fingerprint(self._tables, self.settings, self._plugins)
 
     def replace(self, **settings: Any) -> "Problem":
         """The same data with some keys set anew, as in `replace(exclude=["Acme"])`."""

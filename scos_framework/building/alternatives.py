@@ -7,13 +7,14 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.arrays import tidy
 from scos_framework.building.assembly import limits_of
+from scos_framework.building.fingerprint import fingerprint
 from scos_framework.building.measures import measure_all, offered_objectives
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.result import Objective, RankedPlan, Result
 from scos_framework.settings import Settings
 from scos_framework.tables.data import Data
-from scos_framework.tables.headers import fold
+from scos_framework.tables.headers import SUMMARY_WORDS, fold
 from scos_framework.tables.table import NAME_COLUMNS, Table
 
 EARLIER_RANKING = ("rank", "score")
@@ -40,12 +41,14 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     warnings = data.warnings + table.warnings + table.near_misses()
     if not within.all():
         warnings.append(f"{(~within).sum()} of {len(table)} alternatives break the limits.")
-    if any(fold(name) in ("total", "sum", "average", "mean") for name in labels[-1].values()):
+    if any(fold(name) in SUMMARY_WORDS for name in labels[-1].values()):
         raise InputError(
             f"{table.place(len(table) - 1)}: is a summary, not an alternative; remove it"
         )
     if max(Counter(tuple(label.values()) for label in labels).values()) > 1:
         warnings.append(f"{table.source}: some alternatives have the same name.")
+    written = settings.model_dump(mode="json", exclude_unset=True)
+    inputs = fingerprint({"alternatives": table}, written, plugins)
     return Result(
         "approximate" if front else "infeasible",
         algorithm={"name": None, "seed": 0, "evaluations": 0, "seconds": 0.0},
@@ -54,7 +57,8 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
         front=front,
         warnings=warnings,
         name=settings.name or table.source,
-        settings=settings.model_dump(mode="json", exclude_unset=True),
+        settings=written,
+        provenance={"inputs": inputs, "plugins": plugins.versions()},
     )
 
 

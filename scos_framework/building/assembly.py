@@ -7,11 +7,11 @@ import numpy as np
 
 from scos_framework.arrays import Ints
 from scos_framework.building.candidates import narrowed, read_candidates
+from scos_framework.building.cautions import check_mapping, input_warnings, model_warnings
 from scos_framework.building.freight import with_freight
 from scos_framework.building.measures import choose_objectives, measure_all
 from scos_framework.building.transport import (
     missing_routes,
-    misspelt_sites,
     read_sites,
     refuse_contradictions,
     refuse_missing_routes,
@@ -28,9 +28,10 @@ from scos_framework.tables.table import Table
 
 def build_model(
     given: Mapping[str, Table], settings: Settings, plugins: Registry
-) -> tuple[Model, list[str]]:
-    """The model, and warnings about its input."""
+) -> tuple[Model, list[str], dict[str, list[str]]]:
+    """The model, warnings about its input, and each table's unused columns."""
     tables = {name: Table.of(name, table) for name, table in given.items()}
+    unmapped = check_mapping(tables.values(), settings)
     table = tables.pop("candidates")
     transport = tables.pop("transport") if "transport" in tables else Table("transport", [], [])
     data = Data("", table, transport, tables, plugins, list(plugins.warnings))
@@ -70,15 +71,9 @@ def build_model(
     elif settings.data.missing_routes == "forbid" and any(missing_routes(model)):
         model = _forbidding(model)
 
-    warnings = [*data.warnings, *misspelt_sites(sites, transport)]
-    for each in (table, data.transport, *tables.values()):
-        warnings += each.warnings + each.near_misses()
-    warnings += [
-        f"{name}: a chance lies inside, or directly before, branches that run side by side. A "
-        f"mean is then taken before a maximum, which can understate the true expected {name}."
-        for name in model.inexact
-    ]
-    return model, list(dict.fromkeys(warnings))
+    warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model)]
+    unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
+    return model, list(dict.fromkeys(warnings)), unused
 
 
 def _by_candidate(measure: Measure, rows: Ints) -> Measure:

@@ -28,6 +28,13 @@ def read_candidates(
         if first != row:
             cause = f"is listed twice for the task {task!r}, also in row {table.lines[first]}"
             faults.append(table.fault(row, "provider", cause))
+    providers = dict.fromkeys(table.text("provider"))
+    spelling = {fold(name): name for name in providers}
+    table.warnings.extend(
+        f"{table.source}: {name!r} and {spelling[fold(name)]!r} are taken as two providers."
+        for name in (providers if len(spelling) < len(providers) else ())
+        if name != spelling[fold(name)]
+    )
     if workflow is None:
         lone = [task for task, offers in candidates.items() if len(offers) == 1]
         table.warnings.extend(
@@ -80,7 +87,7 @@ def _precedence(table: Table, tasks: list[str]) -> object:
     ):
         names = [cell] if fold(cell) in known else re.split(r"[;|\n]", cell)
         names = [x for name in names for x in ([name] if fold(name) in known else name.split(","))]
-        names = [name.strip() for name in names if name.strip()]
+        names = [name.strip() for name in names if name.strip(" -–") or name in known]
         if unknown := [name for name in names if fold(name) not in known]:
             cause = f"names the unknown task {unknown[0]!r}{suggestion(unknown[0], known.values())}"
             faults.append(table.fault(row, "predecessors", cause))

@@ -176,4 +176,6 @@ def _table(listed: Table, sites: Sites, kilometres: Floats, freight: Freight) ->
     ]
     source = listed.source if listed.columns else "freight"
     lines = LegLines(listed.lines, None, columns[0].cells, columns[1].cells)
-    return Table(source, columns, lines, listed.decimal, listed.point_is_usual, listed.warnings)
+    table = Table(source, columns, lines, listed.decimal, listed.point_is_usual, listed.warnings)
+    table.expect(["from", "to", *worked])
+    return table

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scos_framework import defaults
-from scos_framework.arrays import Floats
+from scos_framework.arrays import LARGEST, Floats
 from scos_framework.errors import Faults, InputError, blaming, suggestion
 from scos_framework.model.measure import Measure
 from scos_framework.model.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
@@ -54,6 +54,7 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
     places |= {name: f"limits.{name}" for name in settings.limits}
     places |= dict.fromkeys(objectives, "optimise")
     wanted = dict.fromkeys([*objectives, *settings.limits])
+    data.candidates.expect(wanted)
     measures: dict[str, Measure] = {}
     faults = Faults()
     for name in wanted | places:
@@ -115,8 +116,11 @@ def _finite(given: Any, table: Table, names: tuple[str, str], culprit: str) -> F
             f"{culprit} gave shape {values.shape} for the {len(table)} rows of {table.source}; "
             "give one number for each"
         )
-    if not np.isfinite(values).all():
-        row = int(np.argmin(np.isfinite(values)))
+    if not (usable := np.abs(values) < LARGEST).all():
+        row = int(np.argmin(usable))
         who = ", ".join(f"{name} {table.text(name)[row]!r}" for name in names)
-        raise InputError(f"{culprit} gave {values[row]} for {who} ({table.place(row)})")
+        raise InputError(
+            f"{culprit} gave {values[row]} for {who} ({table.place(row)}); "
+            f"a figure must be finite and below {LARGEST:g}"
+        )
     return values

@@ -13,6 +13,8 @@ from scos_framework.model.routes import DEMANDER
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table
 
+CUSTOMER_WORDS = ("customer", "client", "buyer", "home", "kunde")
+
 
 @dataclass(frozen=True)
 class Sites:
@@ -55,7 +57,9 @@ def read_sites(candidates: Table, transport: Table) -> Sites:
 
 def misspelt_sites(sites: Sites, transport: Table) -> Iterator[str]:
     """Warn of sites in the transport table alone that look like a candidate's."""
-    for name, match in lookalikes(sites.names[sites.used :], sites.names[: sites.used]):
+    strays = sites.names[sites.used :]
+    customers = [(name, DEMANDER) for name in strays if fold(name) in CUSTOMER_WORDS]
+    for name, match in (*customers, *lookalikes(strays, sites.names[: sites.used])):
         yield f"{transport.source}: no candidate has the site {name!r}. Is it {match!r}?"
 
 

@@ -57,8 +57,8 @@ def pairs(texts: Iterable[str] | None, form: str) -> dict[str, str]:
 
 def plan_of(choices: list[str], problem: Problem) -> dict[str, str]:
     tasks = problem.model.tasks
-    if len(choices) == len(tasks) and not any("=" in choice for choice in choices):
-        plan = dict(zip(tasks, choices, strict=True))
+    if len(choices) <= len(tasks) and not any("=" in choice for choice in choices):
+        plan = dict(zip(tasks, choices, strict=False))
     else:
         plan = pairs(choices, "TASK=PROVIDER")
     problem.model.genes(plan, "plan")  # so that a slip is found before the search

@@ -17,7 +17,7 @@ from scos_framework.cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say,
 from scos_framework.files.examples import STARTER
 from scos_framework.files.plans import read_plans
 from scos_framework.files.problem_file import keys_in, locate
-from scos_framework.files.results import RESULT_FILES
+from scos_framework.files.results import RESULT_FILES, damage_in
 from scos_framework.files.writing import prepare_folder
 from scos_framework.registry.host import Registry
 from scos_framework.solving import prepare
@@ -91,7 +91,8 @@ def decide(
     result = scos.decide(
         source, config, overrides=overrides, allow_local_plugins=allow_local_plugins
     )
-    _deliver(result, as_json, out)
+    with damage_in(source):
+        _deliver(result, as_json, out)
     raise Exit(0 if result.front else NO_PLAN)
 
 

@@ -33,6 +33,9 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
         for name, measure in model.measures.items()
     ]
     show_table("Quantities", ["Name", "Goal", "Aggregate", "Unit", "Transport", "Limits"], rows)
+    for source, headers in problem._unused_columns.items():
+        if headers:
+            say(f"\nNot used in {source}: {listed(headers, 40)}")
     say(f"\nReady to search with {algorithm} and decide with {decision}.")
 
 

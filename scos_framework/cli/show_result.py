@@ -62,7 +62,7 @@ def _show_leaders(result: Result, is_table: bool) -> None:
             entry.rank,
             f"{entry.score:.4f}",
             *(number(entry.values[o.name]) for o in result.objectives),
-            " ".join(entry.plan.values()) if is_table else changes(result.best.plan, entry.plan),
+            ", ".join(entry.plan.values()) if is_table else changes(result.best.plan, entry.plan),
         ]
         for entry in result.front[:LEADING_PLANS]
     ]

@@ -1,5 +1,7 @@
 """The commands for researchers."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +9,26 @@ from typer import Argument, Exit, Option
 
 import scos_framework as scos
 from scos_framework.cli import arguments as arg
-from scos_framework.cli.terminal import RUNS_FAILED, complain, progress_bar, say, show_table, warn
+from scos_framework.cli.terminal import (
+    INTERRUPTED,
+    RUNS_FAILED,
+    complain,
+    progress_bar,
+    say,
+    show_table,
+    warn,
+)
 from scos_framework.study.design import read_study
 from scos_framework.study.tables import readable_tables
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Interrupted. The finished runs are kept, and the same command resumes.", stderr=True)
+        raise Exit(INTERRUPTED) from None
 
 
 def compare(
@@ -35,7 +54,7 @@ def compare(
         study["seeds"] = seeds
     if evaluations is not None or time_limit is not None:
         study |= {"evaluations": evaluations, "time_limit": time_limit}
-    with progress_bar("Running", in_logs=True) as progress:
+    with _resumable(), progress_bar("Running", in_logs=True) as progress:
         comparison = scos.compare(
             **study,
             out=out,

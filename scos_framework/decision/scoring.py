@@ -61,7 +61,7 @@ def choose_judge(written: Mapping[str, Any], plugins: Registry) -> Judge:
     anyones = {key for e in plugins.entries if e.kind == KIND for key in e.plugin.model_fields}
     dropped = [key for key in options if key not in own and key in anyones]
     kept = {key: value for key, value in options.items() if key not in dropped}
-    warnings = [f"The decision {name!r} does not use {', '.join(dropped)}."] if dropped else []
+    warnings = [f"decision.name is {name!r}, which does not use decision.{key}." for key in dropped]
     return Judge(name, plugins.create(KIND, name, kept, "decision"), warnings)
 
 

@@ -15,6 +15,7 @@ from scos_framework.files.sheet import Names, Sheet
 from scos_framework.tables.headers import as_text, fold, key_of, mapped_key, split_header
 from scos_framework.tables.leg_lines import LegLines
 from scos_framework.tables.table import Cells, Table
+from scos_framework.tables.units import known_unit
 
 QUANTITIES = (defaults.TIME, defaults.COST, defaults.CARBON, "distance")
 NO_LEG = ("", "-", "–", "—", "x", "X")
@@ -23,7 +24,7 @@ NO_LEG = ("", "-", "–", "—", "x", "X")
 def legs_in_matrix(
     sheet: Sheet, sites: Collection[str], quantity: str | None, names: Names
 ) -> Table | None:
-    """Rows are origins and columns are targets. None if no row is headed by sites."""
+    """Rows are origins, unless the corner says "to / from". None if no row is headed by sites."""
     head = sheet.head()
     filled = [n for n, row in enumerate(head) if any(cell != "" for cell in row)]
     for at, below in pairwise(filled):
@@ -50,6 +51,8 @@ def legs_in_matrix(
         targets += [target] * len(served)
         cells += map(column.__getitem__, served)
     sources = [origins[row] for row in rows]
+    if re.search(r"\bto\W+from\b", fold(headers[left])):
+        sources, targets = targets, sources
     spots = LegLines(np.array(rows, int) + sheet.first_line + at + 1, None, sources, targets)
     figures = Cells(f"{key} ({unit})" if unit else key, key, unit, cells, (sheet.source, spots))
     ends = [Cells.under("from", sources), Cells.under("to", targets)]
@@ -58,14 +61,16 @@ def legs_in_matrix(
 
 def _quantity(sheet: Sheet, labels: list[str], stated: str | None, names: Names) -> tuple[str, str]:
     """What a matrix holds, from the config, its corner, a title or its name; and the unit."""
-    unit = next(filter(None, (split_header(label)[1] for label in labels)), "")
+    own = [split_header(label)[1] for label in labels]
+    words = [word for label in labels[:1] for word in re.split(r"[\s:_/\\]+", label)]
+    unit = next((text for text in (*own, *words) if known_unit(text)), own[0])
     if stated:
         return key_of(stated), unit
     for label in filter(None, labels):
         if mapped := mapped_key(label, names):
             return mapped, unit
-        words = {word.removesuffix("s") for word in re.split(r"[_\d]", split_header(label)[0])}
-        if len(found := words.intersection(QUANTITIES)) == 1:
+        nouns = {word.removesuffix("s") for word in re.split(r"[_\d]", split_header(label)[0])}
+        if len(found := nouns.intersection(QUANTITIES)) == 1:
             return found.pop(), unit
     raise InputError(
         f"{sheet.source}: does not say what its matrix holds; write it in the corner, as in "

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scos_framework.files.results import load_result
+from scos_framework.files.results import is_result, load_result
 from scos_framework.files.tables import read_table
 from scos_framework.files.writing import FORMULA_STARTS
 from scos_framework.problem import Problem
@@ -11,7 +11,7 @@ from scos_framework.result import Result
 
 def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
     """A saved result, or a table with a column for each task, such as a `front.csv`."""
-    if path.is_dir() or path.suffix.lower() == ".json":
+    if is_result(path):
         return load_result(path)
     table = read_table(path, problem._settings.data)
     heads = {_unescaped(column.header): column.header for column in table.columns}

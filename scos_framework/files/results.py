@@ -1,6 +1,8 @@
 """Saves results, and opens them again."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -38,9 +40,10 @@ def _front_csv(result: Result) -> str:
 def load_result(source: str | PathLike[str]) -> Result:
     """Open a `result.json`, or the folder that holds one."""
     path = Path(source) / RESULT_FILES[0] if Path(source).is_dir() else Path(source)
+    text = decode(read_bytes(path, MOST_RESULT_BYTES), str(path), None, [])
     try:
-        content = json.loads(decode(read_bytes(path, MOST_RESULT_BYTES), str(path), None, []))
-    except (json.JSONDecodeError, RecursionError) as error:
+        content = json.loads(text, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid JSON: {error}") from None
     if not isinstance(content, dict) or "format" not in content:
         raise InputError(f"{path}: is not a scos result, as it has no `format`")
@@ -57,3 +60,24 @@ def load_result(source: str | PathLike[str]) -> Result:
         if not names or names - entry.values.keys() or list(entry.plan) != list(result.best.plan):
             raise InputError(f"{path}: front.{number}: lacks a task or an objective")
     return result
+
+
+def _refuse_constant(text: str) -> None:
+    raise ValueError(f"{text} is not a finite number")
+
+
+def is_result(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".json"
+
+
+@contextmanager
+def damage_in(path: Path) -> Iterator[None]:
+    """Loading checks a result's front. Damage to its free-form parts shows only in their use."""
+    try:
+        yield
+    except (InputError, OSError):
+        raise
+    except Exception as error:
+        if not is_result(path):
+            raise
+        raise InputError(f"{path}: is damaged ({error!r}); solve the problem again") from error

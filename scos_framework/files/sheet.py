@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from scos_framework.errors import InputError, listed, nearest
-from scos_framework.tables.headers import as_text, mapped_key, split_header
+from scos_framework.tables.headers import SUMMARY_WORDS, as_text, fold, mapped_key, split_header
 from scos_framework.tables.numerals import read_numeral
 from scos_framework.tables.table import Cells, Table
+from scos_framework.tables.units import known_unit
 
 HEAD = 100  # rows that are searched for the header
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 5_000_000, 5_000, 30_000_000
@@ -63,6 +64,21 @@ class Sheet:
             if any(self.clean(row[width:])) or (uneven and len(row) > width and any(row))
         ]:
             raise InputError(*faults)
+        # Where rows leave out an empty last cell, a split one fits under the header.
+        split = (
+            n
+            for n, row in enumerate(rows)
+            if len(row) == width and "".join(row[-2:]).isdigit() and row[-1]
+        )
+        if (
+            uneven
+            and any(any(row) and len(row) < width for row in rows)
+            and (at := next(split, None)) is not None
+        ):
+            self.warnings.append(
+                f"{self.source}, row {line + at}: is longer than other rows. "
+                f"If {','.join(rows[at][-2:])} is one number, put quotes around it."
+            )
         return [row[:width] + [""] * (width - len(row)) for row in rows]
 
     def table(self, columns: list[Cells], lines: Any) -> Table:
@@ -96,17 +112,37 @@ def table_in(sheet: Sheet, required: tuple[str, ...], names: Names) -> Table:
     keys = keys_in_row(headers, names)
     columns = sheet.below(at, len(headers))
     lines: Any = np.arange(len(columns[0])) + sheet.first_line + at + 1
-    if spare := _spare_rows(columns, [keys.index(key) for key in required]):
+    spare = _spare_rows(columns, [keys.index(key) for key in required])
+    if units := _units_row(columns, [keys.index(key) for key in required]):
+        headers = [
+            f"{text} ({unit})" if unit else text for text, unit in zip(headers, units, strict=True)
+        ]
+        spare.append(0)
+    if spare:
         kept = np.delete(np.arange(len(lines)), spare).tolist()
         columns, lines = [list(map(column.__getitem__, kept)) for column in columns], lines[kept]
     for key in required[:-1]:  # a merged cell comes out of a CSV as one value and then blanks
-        _fill_down(sheet, columns[keys.index(key)], key, lines)
+        _fill_down(sheet, columns[keys.index(key)], columns[keys.index(required[-1])], key, lines)
     cells = [
         Cells.under(header or f"column {number}", column)
         for number, (header, column) in enumerate(zip_longest(headers, columns), start=1)
         if header or any(cell != "" for cell in column)
     ]
     return sheet.table(cells, lines)
+
+
+def _units_row(columns: list[Row], naming: list[int]) -> list[str]:
+    """The units, if the first row under the header holds nothing else."""
+    cells = [as_text(column[0]).strip("()[]-–") if column else "" for column in columns]
+    figures = [cell for number, cell in enumerate(cells) if cell and number not in (naming or [0])]
+    is_named = any(cells[number] for number in naming[-1:])
+    if (
+        is_named
+        or any(map(read_numeral, figures))
+        or not any(x == "%" or known_unit(x) for x in figures)
+    ):
+        return []
+    return ["" if number in (naming or [0]) else cell for number, cell in enumerate(cells)]
 
 
 def _spare_rows(columns: list[Row], naming: list[int]) -> list[int]:
@@ -125,7 +161,7 @@ def _spare_rows(columns: list[Row], naming: list[int]) -> list[int]:
     ]
 
 
-def _fill_down(sheet: Sheet, column: Row, key: str, lines: Any) -> None:
+def _fill_down(sheet: Sheet, column: Row, names: Row, key: str, lines: Any) -> None:
     if "" in column[1:] and column[0] != "":
         line = lines[column.index("")]
         sheet.warnings.append(
@@ -133,6 +169,8 @@ def _fill_down(sheet: Sheet, column: Row, key: str, lines: Any) -> None:
         )
         for row in range(1, len(column)):
             if column[row] == "":
+                if fold(as_text(names[row])) in SUMMARY_WORDS:
+                    raise InputError(f"{sheet.source}, row {lines[row]}: is a summary; remove it")
                 column[row] = column[row - 1]
 
 

@@ -104,6 +104,10 @@ class Reader:
 
     def _open(self, path: Path) -> Workbook | bytes:
         if path not in self._opened:
+            if path.suffix.lower() in (".json", ".toml"):
+                raise InputError(
+                    f"{path.name}: is no table; solve takes problems, and decide results"
+                )
             content = read_bytes(path)
             self._opened[path] = (
                 Workbook(content, path) if content.startswith(SIGNATURES) else content
@@ -130,8 +134,15 @@ def _sheets_for(book: Workbook, role: str) -> list[str]:
 def _misnamed_sheets(book: Workbook, references: Mapping[str, object]) -> list[str]:
     absent = [role for role, given in references.items() if not given]
     absent += [SETTINGS_SHEET] * (not book.named(SETTINGS_SHEET))
-    return [
-        f"{book.path.name}: the sheet {name!r} is not used. If it means {role!r}, rename it."
-        for name in book.names
-        if (role := nearest(name, absent, 0.75)) and key_of(name) != role
-    ]
+    known = (*REQUIRED, SETTINGS_SHEET)
+    spare = [name for name in book.names if key_of(name) not in known and not book.is_blank(name)]
+    spare = [name for name in spare if name not in _sheets_for(book, "transport")]
+    warnings = []
+    for name in spare if book.named("candidates") else ():  # or else a spare one is the candidates
+        cells = (fold(str(cell)) for row in book.sheet(name).head() for cell in row)
+        has_legs = "transport" in absent or any(x in (DEMANDER, "from") for x in cells)
+        if role := nearest(name, absent, 0.75) or ("transport" * has_legs):
+            warnings.append(
+                f"{book.path.name}: the sheet {name!r} is not used. If it means {role!r}, rename it."
+            )
+    return warnings

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -60,5 +61,11 @@ class Workbook:
 
 
 def _cleaned(cells: Iterable[Any]) -> list[Any]:
-    """Dates, times and TRUE become text, so that they are refused where a number is needed."""
-    return [cell if type(cell) in (float, int, Amount) else str(cell).strip() for cell in cells]
+    """A duration is in hours. Dates, times of day and TRUE become text, which is no number."""
+    return [cell if type(cell) in (float, int, Amount) else _other(cell) for cell in cells]
+
+
+def _other(cell: Any) -> Any:
+    return (
+        Amount(cell / timedelta(hours=1), "h") if isinstance(cell, timedelta) else str(cell).strip()
+    )

@@ -9,15 +9,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
+from scos_framework.arrays import tidy
 from scos_framework.errors import InputError
 from scos_framework.files.sheet import MOST_CELLS, Row
 from scos_framework.tables.numerals import Amount
-from scos_framework.tables.units import known_unit
+from scos_framework.tables.units import is_single_money, known_unit
 
 MOST_UNPACKED_BYTES = 512 * 2**20
 MOST_CELLS_FOR_ONE_UNIT = 300_000
+BUILT_IN = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$0") | {"9": "0%", "10": "0%"}
 
 Shown = tuple[tuple[int, int], Any]
 Displays = Callable[[str, list[Row]], Iterable[Shown]]
@@ -45,9 +48,14 @@ def inspect(content: bytes, source: str) -> Displays:
             if re.search(r"worksheets/[^/]+\.xml$", name):
                 _check_extent(*_xlsx_extent(archive, name), source)
         styles = archive.read("xl/styles.xml").decode() if "xl/styles.xml" in names else ""
-    codes = map(html.unescape, re.findall(r'formatCode="([^"]*)"', styles))
-    formats = {code: meaning for code in codes if (meaning := _meaning(code))}
-    return lambda name, rows: _xlsx_displays(content, name, rows, formats)
+    declared = dict(re.findall(r'numFmtId="(\d+)" formatCode="([^"]*)"', styles))
+    used = set(re.findall(r'<(?:\w+:)?xf [^>]*?numFmtId="(\d+)"', styles))
+    codes = [
+        *re.findall(r'formatCode="([^"]*)"', styles),
+        *(BUILT_IN.get(x, "") for x in used - declared.keys()),
+    ]
+    meanings = {meaning for code in codes if (meaning := _meaning(html.unescape(code)))}
+    return lambda name, rows: _xlsx_displays(content, name, rows, meanings)
 
 
 def _check_extent(rows: int, columns: int, source: str) -> None:
@@ -71,23 +79,34 @@ def _xlsx_extent(archive: zipfile.ZipFile, name: str) -> tuple[int, int]:
     return rows, columns
 
 
-def _meaning(code: str) -> str | int | None:
-    """The unit that a number format shows, or the width that it pads to with zeros."""
+class Meaning(NamedTuple):
+    unit: str = ""
+    factor: float = 1  # from the stored number to the one shown
+    width: int = 0  # that it pads to with zeros
+
+
+@lru_cache(maxsize=256)
+def _meaning(code: str) -> Meaning | None:
     if re.fullmatch(r"00+", code):
-        return len(code)
+        return Meaning(width=len(code))
     first = re.sub(r"[_*].", "", code.split(";")[0]).replace("\\", "")
+    bare = re.sub(r'"[^"]*"|\[[^\]]*\]', "", first)
+    if "%" in bare:
+        return Meaning("%", 100)
+    thousands = re.search(r"[0#](,*)[^0#]*$", bare)  # each comma after the digits hides three
     for match in re.findall(r'\[\$([^-\]]+)|"([^"]+)"|\[[^\]]*\]|([$€£¥₹])', first):
         if known_unit(unit := "".join(match).strip()):
-            return unit
+            hidden = len(thousands[1]) if thousands else 0
+            return Meaning(unit, 1 if is_single_money(unit) else 1000.0**-hidden)
     return None
 
 
 def _xlsx_displays(
-    content: bytes, name: str, rows: list[Row], formats: dict[str, str | int]
+    content: bytes, name: str, rows: list[Row], meanings: set[Meaning]
 ) -> Iterator[Shown]:
-    meanings = set(formats.values())
-    harmless = len(meanings) == 1 and isinstance(next(iter(meanings)), str)
-    if not (formats and rows) or (harmless and sum(map(len, rows)) > MOST_CELLS_FOR_ONE_UNIT):
+    others = [meaning for meaning in meanings if meaning.unit != "%"]
+    harmless = len(others) <= 1 and not any(meaning.width for meaning in others)
+    if not (meanings and rows) or (harmless and sum(map(len, rows)) > MOST_CELLS_FOR_ONE_UNIT):
         return
     from openpyxl import load_workbook
 
@@ -98,11 +117,12 @@ def _xlsx_displays(
         for row, cells in enumerate(grid):
             for column, cell in enumerate(cells):
                 value = rows[row][column]
-                if type(value) in (float, int) and (meaning := formats.get(cell.number_format)):
-                    if isinstance(meaning, str):
-                        yield (row, column), Amount(value, meaning)
+                if type(value) in (float, int) and (meaning := _meaning(cell.number_format or "")):
+                    if meaning.unit:
+                        shown = tidy(value * meaning.factor) if meaning.factor != 1 else value
+                        yield (row, column), Amount(shown, meaning.unit)
                     elif value == int(value):
-                        yield (row, column), f"{int(value):0{meaning}d}"
+                        yield (row, column), f"{int(value):0{meaning.width}d}"
 
 
 def _ods_displays(archive: zipfile.ZipFile, source: str) -> dict[str, list[Shown]]:
@@ -140,5 +160,7 @@ def _ods_displays(archive: zipfile.ZipFile, source: str) -> dict[str, list[Shown
 def _ods_display(cell: Any) -> Any:
     if currency := cell.get(f"{_OFFICE}currency"):
         return Amount(float(cell.get(f"{_OFFICE}value")), currency)
+    if cell.get(f"{_OFFICE}value-type") == "percentage":
+        return Amount(tidy(100 * float(cell.get(f"{_OFFICE}value"))), "%")
     text, value = "".join(cell.itertext()).strip(), cell.get(f"{_OFFICE}value")
     return text if value and re.fullmatch(r"0\d+", text) and float(text) == float(value) else None

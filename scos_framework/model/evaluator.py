@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints
+from scos_framework.arrays import LARGEST, Floats, Ints
 from scos_framework.errors import InputError, blaming, listed
 from scos_framework.model.formula import Formula, Leg, Run, add, compute, in_order
 
@@ -44,12 +44,11 @@ class Evaluator:
             if not measures[q].score:
                 self._split(q, model.formula(name), leg_weights[q])
         self.leg_weights = leg_weights[self.carried]
-        # Where figures of both signs cancel, what is left of their noise should be 0.
-        self.dust = {
-            q: CANCELLATION * float(np.abs(m.values).max()) * len(model.tasks)
+        self.signed = [
+            q
             for q, m in enumerate(measures)
             if not m.score and (m.values.min() < 0 or (m.legs is not None and m.legs.min() < 0))
-        }
+        ]
         leaves = len(model.tasks) + len(model.legs)
         self.batch = max(1, min(MOST_PLANS_AT_ONCE, MOST_FIGURES_AT_ONCE // leaves))
 
@@ -82,11 +81,11 @@ class Evaluator:
                             f"plans, the first {self._spelt(plans[0])}; give one number for each"
                         )
                     values[:, q] = scores
-        if not np.isfinite(values).all():
-            row, q = np.argwhere(~np.isfinite(values))[0].tolist()
+        if not (usable := np.abs(values) < LARGEST).all():
+            row, q = np.argwhere(~usable)[0].tolist()
             raise InputError(
                 f"the objective {list(self.model.measures)[q]!r} is {values[row, q]}, which is "
-                f"not a finite number, for the plan {self._spelt(plans[row])}"
+                f"not a finite number of usable size, for the plan {self._spelt(plans[row])}"
             )
         return values
 
@@ -108,7 +107,8 @@ class Evaluator:
             legs = dict(zip(self.carried, figures, strict=True))
         for q, nodes in self.rests.items():
             values[q] += self._rest(nodes, runs[q], legs.get(q))
-        for q, dust in self.dust.items():
+        for q in self.signed:  # where figures cancel, what is left of their noise should be 0
+            dust = CANCELLATION * np.abs(runs[q]).sum(axis=0)
             values[q, np.abs(values[q]) < dust] = 0
         return values
 

@@ -103,6 +103,8 @@ def minimum(terms: Iterable[Formula]) -> Formula:
 
 def call(function: Callable[..., Any], *terms: Formula, increasing: bool = False) -> Formula:
     """`function` of the terms' arrays. Solvers see through an increasing function of one term."""
+    if not all(isinstance(term, Formula) for term in terms):
+        raise TypeError("call takes each formula as an argument of its own: call(function, *terms)")
     return Call(function, terms, increasing, any(map(is_averaged, terms)))
 
 
@@ -145,3 +147,9 @@ def takes_mean_too_early(formula: Formula) -> bool:
         is_averaged(node) and not (isinstance(node, Fold) and node.operation is np.add)
         for node in in_order(formula)
     )
+
+
+def only_maxima(formula: Formula) -> bool:
+    """Whether it is all sums and maxima, for which a mean taken too early can only be too low."""
+    inner = (node for node in in_order(formula) if isinstance(node, Fold | Call))
+    return all(isinstance(node, Fold) and node.operation in (np.add, np.maximum) for node in inner)

@@ -13,7 +13,8 @@ from scos_framework.model.blocks import Part
 from scos_framework.model.formula import Leg
 from scos_framework.model.model import Model
 
-MOST_RUNS = 10_000
+MOST_RUNS = 2000
+TOO_LONG = f"it unrolls to more than {MOST_RUNS:,} steps"
 
 
 class CannotSimulate(BaseException):
@@ -59,7 +60,10 @@ class Trials:
         simulation = self._simulation
         simulation.by_chance |= repeat > 0
         if simulation.rng:
-            return simulation.rng.geometric(1 - repeat, len(self.active)) * self.active
+            passes = simulation.rng.geometric(1 - repeat, len(self.active)) * self.active
+            if passes.max() > MOST_RUNS:
+                raise CannotSimulate(TOO_LONG)
+            return passes
         return round(1 / (1 - repeat)) * self.active.astype(int)
 
     def after(self, branches: Sequence["Trials"]) -> "Trials":
@@ -112,7 +116,7 @@ class Simulation:
     def _part(self, part: Part, trials: Trials) -> Trials:
         self._steps += 1
         if self._steps > MOST_RUNS + 4 * len(self.model.tasks):
-            raise CannotSimulate(f"it unrolls to more than {MOST_RUNS:,} steps")
+            raise CannotSimulate(TOO_LONG)
         if isinstance(part, str):
             return self._task(part, trials) if trials.active.any() else trials
         if not hasattr(part.structure, "simulate"):

@@ -116,7 +116,11 @@ def _offered(hooks: object, origin: str, version: str) -> list[Entry]:
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(Hooks)
     manager.register(hooks, origin)
-    manager.check_pending()
+    for caller in manager.get_hookcallers(hooks) or ():
+        if caller.name not in HOOKS.values():
+            raise InputError(
+                f"{origin}: unknown hook {caller.name!r}{suggestion(caller.name, HOOKS.values())}"
+            )
     if not manager.get_hookcallers(hooks):
         raise InputError(f"{origin} has no hooks; mark each with @hookimpl")
     entries = []

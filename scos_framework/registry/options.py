@@ -63,6 +63,8 @@ def _worded(kind: Any, given: Any, fault: Mapping[str, Any], place: str) -> tupl
         return f"{key}.{fault['loc'][-1]}".lstrip("."), "is required"
     if fault["type"] == "value_error":
         return key, str(fault["ctx"]["error"])
+    if fault["type"] == "model_type" and key.startswith("limits."):
+        return key, f"should say which side, as in {key}.max = {fault['input']!r:.60}"
     cause = fault["msg"].removeprefix("Input ").split(" or instance of")[0]
     return key, f"{cause.replace('a valid dictionary', 'a table')} (found {fault['input']!r:.60})"
 

@@ -12,7 +12,7 @@ from scos_framework.arrays import Ints
 from scos_framework.errors import InputError, blaming
 from scos_framework.model.model import Model
 from scos_framework.registry.host import Registry
-from scos_framework.registry.options import Choice, split_choice
+from scos_framework.registry.options import Choice, split_choice, validated
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
@@ -49,7 +49,13 @@ def choose_algorithm(
         if dropped := [key for key in options if key not in known]:
             warnings.append(f"Dropped options that {new_name} lacks: {', '.join(dropped)}.")
         options = {key: value for key, value in options.items() if key in known}
-    plugin = plugins.create("algorithm", new_name, options | new_options, "algorithm")
+    entry = plugins.find("algorithm", new_name, "algorithm")
+    try:
+        plugin = validated(entry.plugin, options | new_options, "algorithm")
+    except InputError as error:
+        raise InputError(
+            *(f"{fault} (the algorithm is {new_name})" for fault in error.faults)
+        ) from None
     for role, choice in operator_choices(plugin):
         find_operator(plugins, role, choice)
     return Chosen(new_name, plugin, warnings)
@@ -92,5 +98,6 @@ def run_search(
         status = "optimal" if proved and not model.inexact else "approximate"
     else:
         limited = {limit.name for limit in model.limits}
+        search.best_is_proved &= limited.isdisjoint(model.inexact)
         status = "infeasible" if proved and limited.isdisjoint(model.inexact) else "none-found"
     return Outcome(status, best, search, search.budget.elapsed, interrupted)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from deap.base import Toolbox
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from scos_framework import defaults
 from scos_framework.arrays import Ints
@@ -26,6 +26,13 @@ class Evolution(Plugin):
     mutation_rate: float | None = Field(
         None, ge=0, le=1, description="The chance for each gene. Default: 1 ÷ the number of tasks."
     )
+
+    @field_validator(*METHODS, mode="before", check_fields=False)
+    @classmethod
+    def _keep_the_default_operator(cls, given: Any, about: ValidationInfo) -> Any:
+        """Options with no name are those of the operator that would be used anyway."""
+        default = cls.model_fields[about.field_name or ""].default
+        return {"name": default} | given if isinstance(given, dict) else given
 
 
 class Breeding(Evolution):

@@ -86,10 +86,12 @@ class _Study:
         self.design, self.problems, self.out = design, problems, out
         self.work: dict[str, tuple[Problem, Job]] = {}
         proof = Job(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
-        self.proofs = {name: self._enter(name, proof) for name in problems if proof.seconds}
+        self.proofs = {
+            name: self._enter(name, "The reference", proof) for name in problems if proof.seconds
+        }
         # Seed by seed, so that a slow spell of the machine hits all the algorithms alike.
         self.keys = {
-            (name, label, seed): self._enter(name, Job(choice, seed, *design.budget()))
+            (name, label, seed): self._enter(name, label, Job(choice, seed, *design.budget()))
             for name in problems
             for seed in range(design.seeds)
             for label, choice in design.choices().items()
@@ -99,8 +101,11 @@ class _Study:
         self.reused = len(self.done.keys() & self.keys.values())
         self.errors: dict[str, str] = {}
 
-    def _enter(self, name: str, job: Job) -> str:
-        key = job.key(self.problems[name])
+    def _enter(self, name: str, label: str, job: Job) -> str:
+        try:
+            key = job.key(self.problems[name])
+        except InputError as error:
+            raise InputError(*(f"{label} on {name}: {fault}" for fault in error.faults)) from None
         self.work[key] = self.problems[name], job
         return key
 
@@ -196,7 +201,7 @@ class _Study:
         seconds, evaluations = self.design.budget()
         budget = f"{seconds:g} s" if seconds else counted(evaluations or 0, "evaluation")
         notes = [
-            f"Each run had {budget}.",
+            f"Each run had a budget of {budget}.",
             "Cells give the median and, in brackets, the interquartile range.",
             "Hypervolume is a share of the reference front's.",
             "† marks where another algorithm is significantly better "

@@ -38,7 +38,9 @@ class Design(Options):
         """What each column of the study is. Without `algorithms`, all the variants run."""
         labels = self.algorithms or list(self.variants)
         if not labels or len(set(labels)) < len(labels):
-            raise InputError("algorithms: name each once, as in --algorithms nsga2,nsga2-sa")
+            raise InputError(
+                "algorithms: name one or more, each once, as in --algorithms nsga2,nsga2-sa"
+            )
         for label, variant in self.variants.items():
             split_choice(variant, f"variants.{label}")
         return {label: self.variants.get(label, label) for label in labels}

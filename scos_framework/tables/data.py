@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scos_framework.registry.host import Registry
 from scos_framework.tables.table import Column, Table
-from scos_framework.tables.units import ANY_CURRENCY, known_unit
+from scos_framework.tables.units import ANY_CURRENCY, is_single_money
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,7 @@ class Data:
         stated = [column for column in columns if column.unit not in ("", ANY_CURRENCY)]
         if chosen or not stated:
             return chosen or ""
-        unit = known_unit(stated[0].unit)
-        if not (unit and unit.is_money and unit.scale == 1):
+        if not is_single_money(stated[0].unit):
             self.warnings.extend(
                 f"{column.place} has no unit, and is taken to be in {stated[0].unit} like "
                 f"{stated[0].place}. Set objectives.{self.name}.unit to say what it is in."

@@ -8,7 +8,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.tables.numerals import MARKS, Numeral, read_numeral, read_plain
-from scos_framework.tables.units import ratio
+from scos_framework.tables.units import is_single_money, known_unit, ratio
 
 Fault = Callable[[Any, str], None]
 """Reports a cause for every cell equal to the one given."""
@@ -78,15 +78,23 @@ def _in_one_unit(
     """Convert `values` in place, to the header's unit or else the first that a cell has."""
     written = list(dict.fromkeys(numeral.unit for numeral in found.values()))
     stated = unit
-    unit = unit or next((text for text in written if text not in ("", "%")), "")
+    marked = [text for text in written if text not in ("", "%", "°")]
+    unit = unit or next(iter(marked), "")
+    # People put a currency sign on some cells only. With any other unit, a bare cell is unclear.
+    bare_is_unclear = not stated and not all(map(is_single_money, marked))
+    in_thousands = (
+        bool(stated) and (known := known_unit(stated)) and known.is_money and known.scale > 1
+    )
     for cell in values:
         own = found[cell].unit
         if own == "%" and unit != "%":
             values[cell] /= 100
             if not rate and written != ["%"]:
                 fault(cell, "is a percentage, but other cells of the column are not")
-        elif not own and not stated and len(written) > 2:
-            fault(cell, "has no unit, and other cells of the column have several")
+        elif not own and bare_is_unclear and values[cell]:
+            fault(cell, f"has no unit, but other cells have {marked[0]!r}; put one in the header")
+        elif in_thousands and is_single_money(own):
+            fault(cell, f"is in {own}, but the header says {stated}; remove one of the two")
         else:
             try:
                 times, over = ratio(own, unit)

@@ -5,11 +5,23 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+from scos_framework import defaults
 from scos_framework.tables.units import known_unit
 
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[](?:in )?([^()\[\]]*)[)\]]", re.DOTALL)
 _TRAILING = re.compile(r"(.*?\S)(?:\s+in\s+|\s*,\s*|\s+(?=[%€£$¥]$))(\S+)", re.DOTALL)
+_LAST_WORD = re.compile(r"(.*\S)[ _]+(?!(?i:min|m|s|d)$)([^\s_]+)", re.DOTALL)
 LONGEST_HEADER = 200
+SYNONYMS = {
+    **dict.fromkeys(["duration", "hours", "days"], defaults.TIME),
+    **dict.fromkeys(["price", "charge"], defaults.COST),
+    **dict.fromkeys(["co2", "co2e", "emissions"], defaults.CARBON),
+    **dict.fromkeys(["depends_on", "after"], "predecessors"),
+    **dict.fromkeys(["location", "city"], "site"),
+}
+"""Only for warnings: a guess never picks a column."""
+SUMMARY_WORDS = ("total", "subtotal", "sum", "average", "mean")
+FIGURE_WORDS = {*defaults.OBJECTIVES, "rate", "distance", "latitude", "longitude", "lat", "lon"}
 
 
 def as_text(cell: Any) -> str:
@@ -29,12 +41,18 @@ def key_of(name: str) -> str:
     return re.sub(r"[\W_]+", "_", fold(name)).strip("_")
 
 
+def names_a_figure(name: str) -> bool:
+    return not FIGURE_WORDS.isdisjoint(key_of(name).split("_"))
+
+
 def split_header(header: str) -> tuple[str, str]:
-    """The key and the unit of a header such as `Processing Time (h)` or `Cost in EUR`."""
+    """The key and the unit of a header such as `Processing Time (h)` or `Cost EUR`."""
     text = header[:LONGEST_HEADER].replace("\uff08", "(").replace("\uff09", ")")
     if match := _BRACKETED.fullmatch(text):
         return key_of(match[1]), match[2].strip()
     if (match := _TRAILING.fullmatch(text)) and (match[2] == "%" or known_unit(match[2])):
+        return key_of(match[1]), match[2]
+    if (match := _LAST_WORD.fullmatch(text)) and known_unit(match[2]) and names_a_figure(match[1]):
         return key_of(match[1]), match[2]
     return key_of(text), ""
 

@@ -79,6 +79,14 @@ def read_numeral(cell: Any) -> Numeral | None:
     return None if point is None and comma is None else Numeral(point, comma, unit)
 
 
+def with_unit(cell: Any, unit: str) -> Any:
+    """The cell with a unit, if it is a number that has none."""
+    numeral = read_numeral(cell)
+    if not unit or numeral is None or numeral.unit:
+        return cell
+    return f"{cell} {unit}" if isinstance(cell, str) else Amount(float(cell), unit)
+
+
 def _under(mark: str, sign: str, digits: str, exponent: str) -> float | None:
     if digits.count(mark) > 1 or not _VALID[mark].fullmatch(digits):
         return None

@@ -8,12 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from scos_framework import defaults
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
 from scos_framework.tables.figures import DecimalRule, read_figures
-from scos_framework.tables.headers import as_text, key_of, mapped_key, split_header
-from scos_framework.tables.numerals import clues_in, read_numeral
-from scos_framework.tables.units import ratio
+from scos_framework.tables.headers import (
+    SYNONYMS,
+    as_text,
+    key_of,
+    mapped_key,
+    names_a_figure,
+    split_header,
+)
+from scos_framework.tables.numerals import Amount, clues_in, read_numeral, with_unit
+from scos_framework.tables.units import known_unit, ratio
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
 
@@ -110,7 +118,7 @@ class Table:
         self, name: str, *, minimum: float | None = None, rate: bool = False, blank: bool = False
     ) -> Column:
         """A column's numbers and unit. A `rate` lies from 0 to 1; `blank` cells become NaN."""
-        raw = self.cells(name)
+        raw = self._with_row_units(self.cells(name))
         causes: dict[Any, str] = {}
         rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
         values, unit = read_figures(
@@ -164,28 +172,59 @@ class Table:
         cells = [cell for cell in self._matches(name, note=False)[0].cells[:200] if cell != ""]
         return 2 * sum(read_numeral(cell) is not None for cell in cells) > len(cells)
 
+    def expect(self, names: Iterable[str]) -> None:
+        """Say which columns will be read, so that they count as clues to the decimal mark."""
+        self._sought.update(map(key_of, names))
+
     def was_sought(self, name: str) -> bool:
         return key_of(name) in self._sought
 
+    def strangers(self) -> list[str]:
+        """The headers of columns of numbers that nothing has asked for, or is likely to."""
+        return [
+            column.header
+            for column in self.columns
+            if not (column.key in NAME_COLUMNS or self._holds_figures(column))
+            and self.is_numeric(column.key)
+        ]
+
+    def _holds_figures(self, column: Cells) -> bool:
+        return column.key in self._sought or names_a_figure(column.key)
+
+    def unused(self) -> list[str]:
+        return [column.header for column in self.columns if column.key not in self._sought]
+
     def near_misses(self) -> list[str]:
-        """Warnings of unused columns that look like one which was sought in vain."""
-        wanted = sorted(self._sought - {column.key for column in self.columns})
+        """Warnings of unused columns that look like one which was sought."""
+        absent = sorted(self._sought - {column.key for column in self.columns})
         warnings = []
-        for column in self.columns:
-            if column.key and column.key not in self._sought:
-                words = column.key.split("_") if self.is_numeric(column.key) else []
-                match = nearest(column.key, wanted, 0.8)
-                if match := match or next((word for word in words if word in wanted), None):
-                    warnings.append(
-                        f"{self.source}: the column {column.header!r} is not used. "
-                        f"If it means {match!r}, rename it or map it in [data.columns]."
-                    )
+        for column in (each for each in self.columns if each.key not in self._sought):
+            words = column.key.split("_") if self.is_numeric(column.key) else []
+            likely = [
+                nearest(column.key, absent, 0.8),
+                *(SYNONYMS.get(x) for x in (column.key, *words) if SYNONYMS.get(x) in absent),
+                *(word for word in words if word in self._sought and names_a_figure(word)),
+            ]
+            if match := next(filter(None, likely), None):
+                warnings.append(
+                    f"{self.source}: the column {column.header!r} is not used. "
+                    f"If it means {match!r}, rename it or map it in [data.columns]."
+                )
         return warnings
+
+    def _with_row_units(self, raw: Cells) -> Cells:
+        """A column such as `currency` or `time unit` gives each row's unit."""
+        words = raw.key.split("_")
+        keys = [f"{raw.key}_unit", f"{words[-1]}_unit", *["currency"] * (defaults.COST in words)]
+        key = next((key for key in keys if self._matches(key, note=False)), None)
+        if key is None:
+            return raw
+        return replace(raw, cells=list(map(with_unit, raw.cells, self.text(key, blank=True))))
 
     def _matches(self, name: str, note: bool = True) -> list[Cells]:
         key = key_of(name)
         matches = [column for column in self.columns if column.key == key]
-        if len(matches) != 1 and name != key:
+        if not matches or (len(matches) > 1 and name != key):
             matches = [column for column in self.columns if column.header == name] or matches
         if note:
             self._sought.update([key], (column.key for column in matches))
@@ -193,14 +232,22 @@ class Table:
 
     @cached_property
     def _clues(self) -> set[str]:
-        figures = (column.cells for column in self.columns if column.key not in NAME_COLUMNS)
+        """Item numbers and dates such as 1.2 or 12.2025 say nothing of the decimal mark."""
+        figures = (
+            column.cells
+            for column in self.columns
+            if column.key not in NAME_COLUMNS
+            and (self._holds_figures(column) or known_unit(column.unit))
+        )
         return set().union(*(clues_in(cells) for cells in figures if isinstance(cells, list)))
 
     def _as_fractions(self, raw: Cells, values: Floats) -> Floats:
-        marked = any("%" in cell for cell in raw.cells if isinstance(cell, str))
-        if marked or (values > 1).any():
+        """Under a header with %, a bare 0.95 is most likely a spreadsheet's 95%."""
+        marked = np.array([isinstance(x, str | Amount) and "%" in str(x) for x in raw.cells], bool)
+        if marked.any() or (values > 1).any():
+            cause = "could be a fraction or a percentage; write it with %"
+            self.refuse(raw.header, ~marked & (values > 0) & (values <= 1), cause)
             return values / 100
-        # A spreadsheet shows 95% and stores 0.95.
         self.warnings.append(
             f"{self.source}: no figure under {raw.header!r} is above 1, so 0.9 is taken as 90%."
         )

@@ -89,6 +89,12 @@ def known_unit(text: str) -> Unit | None:
     return Unit(*_MONEY[plain]) if plain in _MONEY else None
 
 
+def is_single_money(text: str) -> bool:
+    """Whether it is a currency with no multiple: € is, and k€ is not."""
+    unit = known_unit(text)
+    return bool(unit and unit.is_money and unit.scale == 1)
+
+
 def ratio(source: str, target: str) -> tuple[float, float]:
     """What to multiply and divide by to turn one unit into another. Raises ValueError."""
     if not source or not target or source.casefold() == target.casefold():

@@ -145,7 +145,8 @@ def test_the_hash_follows_data_and_settings():
         (lambda result: result.update(format=2), "needs a newer scos"),
         (lambda result: result.pop("front"), "front: Field required"),
         (lambda result: result["front"][3]["values"].pop("time"), "front.3: lacks"),
-        (lambda result: result["front"][3].update(score=float("nan")), "front.3.score"),
+        (lambda result: result["front"][3].update(score=float("nan")), "NaN is not a finite"),
+        (lambda result: result["decision"].update(warnings=1), "is damaged"),
     ],
 )
 def test_damaged_results_are_refused(cylinder, tmp_path, change, message):
@@ -153,6 +154,19 @@ def test_damaged_results_are_refused(cylinder, tmp_path, change, message):
     change(content)
     (tmp_path / "result.json").write_text(json.dumps(content))
     assert message in refusal(scos.decide, tmp_path)
+
+
+def test_a_saved_result_cannot_be_narrowed(cylinder):
+    assert "solve the problem again" in refusal(scos.decide, cylinder, {"exclude": ["CS1-5"]})
+
+
+def test_an_understated_time_proves_nothing_about_its_limit():
+    choice = {"selective": ["a", "b"], "probabilities": [0.5, 0.5]}
+    problem = small(
+        **times([{"parallel": [choice, "c"]}], a=2, b=10, c=6), limits={"time": {"min": 7}}
+    )
+    result = scos.solve(problem)
+    assert (result.status, result.conflict["proved"]) == ("none-found", False)
 
 
 def test_pin_and_exclude(cli):

@@ -142,6 +142,14 @@ def test_an_ambiguous_number_is_settled_by_the_file_or_the_setting(tmp_path):
         ("task,provider,time,response_time,processing_time\na,p,10,4,7", "'10' disagrees with its parts, which give 11"),
         ("task,provider,platform_cost (EUR),processing_cost (USD)\na,p,1,2", "mixed currencies"),
         ("task,provider,response_time (shifts),processing_time (h)\na,p,1,2", "cannot be converted"),
+        ("task,provider,time\na,p,2 d\na,q,30", "'30' has no unit, but other cells have 'd'"),
+        (with_costs("1,2k€", "900"), "'900' has no unit"),
+        ("task,provider,cost (k€)\na,p,5 €", "is in €, but the header says k€"),
+        ("task;provider;cost;Pos\na;p;1.250;1.1\na;q;980;1.2", "set data.decimal"),
+        ("task,provider,reliability (%)\na,p,95\na,q,0.99", "could be a fraction or a percentage"),
+        ("task,provider,cost\na,p,1\n,Average,1", "row 3: is a summary"),
+        (with_costs("1e304"), "must be finite and below"),
+        ("task,provider,cost,Currency\na,p,100,EUR\na,q,95,GBP", "mixed currencies, GBP and EUR"),
         ("", "is empty"),
         ("task,provider,cost\n", "has no candidates"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "is not a text file"),
@@ -176,6 +184,41 @@ def test_columns_can_be_mapped_and_near_misses_are_flagged(tmp_path):
     assert (problem.model.objectives, problem.model.measures["cost"].unit) == (("cost",), "€")
     assert "'Relability' is not used. If it means 'reliability'" in problem.warnings[0]
     assert "'Lead time' is not used. If it means 'time'" in problem.warnings[1]
+
+
+@pytest.mark.parametrize(
+    "head", ["task,provider,time,cost\n,,[days],EUR", "task,provider,time_days,Cost EUR"]
+)
+def test_units_beside_or_below_the_header(tmp_path, head):
+    measures = read(tmp_path, f"{head}\na,p,3,4").model.measures
+    assert [measure.unit for measure in measures.values()] == ["days", "EUR"]
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (
+            "task,provider,platform_cost,Price\na,p,1,500",
+            "has no 'processing_cost', and does not use Price",
+        ),
+        ("task,provider,cost,CO2 (kg)\na,p,1,2", "If it means 'carbon'"),
+        ("task,provider,cost,Setup cost\na,p,1,2", "'Setup cost' is not used"),
+        ("task,provider,cost\na,Acme,1\nb,ACME,2", "'Acme' and 'ACME' are taken as two providers"),
+        ("task,provider,cost,notes\na,p,900\na,q,1,250", "If 1,250 is one number"),
+    ],
+)
+def test_what_may_be_a_slip_is_flagged(tmp_path, content, warning):
+    assert warning in read(tmp_path, content).warnings[0]
+
+
+def test_a_column_of_units(tmp_path):
+    time = read(tmp_path, "task,provider,time,time unit\na,p,2,d\na,q,12,h").model.measures["time"]
+    assert (time.values.tolist(), time.unit) == ([2, 0.5], "d")
+
+
+def test_a_mapping_must_fit_a_column(tmp_path):
+    message = refusal(read, tmp_path, CLEAN, '[data.columns]\ncarbon = "C02"')
+    assert "data.columns.carbon: no table has 'C02'" in message
 
 
 def test_a_misspelt_task_is_flagged(tmp_path):

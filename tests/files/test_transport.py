@@ -19,6 +19,7 @@ def totals(folder, toml="", candidates=CANDIDATES, **tables):
     [
         "time (min),demander,Paris,London\ndemander,0,60,30\nParis,999,0,120\nLondon,30,999,0\n",
         "Travel times (min)\n\n;;demander;PARIS;London\n;demander;-;60,0;30\n;Paris;;-;120\n",
+        "time minutes: to \\ from,demander,Paris,London\ndemander,,9,30\nParis,60,,9\nLondon,9,120,\n",
         "from,to,time (min)\ndemander,Paris,60\nParis,London,120\ndemander,London,30\n",
     ],
 )
@@ -85,3 +86,8 @@ def test_misspelt_sites(tmp_path):
     assert problem.warnings == [
         "transport.csv: no candidate has the site 'demandr'. Is it 'demander'?"
     ]
+    legs = "from,to,toll\nParis,London,1\nCustomer,Paris,1\n"
+    customer, unused = scos.load(
+        write_problem(tmp_path, candidates=CANDIDATES, transport=legs)
+    ).warnings
+    assert "'Customer'. Is it 'demander'?" in customer and "legs do not use toll" in unused

@@ -81,6 +81,8 @@ def test_currencies_in_cell_formats(tmp_path):
         )
 
     assert costs('#,##0.00\\ "€"', "[$€-407]0").model.measures["cost"].unit == "€"
+    assert costs(*['0.000," k€"'] * 2).model.measures["cost"].values.tolist() == [0.001, 0.002]
+    assert "mixed currencies" in refusal(costs, "[$€-407]0", '"$"#,##0_);("$"#,##0)')
     message = refusal(costs, '#,##0.00\\ "€"', "[$$-409]0.00")
     assert "book.xlsx, sheet 'candidates', row 3, column 'Cost': '2 $'" in message
 
@@ -96,6 +98,17 @@ def test_a_percent_header_over_percent_cells(tmp_path):
     book = xlsx(tmp_path, candidates=[["task", "provider", "Reliability (%)"], ["a", "p", 0.95]])
     assert points(scos.solve(scos.load(book))) == [(0.95,)]
 
+    def as_percent(sheet):
+        sheet["C3"].number_format = "0%"
+
+    rows = [["task", "provider", "Reliability (%)"], ["a", "p", 95], ["a", "q", 0.99]]
+    assert points(scos.solve(scos.load(xlsx(tmp_path, as_percent, candidates=rows)))) == [(0.99,)]
+
+
+def test_a_duration_cell_is_in_hours(tmp_path):
+    rows = [["task", "provider", "time (min)"], ["a", "p", datetime.timedelta(hours=30)]]
+    assert points(scos.solve(scos.load(xlsx(tmp_path, candidates=rows)))) == [(1800,)]
+
 
 def test_sheets(tmp_path):
     rows = [HEADER, ["a", "p", 1], ["b", "q", 2]]
@@ -104,6 +117,10 @@ def test_sheets(tmp_path):
     assert (
         "If it means 'transport'"
         in scos.load(xlsx(tmp_path, Candidates=rows, Transprot=legs)).warnings[0]
+    )
+    assert (
+        "'Shipping' is not used"
+        in scos.load(xlsx(tmp_path, Candidates=rows, Shipping=legs)).warnings[0]
     )
     book = xlsx(tmp_path, March=rows, April=rows[:2])
     assert "choose one, as in book.xlsx#March" in refusal(scos.load, book)

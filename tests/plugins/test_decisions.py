@@ -110,7 +110,7 @@ def test_bad_judgements_are_named(extra, message):
 def test_degenerate_fronts():
     alone = decide({"plan": ["x"], "time": [1], "cost": [2]})
     assert (alone.best.score, weights(alone)) == (1, [0.5, 0.5])
-    assert "equal weight" in alone.warnings[0]
+    assert "equal weight" in decide({"plan": ["x", "y"], "time": [1, 1]}).warnings[0]
     constant = THREE | {"time": [0.3, 0.1 + 0.2, 0.3]}
     assert weights(decide(constant))[0] == 0
     only_time = {"time > cost": 9, "time > carbon": 9, "cost > carbon": 1}

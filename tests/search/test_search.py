@@ -93,7 +93,7 @@ def test_operators_are_swapped_by_name():
         {},
         {"crossover": "uniform"},
         {"mutation": "two-exchange"},
-        {"selection": {"name": "tournament", "size": 5}},
+        {"selection": {"size": 5}},
     ]
     fronts = [
         scos.solve(problem, {"name": "nsga2", **swap}, evaluations=500).front for swap in swaps

@@ -244,7 +244,7 @@ def test_a_dask_cluster_gives_the_serial_results(folder, tmp_path, kill):
     ("options", "message"),
     [
         ({"algorithms": ["nsga"]}, "unknown algorithm 'nsga'"),
-        ({"algorithms": []}, "name each once"),
+        ({"algorithms": []}, "name one or more"),
         ({"seeds": 0}, "seeds: should be greater than or equal to 1"),
         ({"evaluations": 5, "time_limit": 1}, "not both"),
         ({"variants": {"x": {"population": 4}}}, "variants.x.name"),

@@ -31,7 +31,7 @@ class Auto(Plugin):
         try:
             if not hidden:
                 self._prove(search, seconds)
-                search.notes.append("Proved by dynamic programming.")
+                search.notes.append("Solved by dynamic programming.")
                 return True
             if search.model.plan_count <= min(LISTED_PER_SECOND * seconds, budget.evaluations_left):
                 list_all(search, PROVING_SHARE * (budget.seconds or math.inf))

@@ -21,5 +21,6 @@ class Ewm(Plugin):
         weights = entropy_weights(alternatives.scaled)
         if weights.any():
             return Weighting(weights, {"objective": weights})
+        several = len(alternatives.values) > 1  # one plan needs no weights
         warning = "No objective varies among the plans, so all are given equal weight."
-        return Weighting(np.ones(len(weights)), {"objective": weights}, [warning])
+        return Weighting(np.ones(len(weights)), {"objective": weights}, [warning] * several)

@@ -15,6 +15,13 @@ class InParts(Quoted):
 
     def measure(self, data: Data) -> Measure:
         readers = {part: partial(self._part, data, part) for part in self.parts}
+        table = data.candidates
+        absent = [name for name in (data.name, *self.parts) if name not in table]
+        if len(absent) == 2 and data.name in absent and (strangers := table.strangers()):
+            data.warnings.append(
+                f"{table.source}: has no {absent[1]!r}, and does not use {', '.join(strangers)}. "
+                "If one of those means it, map it in [data.columns]."
+            )
         return self.summed(data, data.name, readers, self.minimum)
 
     def _part(self, data: Data, part: str) -> Column | None:

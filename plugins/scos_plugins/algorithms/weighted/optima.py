@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Model
+from scos_framework.plugin import Floats, Ints, Model, add
 from scos_plugins.algorithms.weighted.slopes import Slopes
+
+MOST_CYCLES = 100
 
 Shortlists = list[Ints]
 """For each task, the candidates to choose among."""
@@ -35,10 +37,17 @@ class Optimiser:
             self.links.setdefault(pair, []).append((row, ends[0], ends[1]))
         self.parent = self._spanning_forest()
         in_tree = {frozenset(edge) for edge in self.parent.items()}
-        self.cycles = [
-            sorted(pair) for pair in self.links if len(pair) == 2 and pair not in in_tree
-        ]
-        self.is_exact = self.slopes.linear and not self.cycles
+        cycles = [pair for pair in self.links if len(pair) == 2 and pair not in in_tree]
+        self.is_exact = self.slopes.linear and not cycles
+        # Skips and wide joins make legs by the square of the tasks. The rarest go unpriced.
+        total = add([model.workflow.formula("total")])
+        often = dict(zip(total.terms, total.weights, strict=True))
+        legs = {
+            pair: [model.legs[row - len(model.tasks)] for row, *_ in self.links[pair]]
+            for pair in cycles
+        }
+        cycles.sort(key=lambda pair: -sum(often.get(leg, 0) for leg in legs[pair]))
+        self.cycles = [sorted(pair) for pair in cycles[: max(MOST_CYCLES, len(model.tasks))]]
 
     def _spanning_forest(self) -> dict[int, int | None]:
         """Each task's parent, with parents first."""

@@ -1,5 +1,7 @@
 """Sweeps the space of weightings: a few in full, and many near each on shortlists."""
 
+import time
+
 import numpy as np
 
 from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Population, Search
@@ -83,6 +85,7 @@ class Sweep:
         self, lists: Shortlists, weights: Floats, regrets: bool = False
     ) -> tuple[Ints, list[Floats]]:
         """The plans of every round. Slopes are averaged over rounds, so that branches balance."""
+        started = time.perf_counter()
         slopes, plans, found = self.typical_slopes, None, []
         for number in range(1 if self.optimiser.is_exact else ROUNDS):
             if plans is not None:
@@ -91,6 +94,8 @@ class Sweep:
                 lists, self._prices(weights, slopes), plans, regrets
             )
             found.append(plans)
+            if self.search.budget.seconds_left < 2 * (time.perf_counter() - started):
+                break
         return np.concatenate(found), beliefs
 
     def _affordable(self, weights: Floats, seconds: float) -> Shortlists:
