@@ -142,7 +142,6 @@ def _misnamed_sheets(book: Workbook, references: Mapping[str, object]) -> list[s
         cells = (fold(str(cell)) for row in book.sheet(name).head() for cell in row)
         has_legs = "transport" in absent or any(x in (DEMANDER, "from") for x in cells)
         if role := nearest(name, absent, 0.75) or ("transport" * has_legs):
-            warnings.append(
-                f"{book.path.name}: the sheet {name!r} is not used. If it means {role!r}, rename it."
-            )
+            advice = f"If it means {role!r}, rename it."
+            warnings.append(f"{book.path.name}: the sheet {name!r} is not used. {advice}")
     return warnings
