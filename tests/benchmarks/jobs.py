@@ -12,7 +12,7 @@ def main():
         with tempfile.TemporaryDirectory() as out:
             study = [
                 "--algorithms=nsga2,nsga2-sa,pesa2,mopso",
-                "--seeds=8",
+                "--seeds=10",
                 "--evaluations=100000",
             ]
             problem = DATA / "benchmark" / "chain-10x10"

@@ -1,19 +1,25 @@
 """The comparison of Chen et al. (2023), with `auto`: python -m tests.benchmarks.paper DIR"""
 
+import math
 import sys
 from pathlib import Path
 
-import numpy as np
-
 import scos_framework as scos
 from tests.benchmarks.algorithms import PAPERS_FORM
-from tests.benchmarks.common import show
+from tests.benchmarks.common import medians, show
 
 SEEDS = 30
 SWARM = {"population": 50, "mutation_rate": 0.04}
 BREEDING = SWARM | {"crossover_rate": 0.9}
-TUNED = {"direction": "weighting", "start": "best", "neighbourhoods": ["reassign"]}
-CHAINS = {"chains": 25, "chain_length": 5}
+CHAINS = {"chains": 50, "chain_length": 3}  # as in the example
+# Spelt out, or the example's own [algorithm] options would fill them in.
+DEFAULTS = {
+    "direction": "weighting",
+    "start": "best",
+    "neighbourhoods": ["reassign"],
+    "chains": 25,
+    "chain_length": 5,
+}
 PAPERS_FOUR = {
     "nsga2-sa (paper)": PAPERS_FORM | BREEDING | CHAINS,
     "nsga2": {"name": "nsga2"} | BREEDING,
@@ -21,7 +27,7 @@ PAPERS_FOUR = {
     "mopso": {"name": "mopso"} | SWARM,
 }
 VARIANTS = PAPERS_FOUR | {
-    "nsga2-sa (default)": {"name": "nsga2-sa"} | BREEDING | CHAINS | TUNED,
+    "nsga2-sa (default)": {"name": "nsga2-sa"} | BREEDING | DEFAULTS,
     "auto": {"name": "auto"},
 }
 LARGER = {
@@ -30,26 +36,25 @@ LARGER = {
 }
 
 
+def papers_measures(result):
+    last = result.history[-1]
+    whole = [entry["generation"] for entry in result.history if entry["non_dominated"] == 1]
+    return {
+        "first generation that is all non-dominated": min(whole, default=math.inf),
+        "evaluations": last["evaluations"],
+        "plans found": len(result.front),
+        "non-dominated share": last["non_dominated"],
+    } | last["mean"]
+
+
 def by_generation():
-    """The paper's own measures, after its 100 generations."""
+    """Medians of the paper's own measures, over its 100 generations."""
     problem = scos.load("cylinder-head")
-    show(
-        "algorithm", "evaluations", "plans found", "non-dominated share", *problem.model.objectives
-    )
-    for label, options in PAPERS_FOUR.items():
-        rows = []
-        for seed in range(SEEDS):
-            result = scos.solve(problem, options, seed=seed)
-            last = result.history[-1]
-            rows.append(
-                [
-                    last["evaluations"],
-                    len(result.front),
-                    last["non_dominated"],
-                    *last["mean"].values(),
-                ]
-            )
-        show(label, *np.mean(rows, axis=0).tolist())
+    for row, (label, options) in enumerate(PAPERS_FOUR.items()):
+        runs = [papers_measures(scos.solve(problem, options, seed=seed)) for seed in range(SEEDS)]
+        if row == 0:
+            show("algorithm", *runs[0])
+        show(label, *medians([run.values() for run in runs]))
 
 
 def main(out):
