@@ -54,7 +54,7 @@ def draw_figures(
 
 def _boxes(samples: Samples) -> Figure:
     figure = Figure((WIDTH, 1.2 + 0.3 * len(samples)), layout="constrained")
-    panels = figure.subplots(1, len(HIGHER_IS_BETTER), sharey=True)
+    panels = figure.subplots(1, len(HIGHER_IS_BETTER), sharey=True, gridspec_kw={"wspace": 0.15})
     for panel, (indicator, higher) in zip(panels, HIGHER_IS_BETTER.items(), strict=True):
         values = [
             [run[indicator] for run in runs if math.isfinite(run[indicator])]
