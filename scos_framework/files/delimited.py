@@ -26,7 +26,7 @@ def delimited_sheet(
     content: bytes, path: Path, encoding: str | None, required: tuple[str, ...], names: Names
 ) -> Sheet:
     warnings: list[str] = []
-    text = decode(content, path.name, encoding, warnings)
+    text = decode(content, path.name, warnings, encoding, table=True)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     first_line = 1
     if stated := _SEP_LINE.match(text):

@@ -91,7 +91,7 @@ def read_config(
 
 
 def read_toml(path: Path, warnings: list[str]) -> dict[str, Any]:
-    text = decode(read_bytes(path, MOST_CONFIG_BYTES), str(path), None, warnings)
+    text = decode(read_bytes(path, MOST_CONFIG_BYTES), str(path), warnings)
     text = re.sub(r"(?m)^[\xa0 ]+|[\xa0 ]*=[\xa0 ]*", lambda x: x[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -138,7 +138,7 @@ def _registry(settings: Settings, folder: Path, given: Iterable[object], allowed
             "If you trust it, pass --allow-local-plugins."
         )
     files = [
-        LocalFile(name, decode(read_bytes(folder / name, MOST_CONFIG_BYTES), name, None, []))
+        LocalFile(name, decode(read_bytes(folder / name, MOST_CONFIG_BYTES), name, []))
         for name in settings.plugins
     ]
     return Registry([*given, *files])

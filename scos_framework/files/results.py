@@ -40,7 +40,7 @@ def _front_csv(result: Result) -> str:
 def load_result(source: str | PathLike[str]) -> Result:
     """Open a `result.json`, or the folder that holds one."""
     path = Path(source) / RESULT_FILES[0] if Path(source).is_dir() else Path(source)
-    text = decode(read_bytes(path, MOST_RESULT_BYTES), str(path), None, [])
+    text = decode(read_bytes(path, MOST_RESULT_BYTES), str(path), [])
     try:
         content = json.loads(text, parse_constant=_refuse_constant)
     except (ValueError, RecursionError) as error:

@@ -40,10 +40,18 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     return content
 
 
-def decode(content: bytes, source: str, encoding: str | None, warnings: list[str]) -> str:
+def decode(
+    content: bytes,
+    source: str,
+    warnings: list[str],
+    encoding: str | None = None,
+    *,
+    table: bool = False,
+) -> str:
     """A byte-order mark decides; then valid UTF-8; then `encoding`; and last, what is plausible.
 
-    UTF-8 comes before `encoding`, since one setting serves all of a problem's files.
+    UTF-8 comes before `encoding`, since one setting serves all of a problem's tables.
+    Only a `table` heeds that setting, so only its messages offer it.
     """
     for mark, marked in _MARKS.items():
         if content.startswith(mark):
@@ -58,7 +66,7 @@ def decode(content: bytes, source: str, encoding: str | None, warnings: list[str
                 return text
     if encoding:
         return _decoded(content, source, encoding)
-    return _guessed(content, source, warnings)
+    return _guessed(content, source, warnings, table)
 
 
 def _decoded(content: bytes, source: str, encoding: str) -> str:
@@ -78,8 +86,9 @@ def _looks_meant(text: str) -> bool:
     return not re.search(r"[\u0180-\u036f\u0500-\u07ff]", text[:SAMPLE])
 
 
-def _guessed(content: bytes, source: str, warnings: list[str]) -> str:
+def _guessed(content: bytes, source: str, warnings: list[str], table: bool) -> str:
     """Statistical detectors are unreliable on tables with a few foreign names, so use rules."""
+    remedy = "save it as UTF-8, or set data.encoding" if table else "save it as UTF-8"
     readings = []
     for encoding, is_plausible in (("windows-1252", _is_western), ("gb18030", _is_chinese)):
         with suppress(UnicodeError):
@@ -91,8 +100,7 @@ def _guessed(content: bytes, source: str, warnings: list[str]) -> str:
     if len(readings) == 1:
         encoding, text, sample = readings[0]
         warnings.append(
-            f"{source} was read as {encoding}, giving {sample!r}. "
-            "If that is wrong, save it as UTF-8 or set data.encoding."
+            f"{source} was read as {encoding}, giving {sample!r}. If that is wrong, {remedy}."
         )
         return text
     from charset_normalizer import from_bytes
@@ -103,10 +111,8 @@ def _guessed(content: bytes, source: str, warnings: list[str]) -> str:
     if b"\0" in content[:SAMPLE] or not likely:
         raise InputError(f"{source}: is not a text file or a workbook")
     choices = " or ".join(f'"{name}"' for name in likely[:3])
-    raise InputError(
-        f"{source}: its encoding is unclear; save it as UTF-8, "
-        f"or set data.encoding, perhaps to {choices}"
-    )
+    hint = f", perhaps to {choices}" if table else ""
+    raise InputError(f"{source}: its encoding is unclear; {remedy}{hint}")
 
 
 def _is_western(runs: list[tuple[str, str, str]]) -> bool:

@@ -81,6 +81,12 @@ def test_an_unclear_encoding_needs_the_setting(tmp_path):
     )
 
 
+def test_an_unreadable_problem_file_is_not_offered_a_setting_inside_itself(tmp_path):
+    file = write_problem(tmp_path, 'name = "Завод Урал"', candidates=CLEAN) / "problem.toml"
+    file.write_bytes(file.read_text("utf-8").encode("cp1251"))
+    assert refusal(scos.load, file).endswith("its encoding is unclear; save it as UTF-8")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_problem_file_saved_by_notepad(tmp_path, encoding):
     file = write_problem(tmp_path, 'name = "Gehäuse"', candidates=CLEAN) / "problem.toml"
