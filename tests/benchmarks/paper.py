@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 
 import scos_framework as scos
+from scos_framework.plugin import Breeding
+from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
 from tests.benchmarks.algorithms import PAPERS_FORM
 from tests.benchmarks.common import medians, show
 
@@ -12,14 +14,8 @@ SEEDS = 30
 SWARM = {"population": 50, "mutation_rate": 0.04}
 BREEDING = SWARM | {"crossover_rate": 0.9}
 CHAINS = {"chains": 50, "chain_length": 3}  # as in the example
-# Spelt out, or the example's own [algorithm] options would fill them in.
-DEFAULTS = {
-    "direction": "weighting",
-    "start": "best",
-    "neighbourhoods": ["reassign"],
-    "chains": 25,
-    "chain_length": 5,
-}
+# Passed outright, or the example's own [algorithm] options would take their place.
+DEFAULTS = Nsga2Sa().model_dump(mode="json", exclude=set(Breeding.model_fields))
 PAPERS_FOUR = {
     "nsga2-sa (paper)": PAPERS_FORM | BREEDING | CHAINS,
     "nsga2": {"name": "nsga2"} | BREEDING,
