@@ -54,7 +54,8 @@ def lookalikes(odd: Sequence[str], known: Iterable[str]) -> Iterator[tuple[str, 
     for name in known if odd else ():
         by_digits.setdefault(re.sub(r"\D", "", name), []).append(name)
     for name in odd[:MOST_NAMES_COMPARED]:
-        if match := nearest(name, by_digits.get(re.sub(r"\D", "", name), []), 0.8):
+        others = (x for x in by_digits.get(re.sub(r"\D", "", name), []) if x != name)
+        if match := nearest(name, others, 0.8):
             yield name, match
 
 

@@ -37,9 +37,11 @@ def read_candidates(
     )
     if workflow is None:
         lone = [task for task, offers in candidates.items() if len(offers) == 1]
+        # A slip in a task of two candidates leaves two lone tasks, which match each other.
+        pairs = {frozenset(pair): pair for pair in lookalikes(lone, candidates)}
         table.warnings.extend(
             f"{table.source}: {task!r} has one candidate and is a task of its own. Is it {match!r}?"
-            for task, match in lookalikes(lone, sorted(candidates.keys() - set(lone)))
+            for task, match in pairs.values()
         )
         order = _precedence(table, tasks) if "predecessors" in table else list(candidates)
         workflow = Workflow(order, plugins)

@@ -235,6 +235,12 @@ def test_a_misspelt_task_is_flagged(tmp_path):
     )
 
 
+def test_a_slip_that_splits_two_candidates_is_flagged_once(tmp_path):
+    problem = read(tmp_path, "task,provider,cost\ncut,p,1\ncut.,q,2\nweld 1,r,3\nweld 2,s,4")
+    [warning] = problem.warnings
+    assert "'cut.' has one candidate and is a task of its own. Is it 'cut'?" in warning
+
+
 def test_a_total_row_is_no_alternative(tmp_path):
     (tmp_path / "offers.csv").write_text("offer,cost\na,1\nb,2\nTotal,3\n")
     assert "row 4: is a summary" in refusal(scos.decide, tmp_path / "offers.csv")
