@@ -3,8 +3,10 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,7 @@ from scos_framework.plugin import hookimpl
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+BLOCK = re.compile(r"^```(python|toml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 CASES = sorted(path.name for path in (DATA / "cases").iterdir())
 
 
@@ -90,3 +93,26 @@ def write_problem(folder, toml="", **tables):
     )
     (folder / "problem.toml").write_text(toml, encoding="utf-8")
     return folder
+
+
+def run_blocks(page, folder):
+    """Run a page's code blocks in order, and say how many there were.
+
+    A `python` or `toml` block whose first line is a comment naming a file is saved as that file.
+    Other `python` blocks run as scripts, and `sh` blocks in a shell. `bash` blocks install things,
+    start servers or take minutes, and are left out.
+    """
+    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    for language, code in blocks:
+        if named := re.match(r"# (\S+\.(?:py|toml))\n", code):
+            (folder / named[1]).write_text(code, encoding="utf-8")
+        elif language == "toml":
+            assert tomllib.loads(code)
+        else:
+            command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
+            ran = subprocess.run(
+                command, cwd=folder, env=env, capture_output=True, text=True, check=False
+            )
+            assert ran.returncode == 0, f"{code}\n{ran.stderr}"
+    return len(blocks)

@@ -1,0 +1,20 @@
+"""Seeded runs, whose fronts stay the same from release to release."""
+
+import hashlib
+import json
+
+import scos_framework as scos
+from tests.helpers import DATA
+
+RUNS = [
+    (problem, algorithm)
+    for problem in ("cases/nested", "benchmark/limited-20x50", "benchmark/nested-30x40")
+    for algorithm in ("nsga2", "nsga2-sa", "pesa2", "mopso")
+] + [("cases/nested", "exact"), ("cases/network", "exact"), ("benchmark/chain-10x10", "exact")]
+
+
+def digest(problem, algorithm):
+    """A hash of the front's points, to ten digits."""
+    result = scos.solve(scos.load(DATA / problem), algorithm, seed=3, evaluations=1500)
+    points = sorted([f"{x * 1.000000123:.9e}" for x in e.values.values()] for e in result.front)
+    return hashlib.sha256(json.dumps(points).encode()).hexdigest()[:16]
