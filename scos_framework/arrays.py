@@ -6,8 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+"""An array of numbers."""
+
 Ints = NDArray[np.integer[Any]]
+"""An array of whole numbers, such as genes or row numbers."""
+
 Mask = NDArray[np.bool_]
+"""An array of truth values."""
 
 NOISE = 1e-9
 """Values closer than this, relative to their size, are equal."""

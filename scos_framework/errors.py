@@ -31,12 +31,14 @@ class Faults(list[str]):
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
+        """Catch an InputError inside the block, and keep its faults."""
         try:
             yield
         except InputError as error:
             self.extend(error.faults)
 
     def raise_any(self) -> None:
+        """Raise one InputError with all the faults, if there are any."""
         if self:
             raise InputError(*self)
 
@@ -68,6 +70,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names with commas, cut short if they are many."""
     items = list(names)
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
@@ -92,6 +95,7 @@ class blaming:
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
+    """The error for a feature whose optional dependencies are not installed."""
     return InputError(
         f"{feature} needs the extra {extra!r}; in a checkout, run: pip install '.[{extra}]'"
     )

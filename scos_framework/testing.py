@@ -10,17 +10,23 @@ from typing import Any
 
 import moocore
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scos_framework import defaults
+from scos_framework.api.solving import solve
+from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
-from scos_framework.decision.scoring import choose_judge
-from scos_framework.model.workflow import AGGREGATES, Workflow
-from scos_framework.problem import Problem
+from scos_framework.decision.scoring import choose_decider
+from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
+from scos_framework.registry.kinds import overrides
+from scos_framework.registry.options import Config
 from scos_framework.search.budget import Budget
-from scos_framework.search.operators import METHODS, Operator
+from scos_framework.search.operators import Operator
+from scos_framework.search.roles import METHODS
 from scos_framework.search.search import Search
-from scos_framework.solving import solve
+from scos_framework.workflow.structure import Structure
+from scos_framework.workflow.workflow import Workflow
 
 __all__ = [
     "check_algorithm",
@@ -31,15 +37,15 @@ __all__ = [
     "check_structure",
 ]
 
-Options = Mapping[str, Any] | None
+Options = Mapping[str, object] | None
 Plugins = Iterable[object]
 SHAPES = ((1,), (2, 2), (3, 1, 5), (4, 6, 3, 5, 2, 7))
 
 
 def check_objective(
     name: str,
-    candidates: Any,
-    transport: Any = None,
+    candidates: object,
+    transport: object = None,
     *,
     options: Options = None,
     plugins: Plugins = (),
@@ -54,7 +60,7 @@ def check_objective(
 
 def check_carbon_model(
     name: str,
-    candidates: Any,
+    candidates: object,
     *,
     tables: Options = None,
     options: Options = None,
@@ -63,7 +69,7 @@ def check_carbon_model(
     """A figure for each of your candidates, and None for data that has nothing for it."""
     registry = _described("carbon sub-model", name, plugins)
     carbon = {defaults.CARBON: {"models": [name], name: dict(options or {})}}
-    settings: dict[str, Any] = {"optimise": [defaults.CARBON], "objectives": carbon}
+    settings: Config = {"optimise": [defaults.CARBON], "objectives": carbon}
     _check_values(Problem(candidates, tables=tables, plugins=registry, **settings))
     bare = Problem([{"task": "a", "provider": "b", defaults.COST: 1}], plugins=registry)
     _require(defaults.CARBON not in bare.model.objectives, "it should give None without its data")
@@ -76,14 +82,15 @@ def check_structure(
     registry = _described("structure", name, plugins)
     inner = [f"t{number}" for number in range(1, parts + 1)]
     workflow = ["t0", {name: inner, **(options or {})}, f"t{parts + 1}"]
-    plugin = registry.find("structure", name, name).plugin
-    for aggregate in (each for each in AGGREGATES if each == "mean" or hasattr(plugin, each)):
+    structure = Workflow(workflow, registry).structures[1].structure
+    optional = (Structure.duration, Structure.product)
+    for aggregate in ("total", "mean", *(x.__name__ for x in optional if overrides(structure, x))):
         settings = {"workflow": workflow, "objectives": {defaults.COST: {"aggregate": aggregate}}}
         problem = _sample((3,) * (parts + 2), registry, optimise=[defaults.COST], **settings)
         _check_values(problem)
         rebuilt = Workflow(problem.workflow.graph, registry)
-        optima = (_optimum(each) for each in (problem, problem.replace(workflow=rebuilt)))
-        _require(np.allclose(*optima), f"{aggregate} differs when rebuilt from its graph")
+        same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))
+        _require(same, f"{aggregate} differs when rebuilt from its graph")
 
 
 def check_operator(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
@@ -118,13 +125,13 @@ def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()
 def check_decision_maker(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
     """On time, cost and reliability: any front gets finite scores, in any order of rows."""
     registry = _described("decision maker", name, plugins)
-    judge = choose_judge({"name": name, **(options or {})}, registry)
+    decider = choose_decider({"name": name, **(options or {})}, registry)
     names = (defaults.TIME, defaults.COST, defaults.OBJECTIVES[-1])
     values = np.random.default_rng(0).random((9, 3)) + 1
     for front in (values, values[:1], values[:2], values * [1, 0, 1], np.ones((3, 3))):
         given = Alternatives(names, ("min", "min", "max"), front)
         flipped = replace(given, values=front[::-1])
-        scores = [judge.score(each, judge.weigh(each).weights) for each in (given, flipped)]
+        scores = [decider.score(each, decider.weigh(each).weights) for each in (given, flipped)]
         _require(np.allclose(scores[0], scores[1][::-1]), "scores depend on the order of rows")
 
 
@@ -171,11 +178,11 @@ def _check_values(problem: Problem) -> None:
     _require(np.allclose(together, problem.replace().model.evaluate(plans)), "values should repeat")
 
 
-def _all_values(problem: Problem) -> Any:
+def _all_values(problem: Problem) -> Floats:
     return problem.model.evaluate(problem.model.plans_numbered(0, problem.model.plan_count))
 
 
-def _optimum(problem: Problem) -> Any:
+def _optimum(problem: Problem) -> Floats:
     return _all_values(problem).min(axis=0)
 
 
@@ -185,9 +192,8 @@ def _front_size(problem: Problem) -> int:
     return int(moocore.is_nondominated(costs).sum())
 
 
-def _operate(problem: Problem, role: str, choice: dict[str, Any]) -> Any:
-    search = Search(problem.model, problem._plugins, 0, Budget())
-    search._ends_itself = False
+def _operate(problem: Problem, role: str, choice: Config) -> ArrayLike:
+    search = Search(problem.model, problem.inputs.plugins, 0, Budget(), open_ended=True)
     population, operator = search.first_population(7), Operator(search, role, choice)
     if role == "acceptance":
         accepted = operator.accept(np.linspace(-1, 1, 21), 0)
@@ -202,5 +208,5 @@ def _operate(problem: Problem, role: str, choice: dict[str, Any]) -> Any:
     return getattr(operator, METHODS[role])(*arguments[role])
 
 
-def _global_state() -> tuple[Any, ...]:
+def _global_state() -> tuple[object, ...]:
     return random.getstate(), repr(np.random.get_state())  # noqa: NPY002

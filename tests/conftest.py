@@ -2,6 +2,7 @@ from collections import namedtuple
 
 import pytest
 
+import scos_framework as scos
 from scos_framework.cli import main
 
 Ran = namedtuple("Ran", "status out err")
@@ -17,3 +18,8 @@ def cli(capsys):
         return Ran(ended.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def cylinder():
+    return scos.solve(scos.load("cylinder-head"), "exact")

@@ -1,9 +1,9 @@
 """A water objective for scos."""
 
-from scos_framework.plugin import Data, Field, Measure, Offer, Plugin, hookimpl
+from scos_framework.plugin import Data, Field, Measure, Objective, Offer, hookimpl
 
 
-class Water(Plugin):
+class Water(Objective):
     """Fresh water used: the column `water`, less any share in `water_recycled`."""
 
     unit: str | None = Field(None, description="The unit of results. Default: the column's, or L.")
@@ -22,5 +22,5 @@ class Water(Plugin):
 
 
 @hookimpl
-def scos_objectives() -> Offer:
+def scos_objectives() -> Offer[Objective]:
     return {"water": Water}

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 from scos_framework.errors import InputError
-from scos_framework.files.overrides import overridden, parse_value, path_of
-from scos_framework.files.problem_file import load
-from scos_framework.problem import Problem
+from scos_framework.formats.overrides import overridden, parse_value, path_of
+from scos_framework.problem.loading import load
+from scos_framework.problem.problem import Problem
+from scos_framework.registry.options import Config
 
 ProblemSource = Annotated[
     str,
@@ -65,7 +66,7 @@ def plan_of(choices: list[str], problem: Problem) -> dict[str, str]:
     return plan
 
 
-def overrides_of(sets: list[str] | None) -> dict[str, Any]:
+def overrides_of(sets: list[str] | None) -> Config:
     return {key: parse_value(key, text) for key, text in pairs(sets, "KEY=VALUE").items()}
 
 
@@ -75,7 +76,7 @@ def open_problem(
     allow_local_plugins: bool,
     pins: list[str] | None = None,
     excludes: list[str] | None = None,
-) -> tuple[Problem, dict[str, Any]]:
+) -> tuple[Problem, Config]:
     """The problem, and apart from it the overrides of its algorithm, which are never dropped."""
     overrides = overrides_of(sets)
     own = {key: overrides.pop(key) for key in list(overrides) if path_of(key)[0] == "algorithm"}

@@ -8,20 +8,20 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import scos_framework as scos
+from scos_framework.api.plans import read_plans
+from scos_framework.api.solving import prepare
 from scos_framework.cli import arguments as arg
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_result
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say, warn
-from scos_framework.files.examples import STARTER
-from scos_framework.files.plans import read_plans
-from scos_framework.files.problem_file import keys_in, locate
-from scos_framework.files.results import RESULT_FILES, damage_in
-from scos_framework.files.writing import prepare_folder
+from scos_framework.formats.writing import prepare_folder
+from scos_framework.problem.examples import STARTER
+from scos_framework.problem.loading import keys_in, locate
 from scos_framework.registry.host import Registry
-from scos_framework.solving import prepare
-from scos_framework.wording import conflict_sentences
+from scos_framework.report.saving import RESULT_FILES
+from scos_framework.report.wording import conflict_sentences
 
 app = Typer(
     help="Choose providers for a multi-step job. Try: scos solve cylinder-head",
@@ -91,8 +91,7 @@ def decide(
     result = scos.decide(
         source, config, overrides=overrides, allow_local_plugins=allow_local_plugins
     )
-    with damage_in(source):
-        _deliver(result, as_json, out)
+    _deliver(result, as_json, out)
     raise Exit(0 if result.front else NO_PLAN)
 
 
@@ -166,9 +165,9 @@ def check(
     """Check a problem, and show how it is understood."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins)
     with keys_in(locate(source)):
-        algorithm, judge = prepare(problem, options)
-    warn([*problem.warnings, *algorithm.warnings, *judge.warnings])
-    show_problem(problem, algorithm.name, judge.name)
+        algorithm, decider = prepare(problem, options)
+    warn([*problem.warnings, *algorithm.warnings, *decider.warnings])
+    show_problem(problem, algorithm.name, decider.name)
 
 
 @app.command()

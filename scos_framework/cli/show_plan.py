@@ -1,10 +1,14 @@
 """One plan in detail."""
 
-from typing import Any
-
+from scos_framework.api.evaluating import Evaluation
 from scos_framework.cli.terminal import say, show_table
-from scos_framework.evaluating import Evaluation
-from scos_framework.wording import amount, changes, counted, heading, limit_chances, number
+from scos_framework.report.wording import amount, changes, counted, heading, limit_chances, number
+from scos_framework.result.records import (
+    SimulationRecord,
+    Unavailable,
+    available,
+    reason_unavailable,
+)
 
 MOST_SHOWN = 10
 
@@ -26,8 +30,8 @@ def show_evaluation(evaluation: Evaluation) -> None:
     rows.append(["(whole job)", "", "", *cells(values)])
     heads = ["Task", "Provider", "Runs", *(heading(name, units[name]) for name in names)]
     show_table("Your plan, with each task's figures for one run", heads, rows, range(2, len(heads)))
-    timeline = detail["timeline"] or {}
-    if path := [run["task"] for run in timeline.get("runs", []) if run["critical"]]:
+    if timeline := available(detail["timeline"]):
+        path = [run["task"] for run in timeline["runs"] if run["critical"]]
         case = " in the likeliest case" * timeline["by_chance"]
         say(f"\nCritical path{case}: {' → '.join(path[:50])}{' ...' * (len(path) > 50)}")
     for limit in evaluation.broken_limits:
@@ -50,14 +54,13 @@ def _show_betters(evaluation: Evaluation) -> None:
     show_table(title, heads, rows, range(len(heads) - 1))
 
 
-def show_simulation(simulation: dict[str, Any] | None) -> None:
-    if not simulation:
-        return
-    if "unavailable" in simulation:
-        say(f"\nThe plan is not simulated, since {simulation['unavailable']}.")
+def show_simulation(given: SimulationRecord | Unavailable | None) -> None:
+    if reason := reason_unavailable(given):
+        say(f"\nThe plan is not simulated, since {reason}.")
+    if not (simulation := available(given)):
         return
     rows = [
-        [name, *(amount(x[key], x["unit"], 4) for key in ("mean", "median", "p90"))]
+        [name, *(amount(value, x["unit"], 4) for value in (x["mean"], x["median"], x["p90"]))]
         for name, x in simulation["quantities"].items()
     ]
     heads = ["Quantity", "Mean", "Median", "90th percentile"]

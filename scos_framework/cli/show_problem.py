@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.errors import InputError, listed, suggestion
-from scos_framework.model.blocks import Block, Part, tasks_of
 from scos_framework.model.model import Model
-from scos_framework.problem import Problem
+from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
-from scos_framework.wording import counted
+from scos_framework.report.wording import counted
+from scos_framework.workflow.blocks import Block, Part, tasks_of
 
 
 def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
@@ -33,7 +33,7 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
         for name, measure in model.measures.items()
     ]
     show_table("Quantities", ["Name", "Goal", "Aggregate", "Unit", "Transport", "Limits"], rows)
-    for source, headers in problem._unused_columns.items():
+    for source, headers in problem.unused_columns.items():
         if headers:
             say(f"\nNot used in {source}: {listed(headers, 40)}")
     say(f"\nReady to search with {algorithm} and decide with {decision}.")

@@ -1,11 +1,8 @@
 """A result, for a planner to read."""
 
-from typing import Any
-
 from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
-from scos_framework.result import Result
-from scos_framework.wording import (
+from scos_framework.report.wording import (
     amount,
     changes,
     conflict_sentences,
@@ -15,6 +12,8 @@ from scos_framework.wording import (
     share,
     summary,
 )
+from scos_framework.result.records import Conflict, Robustness, available, reason_unavailable
+from scos_framework.result.result import Result
 
 LEADING_PLANS = 6
 
@@ -34,8 +33,10 @@ def show_result(result: Result) -> None:
     _show_totals(result)
     if len(result.front) > 1:
         _show_leaders(result, is_table)
-    if result.robustness:
-        _show_robustness(result.robustness)
+    if reason := reason_unavailable(result.robustness):
+        say(f"\nRobustness is not worked out, since {reason}.")
+    if robustness := available(result.robustness):
+        _show_robustness(robustness)
     show_simulation(result.simulation)
 
 
@@ -46,10 +47,10 @@ def _show_totals(result: Result) -> None:
         [o.name, o.sense, amount(values[o.name], o.unit), f"{weights[o.name]:.4f}"]
         for o in result.objectives
     ]
-    if ranges := (result.robustness or {}).get("ranges"):
+    if robustness := available(result.robustness):
         heads.append("Wins for weights")
         for row in rows:
-            row.append("{low:.3f} to {high:.3f}".format(**ranges[row[0]]))
+            row.append("{low:.3f} to {high:.3f}".format(**robustness["ranges"][row[0]]))
     show_table(
         f"Totals and weights (decision: {result.decision['name']})", heads, rows, numeric=[2, 3]
     )
@@ -70,16 +71,13 @@ def _show_leaders(result: Result, is_table: bool) -> None:
     show_table("Leading plans", [*heads, last], rows, numeric=range(len(heads)))
 
 
-def _show_robustness(robustness: dict[str, Any]) -> None:
-    if "unavailable" in robustness:
-        say(f"\nRobustness is not worked out, since {robustness['unavailable']}.")
-        return
+def _show_robustness(robustness: Robustness) -> None:
     wins = joined([f"rank {win['rank']} in {share(win['share'])}" for win in robustness["wins"]])
     variation = share(robustness["variation"])
     say(f"\nWith each weight varied by up to {variation}, the winner is {wins} of cases.")
 
 
-def _show_conflict(result: Result, conflict: dict[str, Any]) -> None:
+def _show_conflict(result: Result, conflict: Conflict) -> None:
     for sentence in conflict_sentences(conflict):
         say(sentence)
     nearest = conflict["nearest"]

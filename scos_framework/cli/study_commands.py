@@ -35,7 +35,7 @@ def compare(
     sources: Annotated[
         list[str], Argument(metavar="PROBLEM...", help="The problems, or one study file.")
     ],
-    out: Annotated[Path, Option(metavar="DIR", help="For the runs, tables and figures.")],
+    out: Annotated[Path, Option(metavar="DIR", help="For the runs, tables and plots.")],
     algorithms: Annotated[
         str | None, Option(metavar="A,B", help="Algorithms, or a study file's variants.")
     ] = None,
@@ -67,7 +67,7 @@ def compare(
     for title, heads, rows in readable_tables(comparison.summary, comparison.references):
         show_table(title, heads, rows, range(1, len(heads)))
     say("\n" + "\n".join(comparison.notes))
-    say(f"\nWrote tables and figures to {out}; {comparison.reused} runs were reused.", stderr=True)
+    say(f"\nWrote tables and plots to {out}; {comparison.reused} runs were reused.", stderr=True)
     complain("\n".join(comparison.failures))
     raise Exit(RUNS_FAILED if comparison.failures else 0)
 

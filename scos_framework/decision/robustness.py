@@ -1,13 +1,13 @@
 """How firmly the first plan wins when the weights change."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
-from scos_framework.decision.scoring import SCORE_DECIMALS, Judge
+from scos_framework.decision.scoring import SCORE_DECIMALS, Decider
+from scos_framework.result.records import Robustness, Unavailable, WeightRange
 
 VARIATION = 0.5
 DRAWS = 2000
@@ -16,28 +16,32 @@ SLOW_DRAWS, SLOW_STEPS, MOST_PLANS_IF_SLOW = 200, 100, 300
 LEADERS = 5
 
 
-def robustness(judge: Judge, ranked: Alternatives, weights: Floats) -> dict[str, Any] | None:
+def robustness(
+    decider: Decider, ranked: Alternatives, weights: Floats
+) -> Robustness | Unavailable | None:
     """`ranked` has the winner first. Ranks in the outcome count from 1."""
     if len(ranked.values) < 2 or len(weights) < 2:
         return None
-    if not judge.sums and len(ranked.values) > MOST_PLANS_IF_SLOW:
-        return {"unavailable": f"{judge.name} is too slow for it past {MOST_PLANS_IF_SLOW} plans"}
+    if not decider.sums and len(ranked.values) > MOST_PLANS_IF_SLOW:
+        return {"unavailable": f"{decider.name} is too slow for it past {MOST_PLANS_IF_SLOW} plans"}
 
     def winner(changed: Floats) -> int:
-        return int(judge.score(ranked, changed / changed.sum()).argmax())
+        return int(decider.score(ranked, changed / changed.sum()).argmax())
 
-    draws = DRAWS if judge.sums else SLOW_DRAWS
+    draws = DRAWS if decider.sums else SLOW_DRAWS
     factors = np.random.default_rng(0).uniform(1 - VARIATION, 1 + VARIATION, (draws, len(weights)))
     varied = weights * factors[:, np.argsort(np.argsort(ranked.objectives))]
-    winners = _winners(ranked.scaled, weights, varied) if judge.sums else list(map(winner, varied))
+    winners = (
+        _winners(ranked.scaled, weights, varied) if decider.sums else list(map(winner, varied))
+    )
     wins = np.bincount(winners)
     leaders = sorted({0, *np.argsort(-wins, kind="stable")[:LEADERS].tolist()})
-    ranges = {}
+    ranges: dict[str, WeightRange] = {}
     for column, name in enumerate(ranked.objectives):
         alone = np.eye(len(weights))[column]
         others = weights * (1 - alone) if weights[column] < 1 else 1 - alone
         others = others / others.sum()
-        if judge.sums:
+        if decider.sums:
             ends = _crossings(ranked.scaled @ others, ranked.scaled @ alone)
         else:
             ends = [_scanned(winner, others, alone, weights[column], end) for end in (0, 1)]

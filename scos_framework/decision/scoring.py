@@ -1,36 +1,38 @@
 """Chooses a decision maker, and ranks plans with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives, Weighting
+from scos_framework.decision.maker import DECISION_MAKER, DecisionMaker
 from scos_framework.errors import InputError, blaming
 from scos_framework.registry.host import Registry
-from scos_framework.registry.options import split_choice
+from scos_framework.registry.kinds import overrides
+from scos_framework.registry.options import Config, split_choice
 
-KIND = "decision maker"
+KIND = DECISION_MAKER.name
 SCORE_DECIMALS = 10
 
 
 @dataclass(frozen=True)
-class Judge:
+class Decider:
     """A decision maker plugin, checked on every call."""
 
     name: str
-    plugin: Any
+    plugin: DecisionMaker
     warnings: list[str]
 
     @property
     def sums(self) -> bool:
         """Whether a plan's score is the weighted sum of its scaled values."""
-        return not hasattr(self.plugin, "score")
+        return not overrides(self.plugin, DecisionMaker.score)
 
     def weigh(self, alternatives: Alternatives) -> Weighting:
+        """The plugin's weights, scaled to sum to 1."""
         with blaming(f"the {KIND} {self.name!r}"):
             given = self.plugin.weigh(alternatives)
             weights = np.asarray(given.weights, float)
@@ -44,8 +46,7 @@ class Judge:
         return Weighting(weights / weights.sum(), given.parts, given.warnings)
 
     def score(self, alternatives: Alternatives, weights: Floats) -> Floats:
-        if self.sums:
-            return np.round(alternatives.scaled @ weights, SCORE_DECIMALS)
+        """The plugin's scores, rounded so that noise breaks no tie."""
         with blaming(f"the {KIND} {self.name!r}"):
             scores = np.asarray(self.plugin.score(alternatives, weights), float)
         if scores.shape != (len(alternatives.values),) or not np.isfinite(scores).all():
@@ -53,7 +54,7 @@ class Judge:
         return np.round(scores, SCORE_DECIMALS)
 
 
-def choose_judge(written: Mapping[str, Any], plugins: Registry) -> Judge:
+def choose_decider(written: Config, plugins: Registry) -> Decider:
     """Options that only other decision makers have are dropped, so that a name is easy to swap."""
     implied = [name for key, name in defaults.DECISION_BY_OPTION.items() if key in written]
     name, options = split_choice({"name": [*implied, defaults.DECISION][0], **written}, "decision")
@@ -62,10 +63,10 @@ def choose_judge(written: Mapping[str, Any], plugins: Registry) -> Judge:
     dropped = [key for key in options if key not in own and key in anyones]
     kept = {key: value for key, value in options.items() if key not in dropped}
     warnings = [f"decision.name is {name!r}, which does not use decision.{key}." for key in dropped]
-    return Judge(name, plugins.create(KIND, name, kept, "decision"), warnings)
+    return Decider(name, plugins.make(DECISION_MAKER, name, kept, "decision"), warnings)
 
 
-def tie_order(alternatives: Alternatives, labels: Sequence[Any]) -> Ints:
+def tie_order(alternatives: Alternatives, labels: Sequence[tuple[str, ...]]) -> Ints:
     """The rows by the rule for equal scores, which no order of rows or columns affects.
 
     The greater sum of scaled values wins, then the better on each objective in alphabetical

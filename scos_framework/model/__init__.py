@@ -1,1 +1,1 @@
-"""The workflow, its reduction to formulas, and batch evaluation. No files and no search."""
+"""A problem as arrays, and the evaluation of plans. No files and no search."""

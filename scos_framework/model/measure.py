@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scos_framework.arrays import NOISE, Floats, Ints
 
@@ -23,13 +24,20 @@ class Measure:
     numbers of the candidates table, and returns a number for each plan.
     """
 
+    # A plugin may give anything array-like. In a model, these are arrays of floats or None.
     values: Any = None
     legs: Any = None
     aggregate: Aggregate = "total"
     sense: Sense = "min"
     unit: str = ""
     parts: Mapping[str, Any] = field(default_factory=dict)
-    score: Callable[[Ints], Any] | None = None
+    score: Callable[[Ints], ArrayLike] | None = None
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether any figure is negative, so that a sum can cancel."""
+        figures = (x for x in (self.values, self.legs) if x is not None)
+        return any(np.min(x) < 0 for x in figures)
 
 
 @dataclass(frozen=True)

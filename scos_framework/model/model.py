@@ -1,20 +1,19 @@
 """A problem as arrays: all that a search needs, with no tables and no settings."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints
-from scos_framework.errors import InputError, listed, suggestion
-from scos_framework.model.evaluator import Evaluator
-from scos_framework.model.formula import Formula, Leg, takes_mean_too_early
+from scos_framework.arrays import LARGEST, Floats, Ints
+from scos_framework.errors import InputError, blaming, listed, suggestion
+from scos_framework.model.evaluator import Evaluator, Layout
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.routes import Routes
-from scos_framework.model.workflow import Workflow
+from scos_framework.workflow.formula import Formula, Leg, add, takes_mean_too_early
+from scos_framework.workflow.workflow import Workflow
 
 MISSING_ROUTES = "missing routes"
 """The quantity that counts forbidden legs, so that forbidding them is a limit like any other."""
@@ -41,6 +40,7 @@ class Model:
 
     @property
     def tasks(self) -> tuple[str, ...]:
+        """The tasks, in the order of a plan's genes."""
         return self.workflow.tasks
 
     @cached_property
@@ -57,10 +57,12 @@ class Model:
 
     @cached_property
     def offsets(self) -> Ints:
+        """The index of each task's first candidate."""
         return np.cumsum(self.sizes) - self.sizes
 
     @cached_property
     def plan_count(self) -> int:
+        """How many plans there are."""
         return math.prod(self.sizes.tolist())
 
     @cached_property
@@ -82,9 +84,16 @@ class Model:
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self)
+        layout = Layout(self.column_of, self.offsets, self.sites, self.routes, self.legs)
+        blank = Measure(np.zeros(len(self.sites)))  # holds the place of a score
+        return Evaluator(
+            layout,
+            [blank if measure.score else measure for measure in self.measures.values()],
+            [add([]) if each.score else self.formula(n) for n, each in self.measures.items()],
+        )
 
     def formula(self, name: str) -> Formula:
+        """A quantity's formula, over its own figures."""
         return self.workflow.formula(self.measures[name].aggregate)
 
     def span(self, task: str) -> slice:
@@ -93,6 +102,7 @@ class Model:
         return slice(start, start + len(self.providers[self.column_of[task]]))
 
     def sites_of(self, task: str | None) -> Ints:
+        """The site of each of a task's candidates. None is the demander."""
         return np.zeros(1, np.int64) if task is None else self.sites[self.span(task)]
 
     def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
@@ -118,7 +128,27 @@ class Model:
 
     def evaluate(self, plans: Ints) -> Floats:
         """A row for each plan and a column for each of `measures`, in natural signs."""
-        return self._evaluator(plans)
+        values = self._evaluator(plans)
+        for column, (name, measure) in enumerate(self.measures.items()):
+            if measure.score and len(plans):
+                with blaming(f"the objective {name!r}"):
+                    scores = np.asarray(measure.score(self.rows[plans + self.offsets]))
+                    if scores.shape != (len(plans),):
+                        raise InputError(
+                            f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "
+                            f"plans, the first {self._spelt(plans[0])}; give one number for each"
+                        )
+                    values[:, column] = scores
+        if not (usable := np.abs(values) < LARGEST).all():
+            row, column = np.argwhere(~usable)[0].tolist()
+            raise InputError(
+                f"the objective {list(self.measures)[column]!r} is {values[row, column]}, which "
+                f"is not a finite number of usable size, for the plan {self._spelt(plans[row])}"
+            )
+        return values
+
+    def _spelt(self, plan: Ints) -> str:
+        return listed(f"{task}={name}" for task, name in self.named(plan).items())
 
     def costs(self, values: Floats) -> Floats:
         """The objectives among `values`, each signed so that less is better."""
@@ -131,7 +161,8 @@ class Model:
             total += limit.violation(values[:, list(self.measures).index(limit.name)])
         return total
 
-    def named(self, plan: Any) -> dict[str, str]:
+    def named(self, plan: Ints | Sequence[int]) -> dict[str, str]:
+        """A plan's genes as a provider for each task."""
         choices = zip(self.tasks, self.providers, plan, strict=True)
         return {task: providers[gene] for task, providers, gene in choices}
 

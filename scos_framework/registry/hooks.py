@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 import pluggy
+from typing_extensions import TypeVar
 
 from scos_framework.registry.options import Plugin
 
@@ -11,7 +12,9 @@ PROJECT = "scos"
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
 
-Offer = Mapping[str, type[Plugin]]
+Offered = TypeVar("Offered", default=Plugin)
+Offer = Mapping[str, type[Offered]]
+"""What a hook returns: plugins by name. `Offer[Structure]` has a type checker hold their kind."""
 
 HOOKS = {
     "objective": "scos_objectives",

@@ -8,12 +8,12 @@ from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 from types import ModuleType
-from typing import Any
 
 import pluggy
 
 from scos_framework.errors import InputError, blaming, suggestion
 from scos_framework.registry.hooks import HOOKS, PROJECT, Hooks
+from scos_framework.registry.kinds import Base, Kind
 from scos_framework.registry.options import Plugin, validated
 
 
@@ -29,6 +29,7 @@ class Entry:
 
     @property
     def description(self) -> str:
+        """The plugin's docstring."""
         return inspect.cleandoc(self.plugin.__doc__ or "")
 
 
@@ -40,6 +41,7 @@ class LocalFile:
     source: str
 
     def run(self) -> ModuleType:
+        """Run the file as a module."""
         module = ModuleType(f"scos_local_{abs(hash(self))}")
         sys.modules[module.__name__] = module  # dataclasses and pydantic look modules up there
         with blaming(f"plugin file {self.name}"):
@@ -60,17 +62,20 @@ class Registry:
             with blaming(f"plugin {origin}"):
                 self.entries += _offered(hooks, origin, "local")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Modules do not pickle, so they travel by name.
         return _restored, ([x.__name__ if isinstance(x, ModuleType) else x for x in self.extra],)
 
     def names(self, kind: str) -> list[str]:
+        """The names on offer for a kind of plugin."""
         return sorted({entry.name for entry in self.entries if entry.kind == kind})
 
     def versions(self) -> dict[str, str]:
+        """The version of each distribution that offers plugins."""
         return dict(sorted({entry.origin: entry.version for entry in self.entries}.items()))
 
     def find(self, kind: str, name: str, place: str) -> Entry:
+        """The one plugin of that kind and name. Errors name `place`."""
         found = [entry for entry in self.entries if (entry.kind, entry.name) == (kind, name)]
         if not found:
             hint = suggestion(name, self.names(kind))
@@ -80,9 +85,15 @@ class Registry:
             raise InputError(f"{place}: {origins} both offer the {kind} {name!r}; remove one")
         return found[0]
 
-    def create(self, kind: str, name: str, options: Mapping[str, Any], place: str) -> Any:
+    def create(self, kind: str, name: str, options: Mapping[str, object], place: str) -> Plugin:
         """The named plugin with its options set. Errors name `place`."""
         return validated(self.find(kind, name, place).plugin, options, place)
+
+    def make(self, kind: Kind[Base], name: str, options: Mapping[str, object], place: str) -> Base:
+        """Like `create`, for a kind with optional methods: the plugin then has them all."""
+        plugin = self.find(kind.name, name, place).plugin
+        whole = kind.completed(plugin, f"{place}: the {kind.name} {name!r}")
+        return validated(whole, options, place)
 
 
 def _name_of(source: object) -> str:

@@ -4,10 +4,14 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic_core import ErrorDetails
 
 from scos_framework.errors import InputError, suggestion
 
-Choice = str | dict[str, Any]
+Config = dict[str, Any]
+"""Keys as a user wrote them, whose values can be anything until they are validated."""
+
+Choice = str | Config
 """A plugin named in a config: its name, or a table of `name` and its options."""
 
 
@@ -24,7 +28,7 @@ class Options(BaseModel):
 
     @field_validator("*", mode="wrap")
     @classmethod
-    def _true_is_no_number(cls, given: Any, convert: Callable[[Any], Any]) -> Any:
+    def _true_is_no_number(cls, given: object, convert: Callable[[object], object]) -> object:
         value = convert(given)
         if isinstance(given, bool) and not isinstance(value, bool):
             raise ValueError(f"should be a number, not {str(given).lower()}")
@@ -38,7 +42,7 @@ class Plugin(Options):
 AnyOptions = TypeVar("AnyOptions", bound=Options)
 
 
-def validated(kind: type[AnyOptions], given: Mapping[str, Any], place: str = "") -> AnyOptions:
+def validated(kind: type[AnyOptions], given: Mapping[str, object], place: str = "") -> AnyOptions:
     """Build `kind` from what a user wrote at `place`, or say what is wrong with each key."""
     try:
         return kind.model_validate(given)
@@ -50,7 +54,9 @@ def validated(kind: type[AnyOptions], given: Mapping[str, Any], place: str = "")
         raise InputError(*(f"{key}: {cause}" for key, cause in faults.items())) from None
 
 
-def _worded(kind: Any, given: Any, fault: Mapping[str, Any], place: str) -> tuple[str, str]:
+def _worded(
+    kind: type[BaseModel], given: object, fault: ErrorDetails, place: str
+) -> tuple[str, str]:
     key = place
     for step in fault["loc"]:
         if isinstance(given, Mapping) and step in given:
@@ -69,16 +75,17 @@ def _worded(kind: Any, given: Any, fault: Mapping[str, Any], place: str) -> tupl
     return key, f"{cause.replace('a valid dictionary', 'a table')} (found {fault['input']!r:.60})"
 
 
-def _keys(kind: Any, path: tuple[Any, ...]) -> list[str]:
+def _keys(kind: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
     """The keys allowed beside the last step of `path`."""
     for step in path[:-1]:
-        if field := kind.model_fields.get(step):
+        if field := kind.model_fields.get(str(step)):
             inner = (field.annotation, *get_args(field.annotation))
-            kind = next((item for item in inner if hasattr(item, "model_fields")), kind)
+            tables = (x for x in inner if isinstance(x, type) and hasattr(x, "model_fields"))
+            kind = next(tables, kind)
     return list(kind.model_fields)
 
 
-def split_choice(choice: Choice, place: str) -> tuple[str, dict[str, Any]]:
+def split_choice(choice: Choice, place: str) -> tuple[str, Config]:
     """The plugin's name and its options."""
     options = {"name": choice} if isinstance(choice, str) else dict(choice)
     name = options.pop("name", None)

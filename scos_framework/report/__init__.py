@@ -1,1 +1,1 @@
-"""`report.html`: one file, drawn from a result alone."""
+"""All that people read: shared wording, and the files of a result."""

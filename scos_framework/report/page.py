@@ -1,18 +1,16 @@
 """Fills the page's template."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from scos_framework import wording
-from scos_framework.deciding import alternatives_of
+from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
-from scos_framework.report import views
-from scos_framework.result import Result
-from scos_framework.search.thinning import thinned
+from scos_framework.pareto.thinning import thinned
+from scos_framework.report import views, wording
+from scos_framework.result.result import Result
 
 HERE = Path(__file__).parent
 MOST_PLOTTED = 1200
@@ -39,7 +37,7 @@ def render(result: Result) -> str:
     )
 
 
-def _data(result: Result) -> dict[str, Any]:
+def _data(result: Result) -> dict[str, object]:
     """Every plan, so that the sliders rank as `scos decide` does. Only the plots are thinned."""
     alternatives = alternatives_of(result)
     plans = [tuple(entry.plan.values()) for entry in result.front]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 from scos_framework import defaults
-from scos_framework.result import Objective, RankedPlan, Result
-from scos_framework.wording import amount, joined, number
+from scos_framework.report.wording import amount, joined, number
+from scos_framework.result.records import Breakdown, Drawing
+from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
 
 MOST_BARS = 60
 
@@ -27,17 +27,17 @@ def trade_offs(result: Result) -> Iterator[tuple[str, RankedPlan, str, str]]:
         yield title, rival, joined(gains), joined(losses)
 
 
-def _difference(objective: Objective, gap: float, base: float) -> str:
+def _difference(objective: ObjectiveRecord, gap: float, base: float) -> str:
     share = f" ({number(100 * abs(gap / base), 2)}%)" if base else ""
     direction = "less" if gap < 0 else "more"
     return f"{amount(abs(gap), objective.unit, 4)} {direction} {objective.name}{share}"
 
 
-def layers(block: dict[str, Any]) -> list[list[tuple[Any, list[str]]]]:
+def layers(block: Drawing) -> list[list[tuple[Drawing | str, list[str]]]]:
     """A block's parts in columns from left to right, each with the tasks it waits for if that
     is not plain to see.
     """
-    parts, links = block["parts"], [tuple(link) for link in block["links"]]
+    parts, links = block["parts"], [(before, after) for before, after in block["links"]]
     if links == list(pairwise(range(len(parts)))):
         return [[(part, [])] for part in parts]
     import networkx as nx
@@ -46,18 +46,18 @@ def layers(block: dict[str, Any]) -> list[list[tuple[Any, list[str]]]]:
     graph.add_nodes_from(range(len(parts)))
     return [
         [
-            (parts[n], [parts[m] for m in graph.pred[n] if isinstance(parts[m], str)])
+            (parts[n], [task for m in graph.pred[n] if isinstance(task := parts[m], str)])
             for n in sorted(layer)
         ]
         for layer in nx.topological_generations(graph)
     ]
 
 
-def is_framed(block: dict[str, Any]) -> bool:
+def is_framed(block: Drawing) -> bool:
     return bool(block["kind"] != defaults.SEQUENCE)
 
 
-def stacks(breakdown: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def stacks(breakdown: Breakdown) -> Iterator[dict[str, object]]:
     """For each quantity that is a sum: a bar for each task, split by source, and one for legs."""
     for name, transport in breakdown["transport"].items():
         bars = []

@@ -1,1 +1,1 @@
-"""What every algorithm gets: evaluation, ranking, the archive, the budget and the toolbox."""
+"""One run of an algorithm: its budget, archive, ranking and DEAP toolbox."""

@@ -5,7 +5,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats, denoised, levels
 from scos_framework.model.model import Model
-from scos_framework.search.dominance import contenders
+from scos_framework.pareto.dominance import grid_filter
 from scos_framework.search.population import Population
 
 LEAST_WAITING = 8192
@@ -25,6 +25,7 @@ class Archive:
         self._name_ranks = np.concatenate([np.argsort(np.argsort(x)) for x in model.providers])
 
     def add(self, population: Population) -> None:
+        """Take in evaluated plans."""
         outside = np.count_nonzero(population.violation)
         if outside < len(population) and not self.feasible:
             self._batches, self.feasible, self._kept, self._waiting = [], True, 0, 0
@@ -51,7 +52,7 @@ class Archive:
 
     def _filtered(self, population: Population) -> Population:
         costs = population.costs if self.feasible else limited(self.model, population)
-        rows = contenders(denoised(np.ascontiguousarray(costs.T)))
+        rows = grid_filter(denoised(np.ascontiguousarray(costs.T)))
         population, points = population[rows], levels(costs[rows])
         best = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
         best = best[np.lexsort(points[best].T[::-1])]

@@ -11,6 +11,8 @@ class Finished(BaseException):
 
 @dataclass
 class Budget:
+    """Seconds, evaluations, both or neither. The clock starts when it is made."""
+
     seconds: float | None = None
     evaluations: int | None = None
     spent: int = 0  # evaluations
@@ -18,18 +20,22 @@ class Budget:
 
     @property
     def is_set(self) -> bool:
+        """Whether anything limits the search."""
         return self.seconds is not None or self.evaluations is not None
 
     @property
     def elapsed(self) -> float:
+        """Seconds since the start."""
         return time.perf_counter() - self.started
 
     @property
     def seconds_left(self) -> float:
+        """Seconds until the time limit, or infinity."""
         return math.inf if self.seconds is None else self.seconds - self.elapsed
 
     @property
     def evaluations_left(self) -> float:
+        """Evaluations that may still be made, or infinity."""
         return math.inf if self.evaluations is None else self.evaluations - self.spent
 
     @property

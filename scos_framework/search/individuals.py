@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
-from typing import Any
 
 import numpy as np
-from deap.base import Fitness
+from deap.base import Fitness, Toolbox
 
 from scos_framework.arrays import denoised
 from scos_framework.search.population import Population
@@ -39,7 +38,7 @@ class PlanFitness(Fitness):  # type: ignore[misc]
             return self.violation < other.violation
         return bool(super().dominates(other, obj))
 
-    def __deepcopy__(self, memo: Any) -> "PlanFitness":
+    def __deepcopy__(self, memo: object) -> "PlanFitness":
         return copy(self)
 
 
@@ -49,7 +48,7 @@ class Individual(list[int]):
         self.fitness = fitness
 
 
-def register_individuals(toolbox: Any, search: Search) -> None:
+def register_individuals(toolbox: Toolbox, search: Search) -> None:
     model = search.model
 
     def individual() -> Individual:

@@ -4,22 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.errors import InputError, blaming, listed
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Choice, split_choice
 from scos_framework.search.population import Population
+from scos_framework.search.roles import METHODS
 from scos_framework.search.search import Search, checked_plans
-
-METHODS = {
-    "selection": "select",
-    "crossover": "cross",
-    "mutation": "mutate",
-    "neighbourhoods": "move",
-    "acceptance": "accept",
-}
-"""The config key for each role of an operator, and the method that the role calls for."""
 
 
 def find_operator(plugins: Registry, role: str, choice: Choice) -> tuple[Callable[..., Any], str]:
@@ -34,6 +27,8 @@ def find_operator(plugins: Registry, role: str, choice: Choice) -> tuple[Callabl
 
 
 class Operator:
+    """One operator in one role. Its methods are those of `roles`, less what the search knows."""
+
     def __init__(self, search: Search, role: str, choice: Choice) -> None:
         self.method, self.culprit = find_operator(search.plugins, role, choice)
         self.sizes, self.rng = search.model.sizes, search.rng
@@ -68,5 +63,5 @@ class Operator:
             raise InputError(f"{self.culprit} should give True or False for each move")
         return accepted
 
-    def _checked(self, plans: Any, like: Ints) -> Ints:
+    def _checked(self, plans: ArrayLike, like: Ints) -> Ints:
         return checked_plans(plans, self.sizes, self.culprit, len(like))

@@ -18,7 +18,7 @@ class Population:
     figures: Floats  # violation, costs and values side by side, so that rows move in one go
     keys: Keys  # equal for equal plans
     objectives: int
-    unbeaten: int | None = None  # the size of the first front, if ranking has just found it
+    unbeaten: int | None = None  # `front_size`, under its earlier name
 
     @property
     def violation(self) -> Floats:
@@ -34,6 +34,11 @@ class Population:
     def values(self) -> Floats:
         """Every quantity of the model, in natural signs."""
         return self.figures[:, 1 + self.objectives :]
+
+    @property
+    def front_size(self) -> int | None:
+        """How many plans are non-dominated, if ranking has just found that out."""
+        return self.unbeaten
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -53,6 +58,7 @@ class Population:
 
     @staticmethod
     def join(populations: list["Population"]) -> "Population":
+        """The populations as one, in order."""
         return Population(
             np.concatenate([each.plans for each in populations]),
             np.concatenate([each.figures for each in populations]),

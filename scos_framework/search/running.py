@@ -1,44 +1,49 @@
 """Chooses an algorithm, runs it, and says what its outcome is worth."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Literal
 
 from scos_framework import defaults
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError, blaming
 from scos_framework.model.model import Model
 from scos_framework.registry.host import Registry
-from scos_framework.registry.options import Choice, split_choice, validated
+from scos_framework.registry.options import Choice, Config, split_choice
+from scos_framework.search.algorithm import ALGORITHM, Algorithm
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
 from scos_framework.search.search import Search
 from scos_framework.search.toolbox import operator_choices
 
+Status = Literal["optimal", "approximate", "infeasible", "none-found"]
+
 
 @dataclass(frozen=True)
 class Chosen:
+    """An algorithm with its options set."""
+
     name: str
-    plugin: Any
+    plugin: Algorithm
     warnings: list[str]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    status: str
+    """How a search ended."""
+
+    status: Status
     best: Population | None  # the front, or else the plans nearest to the limits
     search: Search
     seconds: float
     interrupted: bool
 
 
-def choose_algorithm(
-    written: Mapping[str, Any], override: Choice | None, plugins: Registry
-) -> Chosen:
+def choose_algorithm(written: Config, override: Choice | None, plugins: Registry) -> Chosen:
     """The file's algorithm, or the one in `override` with those of the file's options it has."""
     name, options = split_choice({"name": defaults.ALGORITHM, **written}, "algorithm")
     table = {"name": override} if isinstance(override, str) else override or {}
@@ -49,9 +54,9 @@ def choose_algorithm(
         if dropped := [key for key in options if key not in known]:
             warnings.append(f"Dropped options that {new_name} lacks: {', '.join(dropped)}.")
         options = {key: value for key, value in options.items() if key in known}
-    entry = plugins.find("algorithm", new_name, "algorithm")
+    plugins.find("algorithm", new_name, "algorithm")  # so that an unknown name is said plainly
     try:
-        plugin = validated(entry.plugin, options | new_options, "algorithm")
+        plugin = plugins.make(ALGORITHM, new_name, options | new_options, "algorithm")
     except InputError as error:
         raise InputError(
             *(f"{fault} (the algorithm is {new_name})" for fault in error.faults)
@@ -61,13 +66,25 @@ def choose_algorithm(
     return Chosen(new_name, plugin, warnings)
 
 
-def check_budget(seed: Any, seconds: Any, evaluations: Any) -> None:
+def check_budget(seed: object, seconds: object, evaluations: object) -> None:
+    """Refuse a seed or a budget that makes no sense."""
     if not (isinstance(seed, Integral) and int(seed) >= 0):
         raise InputError(f"seed: should be a whole number, 0 or more (found {seed!r})")
     if seconds is not None and not (isinstance(seconds, Real) and 0 < float(seconds) < math.inf):
         raise InputError(f"time limit: should be a number of seconds above 0 (found {seconds!r})")
     if evaluations is not None and not (isinstance(evaluations, Integral) and int(evaluations) > 0):
         raise InputError(f"evaluations: should be a whole number above 0 (found {evaluations!r})")
+
+
+def check_fit(model: Model, algorithm: Chosen) -> None:
+    """Refuse a model that the algorithm declines."""
+    with blaming(f"the algorithm {algorithm.name!r}"):
+        reason = algorithm.plugin.declines(model)
+    if reason:
+        raise InputError(
+            f"algorithm: {algorithm.name} cannot take this problem: {reason}. "
+            f"Use {defaults.ALGORITHM}."
+        )
 
 
 def run_search(
@@ -81,7 +98,9 @@ def run_search(
     warm_start: Ints | None = None,
     observer: Callable[[Search], None] | None = None,
 ) -> Outcome:
+    """Run an algorithm until it ends, its budget is spent, or the user interrupts it."""
     check_budget(seed, seconds, evaluations)
+    check_fit(model, algorithm)
     search = Search(model, plugins, seed, Budget(seconds, evaluations), observer)
     proved = interrupted = False
     try:
@@ -94,6 +113,7 @@ def run_search(
     if search.has_seen_all:
         proved = search.best_is_proved = True
     best = search.archive.best()
+    status: Status
     if search.archive.feasible:
         status = "optimal" if proved and not model.inexact else "approximate"
     else:

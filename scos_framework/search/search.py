@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
@@ -12,8 +12,8 @@ from scos_framework.model.model import Model
 from scos_framework.registry.host import Registry
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
+from scos_framework.search.cache import Cache
 from scos_framework.search.history import History
-from scos_framework.search.memory import Memory
 from scos_framework.search.population import Keys, Population, repeats
 from scos_framework.search.ranking import survivors
 
@@ -31,16 +31,18 @@ class Search:
         seed: int,
         budget: Budget,
         observer: Callable[["Search"], None] | None = None,
+        *,
+        open_ended: bool = False,  # whether the caller's own loop decides when to stop
     ) -> None:
         self.model, self.plugins, self.budget = model, plugins, budget
         self.rng = np.random.default_rng(seed)
         self.archive = Archive(model)
         self.notes: list[str] = []  # for the user, on what the algorithm did
         self.best_is_proved = False  # that no plan comes nearer to the limits than the archive's
-        self._history = History(model)
-        self._memory = Memory(model)
+        self.history = History(model)
+        self._cache = Cache(model)
         self._observer = observer
-        self._ends_itself = True
+        self._open_ended = open_ended
         self._done = 0.0
 
     @property
@@ -64,12 +66,12 @@ class Search:
 
     def record(self, population: Population) -> None:
         """Enter a generation in the history."""
-        self._history.record(population, self.budget)
+        self.history.record(population, self.budget)
 
     @property
     def has_seen_all(self) -> bool:
         """Whether every plan has been evaluated, which proves the front."""
-        return self._memory.has_seen_all
+        return self._cache.has_seen_all
 
     def report(self, fraction: float | None = None) -> None:
         """Move the progress bar. `evaluate` does so by itself."""
@@ -98,8 +100,8 @@ class Search:
         """The plans, their keys, and the rows that are still no news."""
         plans = checked_plans(plans, self.model.sizes, "the algorithm").copy()
         while True:
-            keys = self._memory.keys(plans)
-            stale = (self._memory.knows(keys) | repeats(keys)).nonzero()[0]
+            keys = self._cache.keys(plans)
+            stale = (self._cache.knows(keys) | repeats(keys)).nonzero()[0]
             if not (tries and len(stale)):
                 return plans, keys, stale
             tries -= 1
@@ -115,7 +117,7 @@ class Search:
         plans, keys, stale = self._nudged(plans, NUDGES * novel)
         if not len(stale):
             return self._evaluated(plans, keys)
-        known, figures = self._memory.knows(keys), self._memory.recall(keys)
+        known, figures = self._cache.knows(keys), self._cache.recall(keys)
         new = np.ones(len(plans), bool)
         new[stale] = False
         fresh = self._evaluated(plans[new], keys[new])
@@ -130,10 +132,10 @@ class Search:
             plans, keys = plans[: int(room)], keys[: int(room)]
         fresh = self._population(plans, self.model.evaluate(plans), keys)
         self.archive.add(fresh)
-        self._memory.store(keys, fresh.figures)
+        self._cache.store(keys, fresh.figures)
         budget.spent += len(plans)
         self.report()
-        if cut or (self._memory.has_seen_all and self._ends_itself):
+        if cut or (self._cache.has_seen_all and not self._open_ended):
             raise Finished
         return fresh
 
@@ -146,7 +148,7 @@ class Search:
 
     def population(self, plans: Ints, values: Floats) -> Population:
         """Plans whose values are known, as a Population."""
-        return self._population(plans, values, self._memory.keys(plans))
+        return self._population(plans, values, self._cache.keys(plans))
 
     def _population(self, plans: Ints, values: Floats, keys: Keys) -> Population:
         model = self.model
@@ -154,7 +156,7 @@ class Search:
         return Population(plans, np.concatenate(figures, axis=1), keys, len(model.objectives))
 
 
-def checked_plans(given: Any, sizes: Ints, culprit: str, rows: int | None = None) -> Ints:
+def checked_plans(given: ArrayLike, sizes: Ints, culprit: str, rows: int | None = None) -> Ints:
     """The plans as an integer array, or an error that names who made them."""
     plans = np.asarray(given)
     if plans.ndim != 2 or plans.shape[1] != len(sizes) or rows not in (None, len(plans)):

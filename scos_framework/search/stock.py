@@ -1,9 +1,8 @@
 """Runs code that draws from the global random generators, repeatably and without a trace."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,10 @@ def seeded_globals(rng: np.random.Generator) -> Iterator[None]:
 
 
 def stock_operator(
-    operator: Callable[..., Any], *parents: Ints, rng: np.random.Generator, **options: Any
+    operator: Callable[..., Sequence[list[int]]],
+    *parents: Ints,
+    rng: np.random.Generator,
+    **options: object,
 ) -> tuple[Ints, ...]:
     """Apply a DEAP crossover or mutation row by row. Gives an array for each array of parents.
 

@@ -1,7 +1,5 @@
 """The DEAP toolbox that population algorithms work through."""
 
-from typing import Any
-
 from deap.base import Toolbox
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -9,9 +7,10 @@ from scos_framework import defaults
 from scos_framework.arrays import Ints
 from scos_framework.registry.options import Choice, Plugin
 from scos_framework.search.individuals import register_individuals
-from scos_framework.search.operators import METHODS, Operator
+from scos_framework.search.operators import Operator
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import survivors
+from scos_framework.search.roles import METHODS
 from scos_framework.search.search import Search
 
 
@@ -29,7 +28,7 @@ class Evolution(Plugin):
 
     @field_validator(*METHODS, mode="before", check_fields=False)
     @classmethod
-    def _keep_the_default_operator(cls, given: Any, about: ValidationInfo) -> Any:
+    def _keep_the_default_operator(cls, given: object, about: ValidationInfo) -> object:
         """Options with no name are those of the operator that would be used anyway."""
         default = cls.model_fields[about.field_name or ""].default
         return {"name": default} | given if isinstance(given, dict) else given
@@ -51,7 +50,7 @@ def operator_choices(options: Plugin) -> list[tuple[str, Choice]]:
     ]
 
 
-def build_toolbox(search: Search, options: Evolution) -> Any:
+def build_toolbox(search: Search, options: Evolution) -> Toolbox:
     """A `deap.base.Toolbox` with the operators that `options` names. docs/plugins.md lists it."""
     toolbox = Toolbox()
     toolbox.register("first_population", search.first_population, options.population)
@@ -74,7 +73,7 @@ def build_toolbox(search: Search, options: Evolution) -> Any:
     return toolbox
 
 
-def _breed(search: Search, toolbox: Any, options: Breeding, parents: Population) -> Population:
+def _breed(search: Search, toolbox: Toolbox, options: Breeding, parents: Population) -> Population:
     pairs = (options.population + 1) // 2
     children = parents.plans.take(toolbox.select_all(parents, 2 * pairs), axis=0)
     if crossed := search.rng.binomial(pairs, options.crossover_rate):

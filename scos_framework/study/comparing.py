@@ -10,20 +10,20 @@ from functools import partial
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from scos_framework import defaults
+from scos_framework.api.solving import objectives_of
 from scos_framework.errors import InputError, missing_extra
-from scos_framework.files.writing import csv_text, prepare_folder, write_atomically
-from scos_framework.problem import Problem
+from scos_framework.formats.writing import csv_text, prepare_folder, write_atomically
+from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import validated
-from scos_framework.solving import objectives_of
+from scos_framework.report.wording import counted, joined
 from scos_framework.study import tables
 from scos_framework.study.design import Design, Job, open_problems
-from scos_framework.study.indicators import MOST_EXACT_OBJECTIVES, Yardstick
+from scos_framework.study.indicators import MOST_EXACT_OBJECTIVES, ReferenceFront
+from scos_framework.study.keys import first_release_key, run_key
 from scos_framework.study.runs import CHECKPOINTS, FORMAT, Run, store, stored
 from scos_framework.study.statistics import ALPHA, Row, grouped, rank_tests, summarise
-from scos_framework.wording import counted, joined
 
 
 @dataclass(frozen=True)
@@ -48,14 +48,14 @@ def compare(
     seeds: int = 10,
     evaluations: int | None = None,
     time_limit: float | None = None,
-    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    variants: Mapping[str, Mapping[str, object]] | None = None,
     reference_seconds: float = 10,
     jobs: int = 1,
     scheduler: str | None = None,
     allow_local_plugins: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Comparison:
-    """Run a study, or resume the one in `out`, and write its tables and figures there.
+    """Run a study, or resume the one in `out`, and write its tables and plots there.
 
     `variants` names an algorithm with options, as in `{"big": {"name": "nsga2", "population":
     400}}`. With `jobs` above 1, call this under `if __name__ == "__main__":`.
@@ -76,7 +76,7 @@ def compare(
         "reference_seconds": reference_seconds,
     }
     design = validated(Design, keys | budget)
-    study = _Study(design, open_problems(design.problems, allow_local_plugins), Path(out))
+    study = _Study(design, open_problems(list(problems), allow_local_plugins), Path(out))
     study.run(jobs, scheduler, progress or (lambda fraction: None))
     return study.conclude(jobs)
 
@@ -97,17 +97,27 @@ class _Study:
             for label, choice in design.choices().items()
         }
         prepare_folder(out / "runs")
-        self.done = {key: run for key in self.work if (run := stored(self._path(key)))}
+        self.done = {key: run for key in self.work if (run := self._stored(key))}
         self.reused = len(self.done.keys() & self.keys.values())
         self.errors: dict[str, str] = {}
 
     def _enter(self, name: str, label: str, job: Job) -> str:
         try:
-            key = job.key(self.problems[name])
+            key = run_key(job, self.problems[name])
         except InputError as error:
             raise InputError(*(f"{label} on {name}: {fault}" for fault in error.faults)) from None
         self.work[key] = self.problems[name], job
         return key
+
+    def _stored(self, key: str) -> Run | None:
+        """The run, from this release or from an earlier one that gives the very same."""
+        problem, job = self.work[key]
+        if run := stored(self._path(key)):
+            return run
+        earlier = first_release_key(job, problem)
+        if earlier and (run := stored(self._path(earlier))):
+            store(self._path(key), run)
+        return run
 
     def _path(self, key: str) -> Path:
         return self.out / "runs" / f"{key}.npz"
@@ -144,11 +154,11 @@ class _Study:
                 if proof and proof.facts["status"] in ("optimal", "infeasible")
                 else None
             )
-            yardstick = Yardstick([run.front for run in own.values()], proved)
+            reference_front = ReferenceFront([run.front for run in own.values()], proved)
             source = "the union of all runs" if proved is None else "the exact front"
-            references[name] = f"{source} ({counted(len(yardstick.front), 'plan')})"
+            references[name] = f"{source} ({counted(len(reference_front.front), 'plan')})"
             with ThreadPoolExecutor(threads) as pool:  # moocore lets go of the interpreter's lock
-                scores = pool.map(partial(self._scored, yardstick), own.values())
+                scores = pool.map(partial(self._scored, reference_front), own.values())
             rows = [
                 {"problem": name, "algorithm": label, "seed": seed} | score
                 for (label, seed), score in zip(own, scores, strict=True)
@@ -177,25 +187,26 @@ class _Study:
     def _axis(self) -> str:
         return "seconds" if self.design.time_limit else "evaluations"
 
-    def _scored(self, yardstick: Yardstick, run: Run) -> Row:
-        facts, scores = run.facts, yardstick.measure(run.front)
+    def _scored(self, reference_front: ReferenceFront, run: Run) -> Row:
+        facts, scores = run.facts, reference_front.measure(run.front)
         curve = [
-            (checkpoint[self._axis], yardstick.quality(front))
+            (checkpoint[self._axis], reference_front.quality(front))
             for checkpoint, front in zip(facts["checkpoints"], run.earlier, strict=True)
         ]
         # A run that ends early keeps its front for the rest of the budget.
         budget = next(filter(None, self.design.budget()))
+        spent = facts["seconds"] if self.design.time_limit else facts["evaluations"]
         for share in (*CHECKPOINTS, 1)[len(curve) :]:
-            curve.append((max(share * budget, facts[self._axis]), scores["hypervolume"]))
-        kept = {key: facts[key] for key in ("status", "evaluations", "seconds", "history")}
+            curve.append((max(share * budget, spent), scores["hypervolume"]))
+        kept = {key: dict(facts)[key] for key in ("status", "evaluations", "seconds", "history")}
         return scores | {"plans": len(run.front), "curve": curve} | kept
 
     def _draw(self, number: int, name: str, rows: list[Row]) -> None:
-        from scos_framework.study.figures import draw_figures
+        from scos_framework.study.plots import draw_plots
 
         stem = re.sub(r"\W+", "-", f"{number} {name.lower()}"[:60]).strip("-")
         objectives = objectives_of(self.problems[name].model)
-        draw_figures(self.out / stem, name, grouped(rows, "algorithm"), objectives, self._axis)
+        draw_plots(self.out / stem, name, grouped(rows, "algorithm"), objectives, self._axis)
 
     def _notes(self) -> list[str]:
         seconds, evaluations = self.design.budget()
@@ -241,7 +252,7 @@ class _Study:
         record |= {
             "design": self.design.model_dump(mode="json", exclude={"problems"}),
             "problems": {
-                name: {"inputs": problem.fingerprint, "plugins": problem._plugins.versions()}
+                name: {"inputs": problem.fingerprint, "plugins": problem.inputs.plugins.versions()}
                 for name, problem in self.problems.items()
             },
             "runs": [[*which, key] for which, key in self.keys.items() if key in self.done],

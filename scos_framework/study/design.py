@@ -1,24 +1,17 @@
 """What a study is to run."""
 
-import hashlib
-import inspect
-import json
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from pydantic import Field
 
 from scos_framework.errors import InputError
-from scos_framework.files.examples import example_names
-from scos_framework.files.problem_file import load, read_toml
-from scos_framework.problem import Problem
-from scos_framework.registry.options import Choice, Options, split_choice, validated
-from scos_framework.search.running import choose_algorithm
-from scos_framework.search.toolbox import operator_choices
+from scos_framework.problem.examples import example_names
+from scos_framework.problem.loading import load, read_toml
+from scos_framework.problem.problem import Problem
+from scos_framework.registry.options import Choice, Config, Options, split_choice, validated
 
 DEFAULT_EVALUATIONS = 10_000
 
@@ -26,9 +19,9 @@ DEFAULT_EVALUATIONS = 10_000
 class Design(Options):
     """The keys of a study file."""
 
-    problems: list[Any] = Field(min_length=1)
+    problems: list[object] = Field(min_length=1)
     algorithms: list[str] = []
-    variants: dict[str, dict[str, Any]] = {}
+    variants: dict[str, Config] = {}
     seeds: int = Field(10, ge=1, le=100_000)
     evaluations: int | None = Field(None, ge=1)
     time_limit: float | None = Field(None, gt=0)
@@ -60,39 +53,8 @@ class Job:
     seconds: float | None
     evaluations: int | None
 
-    def key(self, problem: Problem) -> str:
-        """A hash of all that the outcome depends on: data, settings, budget, seed and code."""
-        plugins = problem._plugins
-        chosen = choose_algorithm(problem._settings.algorithm, self.algorithm, plugins)
-        used = {chosen.name, *problem.model.measures}
-        used |= {block.kind for block in problem.workflow.structures}
-        used |= {split_choice(choice, role)[0] for role, choice in operator_choices(chosen.plugin)}
-        code = sorted(
-            (entry.name, entry.origin, entry.version, _source_hash(entry.plugin))
-            for entry in plugins.entries
-            if entry.name in used or entry.kind == "carbon sub-model"
-        )
-        run = [
-            chosen.name,
-            chosen.plugin.model_dump(mode="json"),
-            self.seed,
-            self.seconds,
-            self.evaluations,
-        ]
-        content = json.dumps([problem.fingerprint, run, code], sort_keys=True)
-        return hashlib.sha256(content.encode()).hexdigest()[:32]
 
-
-@cache
-def _source_hash(plugin: type) -> str:
-    """A researcher edits a plugin far more often than its version."""
-    with suppress(TypeError, OSError):
-        source = Path(inspect.getfile(plugin)).read_bytes().replace(b"\r\n", b"\n")
-        return hashlib.sha256(source).hexdigest()
-    return ""
-
-
-def read_study(sources: Sequence[str]) -> dict[str, Any]:
+def read_study(sources: Sequence[str]) -> Config:
     """The keys of a study file, if that is what the one source is; otherwise just the problems."""
     path = Path(sources[0])
     content = read_toml(path, []) if len(sources) == 1 and path.suffix == ".toml" else {}
@@ -111,7 +73,9 @@ def read_study(sources: Sequence[str]) -> dict[str, Any]:
     return content | {"problems": problems}
 
 
-def open_problems(given: Sequence[Any], allow_local_plugins: bool) -> Mapping[str, Problem]:
+def open_problems(
+    given: Sequence[Problem | str | PathLike[str]], allow_local_plugins: bool
+) -> Mapping[str, Problem]:
     """The problems under distinct names."""
     problems: dict[str, Problem] = {}
     for source in given:

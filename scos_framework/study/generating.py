@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from scos_framework import defaults
 from scos_framework.errors import InputError, suggestion
-from scos_framework.files.overrides import toml_text
-from scos_framework.files.writing import csv_text, write_new
+from scos_framework.formats.overrides import toml_text
+from scos_framework.formats.writing import csv_text, write_new
 from scos_framework.model.routes import DEMANDER
 from scos_framework.registry.options import Options, validated
 
@@ -69,7 +69,7 @@ def generate(
     return write_new(Path(folder), files)
 
 
-def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]:
+def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[object]]:
     """Faster and more reliable providers tend to cost more, so that objectives conflict."""
     yield ["task", "provider", "site", *defaults.OBJECTIVES]
     for task in range(1, recipe.tasks + 1):
@@ -86,7 +86,7 @@ def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]
             yield [f"t{task}", f"t{task}-p{number + 1}", f"s{sites[number]}", *row]
 
 
-def _transport(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]:
+def _transport(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[object]]:
     places = rng.random((recipe.sites + 1, 2))
     if recipe.geography == "clustered":
         places = rng.random((REGIONS, 2))[rng.integers(REGIONS, size=len(places))] + 0.08 * places
@@ -99,7 +99,7 @@ def _transport(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[Any]]:
             yield [names[origin], target, *row]
 
 
-def _workflow(recipe: Recipe, rng: np.random.Generator) -> Iterator[Any]:
+def _workflow(recipe: Recipe, rng: np.random.Generator) -> Iterator[object]:
     kinds: list[str | None] = []
     left = recipe.tasks
     for kind, share in sorted(recipe.mix.items()):
@@ -119,7 +119,7 @@ def _workflow(recipe: Recipe, rng: np.random.Generator) -> Iterator[Any]:
         )
 
 
-def _block(kind: str, tasks: list[str], rng: np.random.Generator) -> dict[str, Any]:
+def _block(kind: str, tasks: list[str], rng: np.random.Generator) -> dict[str, object]:
     if kind == defaults.PARALLEL:
         return {kind: [tasks[:2], tasks[2]]}
     if kind == defaults.SELECTIVE:

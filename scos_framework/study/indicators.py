@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 
 from scos_framework.arrays import NOISE, Floats, denoised, levels
-from scos_framework.search.dominance import unbeaten
+from scos_framework.pareto.dominance import pareto_filter
 
 REFERENCE_POINT = 1.1
 MOST_EXACT_OBJECTIVES = 5
@@ -26,14 +26,14 @@ def hypervolume(costs: Floats, reference: Floats | float) -> float:
     return float(moocore.hypervolume(inside, ref=reference))
 
 
-class Yardstick:
+class ReferenceFront:
     """The reference front is scaled from 0 at its ideal point to 1 at its nadir."""
 
     def __init__(self, fronts: Sequence[Floats], proved: Floats | None = None) -> None:
         union = np.concatenate([*fronts, *([] if proved is None else [proved])])
         self.front = union if proved is None else proved
         if len(self.front):
-            self.front = self.front[unbeaten(denoised(np.ascontiguousarray(self.front.T)))]
+            self.front = self.front[pareto_filter(denoised(np.ascontiguousarray(self.front.T)))]
             self.front = self.front[moocore.is_nondominated(levels(self.front))]
             self.ideal, noise = self.front.min(axis=0), NOISE * np.abs(union).max(axis=0)
             # Where the reference has one value, the runs' own spread serves.

@@ -6,19 +6,22 @@ import threading
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from scos_framework.arrays import Floats, denoised
 from scos_framework.errors import InputError
-from scos_framework.files.writing import write_atomically
-from scos_framework.problem import Problem
-from scos_framework.search.dominance import unbeaten
-from scos_framework.search.running import choose_algorithm, run_search
+from scos_framework.formats.writing import write_atomically
+from scos_framework.pareto.dominance import pareto_filter
+from scos_framework.pareto.thinning import thinned
+from scos_framework.problem.problem import Problem
+from scos_framework.registry.options import Config
+from scos_framework.search.history import Generation
+from scos_framework.search.running import Status, choose_algorithm, run_search
 from scos_framework.search.search import Search
-from scos_framework.search.thinning import thinned
 from scos_framework.study.design import Job
+from scos_framework.study.keys import run_key
 
 FORMAT = 1
 CHECKPOINTS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget
@@ -28,15 +31,31 @@ MOST_PLANS_AT_CHECKPOINT = 2000
 _ONE_AT_A_TIME = threading.Lock()
 
 
+class Facts(TypedDict):
+    """All that is stored of a run but its fronts."""
+
+    format: int
+    algorithm: str
+    options: Config
+    seed: int
+    status: Status
+    seconds: float
+    evaluations: int
+    history: list[Generation]
+    checkpoints: list[dict[str, float]]  # the evaluations and seconds spent at each
+
+
 @dataclass(frozen=True)
 class Run:
-    facts: dict[str, Any]  # status, seconds, evaluations, history and checkpoints
+    """One algorithm on one problem with one seed."""
+
+    facts: Facts
     front: Floats  # costs: signed so that less is better
     earlier: list[Floats]  # the front at each checkpoint
 
 
 def perform(problem: Problem, job: Job, key: str) -> Run:
-    if job.key(problem) != key:
+    if run_key(job, problem) != key:
         raise InputError("the worker's scos or plugins differ from those here")
     glimpses: list[list[Floats]] = []
     checkpoints: list[dict[str, float]] = []
@@ -47,18 +66,23 @@ def perform(problem: Problem, job: Job, key: str) -> Run:
             glimpses.append(search.archive.glimpse())
             checkpoints.append({"evaluations": budget.spent, "seconds": budget.elapsed})
 
-    chosen = choose_algorithm(problem._settings.algorithm, job.algorithm, problem._plugins)
-    budget: dict[str, Any] = {
-        "seed": job.seed,
-        "seconds": job.seconds,
-        "evaluations": job.evaluations,
-    }
+    chosen = choose_algorithm(
+        problem.inputs.settings.algorithm, job.algorithm, problem.inputs.plugins
+    )
     with _ONE_AT_A_TIME:
-        outcome = run_search(problem.model, problem._plugins, chosen, observer=observe, **budget)
+        outcome = run_search(
+            problem.model,
+            problem.inputs.plugins,
+            chosen,
+            seed=job.seed,
+            seconds=job.seconds,
+            evaluations=job.evaluations,
+            observer=observe,
+        )
     if outcome.interrupted:
         raise KeyboardInterrupt
     search, nothing = outcome.search, np.zeros((0, len(problem.model.objectives)))
-    facts = {
+    facts: Facts = {
         "format": FORMAT,
         "algorithm": chosen.name,
         "options": chosen.plugin.model_dump(mode="json"),
@@ -66,7 +90,7 @@ def perform(problem: Problem, job: Job, key: str) -> Run:
         "status": outcome.status,
         "seconds": outcome.seconds,
         "evaluations": search.budget.spent,
-        "history": search._history.entries(),
+        "history": search.history.entries(),
         "checkpoints": checkpoints,
     }
     front = np.array(outcome.best.costs) if outcome.best and search.archive.feasible else nothing
@@ -74,7 +98,7 @@ def perform(problem: Problem, job: Job, key: str) -> Run:
 
 
 def _front_of(costs: Floats) -> Floats:
-    best = costs[unbeaten(denoised(np.ascontiguousarray(costs.T)))]
+    best = costs[pareto_filter(denoised(np.ascontiguousarray(costs.T)))]
     return best[thinned(best, MOST_PLANS_AT_CHECKPOINT, pace=0.8)] if len(best) else best
 
 

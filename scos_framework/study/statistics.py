@@ -9,7 +9,7 @@ import numpy as np
 from scos_framework.study.indicators import HIGHER_IS_BETTER
 
 ALPHA = 0.05
-FIGURES = (*HIGHER_IS_BETTER, "evaluations", "seconds")
+COLUMNS = (*HIGHER_IS_BETTER, "evaluations", "seconds")
 HUGE = 1e300  # stands in for infinity, which interpolation would turn into NaN
 
 Row = dict[str, Any]
@@ -78,9 +78,9 @@ def summarise(runs: Sequence[Row], tests: Sequence[Row]) -> Iterator[Row]:
     for problem, own in grouped(runs, "problem").items():
         for algorithm, sample in grouped(own, "algorithm").items():
             row: Row = {"problem": problem, "algorithm": algorithm, "runs": len(sample)}
-            for figure in FIGURES:
-                low, median, high = quartiles([run[figure] for run in sample])
-                row |= {f"{figure}_median": median, f"{figure}_q1": low, f"{figure}_q3": high}
-                if figure in HIGHER_IS_BETTER:
-                    row[f"{figure}_beaten"] = (problem, figure, algorithm) in beaten
+            for column in COLUMNS:
+                low, median, high = quartiles([run[column] for run in sample])
+                row |= {f"{column}_median": median, f"{column}_q1": low, f"{column}_q3": high}
+                if column in HIGHER_IS_BETTER:
+                    row[f"{column}_beaten"] = (problem, column, algorithm) in beaten
             yield row

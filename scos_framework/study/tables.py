@@ -58,12 +58,12 @@ def readable_tests(tests: Sequence[Row]) -> Iterator[Readable]:
         yield f"{problem}: Mann-Whitney U tests", heads, cells
 
 
-def _cell(row: Row, figure: str) -> str:
-    median, spread = row[f"{figure}_median"], row[f"{figure}_q3"] - row[f"{figure}_q1"]
-    mark = "†" * row.get(f"{figure}_beaten", False)
+def _cell(row: Row, column: str) -> str:
+    median, spread = row[f"{column}_median"], row[f"{column}_q3"] - row[f"{column}_q1"]
+    mark = "†" * row.get(f"{column}_beaten", False)
     if math.isinf(median):
         return f"no plan{mark}"
-    decimals = 2 if figure == "seconds" else 4
+    decimals = 2 if column == "seconds" else 4
     return f"{median:.{decimals}f} ({spread:.{decimals}f}){mark}"
 
 

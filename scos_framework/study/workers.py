@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from scos_framework.errors import InputError, missing_extra
-from scos_framework.problem import Problem
+from scos_framework.problem.problem import Problem
 from scos_framework.study.design import Job
 from scos_framework.study.runs import Run, perform
 
@@ -42,7 +42,7 @@ def _attempt(problem: Problem | bytes, job: Job, key: str) -> Run | str:
 
 
 @lru_cache(maxsize=2)
-def _unpacked(parcel: bytes) -> Any:
+def _unpacked(parcel: bytes) -> Problem:
     return pickle.loads(parcel)
 
 
@@ -76,7 +76,8 @@ def _in_processes(work: Work, jobs: int) -> Outcomes:
                     yield key, future.result()
     finally:
         for _, pool in running.values():
-            for process in list(pool._processes.values()):  # public only from Python 3.14
+            # A pool can end its own processes only from Python 3.14.
+            for process in list(pool._processes.values()):  # noqa: SLF001
                 process.terminate()
         for pool in idle:
             pool.shutdown()

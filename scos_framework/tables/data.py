@@ -10,6 +10,8 @@ from scos_framework.tables.units import ANY_CURRENCY, is_single_money
 
 @dataclass(frozen=True)
 class Data:
+    """A problem's tables. Add to `warnings` to tell the user something."""
+
     name: str  # of the objective that is being measured
     candidates: Table
     transport: Table  # with no rows or columns if the problem has no transport

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from scos_framework.arrays import Floats
-from scos_framework.tables.numerals import MARKS, Numeral, read_numeral, read_plain
+from scos_framework.tables.numerals import MARKS, Cell, Numeral, read_numeral, read_plain
 from scos_framework.tables.units import is_single_money, known_unit, ratio
 
-Fault = Callable[[Any, str], None]
+Fault = Callable[[Cell, str], None]
 """Reports a cause for every cell equal to the one given."""
 
 
@@ -24,7 +23,7 @@ class DecimalRule:
 
 
 def read_figures(
-    cells: Sequence[Any], unit: str, rule: DecimalRule, fault: Fault, *, rate: bool, blank: bool
+    cells: Sequence[Cell], unit: str, rule: DecimalRule, fault: Fault, *, rate: bool, blank: bool
 ) -> tuple[Floats, str]:
     """The numbers, with NaN for empty cells, and their unit. `unit` is the header's."""
     if plain := read_plain(cells):
@@ -50,14 +49,14 @@ def _mark(rule: DecimalRule, own: set[str], only_points: bool) -> str | None:
     return "." if not clues and only_points and rule.point_is_usual else None
 
 
-def _settled(found: dict[Any, Numeral], rule: DecimalRule, fault: Fault) -> dict[Any, float]:
+def _settled(found: dict[Cell, Numeral], rule: DecimalRule, fault: Fault) -> dict[Cell, float]:
     clues = [numeral.clue for numeral in found.values() if numeral.clue]
     open_cells = [cell for cell, numeral in found.items() if numeral.by_point != numeral.by_comma]
     mark: str | None = "."
     if open_cells:
         # In a column that shows both marks, the cells with the rarer one are the faults.
         own = {max(MARKS, key=clues.count)} if clues else set()
-        mark = _mark(rule, own, not any("," in cell for cell in open_cells))
+        mark = _mark(rule, own, not any("," in str(cell) for cell in open_cells))
     values = {}
     for cell, numeral in found.items():
         value = numeral.by_comma if mark == "," else numeral.by_point
@@ -73,7 +72,7 @@ def _settled(found: dict[Any, Numeral], rule: DecimalRule, fault: Fault) -> dict
 
 
 def _in_one_unit(
-    values: dict[Any, float], found: dict[Any, Numeral], unit: str, fault: Fault, rate: bool
+    values: dict[Cell, float], found: dict[Cell, Numeral], unit: str, fault: Fault, rate: bool
 ) -> str:
     """Convert `values` in place, to the header's unit or else the first that a cell has."""
     written = list(dict.fromkeys(numeral.unit for numeral in found.values()))

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
 
 from scos_framework import defaults
 from scos_framework.tables.units import known_unit
@@ -24,7 +23,7 @@ SUMMARY_WORDS = ("total", "subtotal", "sum", "average", "mean")
 FIGURE_WORDS = {*defaults.OBJECTIVES, "rate", "distance", "latitude", "longitude", "lat", "lon"}
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: object) -> str:
     """A cell as a name: the number 7 in a workbook is "7", not "7.0"."""
     if isinstance(cell, float):
         return "" if cell != cell else f"{cell:.15g}"

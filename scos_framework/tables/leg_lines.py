@@ -1,7 +1,6 @@
 """Where a leg's figure stands, for tables of legs that were put together from others."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from scos_framework.arrays import Ints
 
@@ -10,7 +9,7 @@ from scos_framework.arrays import Ints
 class LegLines:
     """Stands in for a table's line numbers, and words one only when an error needs it."""
 
-    lines: Any  # of the source's rows
+    lines: "Lines"  # of the source's rows
     rows: Ints | None  # each leg's row in the source, if not its own; past the end if it has none
     origins: list[str]
     targets: list[str]
@@ -24,3 +23,7 @@ class LegLines:
             return self.lines[row]
         line = f"{self.lines[row]} " if row < len(self.lines) else ""
         return f"{line}(from {self.origins[leg]!r} to {self.targets[leg]!r})"
+
+
+Lines = range | Ints | LegLines
+"""Where each row of a table stands in its source."""

@@ -42,6 +42,10 @@ class Amount(NamedTuple):
         return f"{self.value:.15g} {self.unit}"
 
 
+Cell = str | float | Amount
+"""What a table holds: trimmed text, a number, or a number with a unit. Empty is ""."""
+
+
 class Numeral(NamedTuple):
     """A cell's value if the decimal mark is a point, and if it is a comma; and its unit."""
 
@@ -55,7 +59,7 @@ class Numeral(NamedTuple):
         return "," if self.by_point is None else "." if self.by_comma is None else ""
 
 
-def read_numeral(cell: Any) -> Numeral | None:
+def read_numeral(cell: object) -> Numeral | None:
     """None unless the cell is a finite number, perhaps with a known unit."""
     if isinstance(cell, Amount):
         return Numeral(cell.value, cell.value, cell.unit)
@@ -79,10 +83,10 @@ def read_numeral(cell: Any) -> Numeral | None:
     return None if point is None and comma is None else Numeral(point, comma, unit)
 
 
-def with_unit(cell: Any, unit: str) -> Any:
+def with_unit(cell: Cell, unit: str) -> Cell:
     """The cell with a unit, if it is a number that has none."""
     numeral = read_numeral(cell)
-    if not unit or numeral is None or numeral.unit:
+    if not unit or numeral is None or numeral.unit or isinstance(cell, Amount):
         return cell
     return f"{cell} {unit}" if isinstance(cell, str) else Amount(float(cell), unit)
 
@@ -120,7 +124,7 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
     return values, mark, certain
 
 
-def clues_in(cells: Iterable[Any]) -> set[str]:
+def clues_in(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that a column shows; none if it is not all numbers."""
     clues = set()
     for cell in set(cells) - {""}:

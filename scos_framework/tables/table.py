@@ -20,7 +20,8 @@ from scos_framework.tables.headers import (
     names_a_figure,
     split_header,
 )
-from scos_framework.tables.numerals import Amount, clues_in, read_numeral, with_unit
+from scos_framework.tables.leg_lines import Lines
+from scos_framework.tables.numerals import Amount, Cell, clues_in, read_numeral, with_unit
 from scos_framework.tables.units import known_unit, ratio
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
@@ -35,6 +36,7 @@ class Column:
     place: str
 
     def to(self, unit: str) -> Floats:
+        """The numbers in another unit."""
         try:
             times, over = ratio(self.unit, unit)
         except ValueError as error:
@@ -50,7 +52,7 @@ class Cells:
     key: str
     unit: str
     cells: Any  # a list, or an array of floats
-    origin: tuple[str, Any] | None = None  # its own source and lines, if not the table's
+    origin: tuple[str, Lines] | None = None  # its own source and lines, if not the table's
 
     @classmethod
     def under(cls, header: str, cells: Any) -> "Cells":
@@ -63,7 +65,7 @@ class Table:
 
     source: str
     columns: list[Cells]
-    lines: Any  # where each row is in the source
+    lines: Lines  # where each row is in the source
     decimal: str | None = None
     point_is_usual: bool = True
     warnings: list[str] = field(default_factory=list)
@@ -119,7 +121,7 @@ class Table:
     ) -> Column:
         """A column's numbers and unit. A `rate` lies from 0 to 1; `blank` cells become NaN."""
         raw = self._with_row_units(self.cells(name))
-        causes: dict[Any, str] = {}
+        causes: dict[Cell, str] = {}
         rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
         values, unit = read_figures(
             raw.cells, raw.unit, rule, causes.__setitem__, rate=rate, blank=blank
@@ -148,6 +150,7 @@ class Table:
             raise InputError(*(self.fault(int(row), name, cause) for row in rows))
 
     def fault(self, row: int, name: str, cause: str) -> str:
+        """An error message that names a cell, its value and the cause."""
         raw = self.cells(name)
         value = as_text(raw.cells[row])
         source, lines = raw.origin or (self.source, self.lines)
@@ -155,9 +158,11 @@ class Table:
         return f"{source}, row {lines[row]}, column {raw.header!r}: {shown}{cause}"
 
     def place(self, row: int) -> str:
+        """The file and line of a row, for messages."""
         return f"{self.source}, row {self.lines[row]}"
 
     def cells(self, name: str) -> Cells:
+        """A column as it was written."""
         matches = self._matches(name)
         if len(matches) > 1:
             both = " and ".join(repr(column.header) for column in matches[:2])
@@ -177,6 +182,7 @@ class Table:
         self._sought.update(map(key_of, names))
 
     def was_sought(self, name: str) -> bool:
+        """Whether anything has asked for the column."""
         return key_of(name) in self._sought
 
     def strangers(self) -> list[str]:
@@ -192,6 +198,7 @@ class Table:
         return column.key in self._sought or names_a_figure(column.key)
 
     def unused(self) -> list[str]:
+        """The headers of the columns that nothing has asked for."""
         return [column.header for column in self.columns if column.key not in self._sought]
 
     def near_misses(self) -> list[str]:

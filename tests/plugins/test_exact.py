@@ -1,12 +1,12 @@
+"""`exact` and `auto`, against listing every plan."""
+
 import random
 
-import moocore
 import numpy as np
 import pytest
 
 import scos_framework as scos
-from scos_framework.plugin import Measure, Plugin, all_of, call, joined, thinned
-from scos_framework.search.thinning import contributions
+from scos_framework.plugin import Measure, Plugin, all_of, call, joined
 from scos_plugins.algorithms.weighted.optima import Optimiser
 from tests import oracle
 from tests.helpers import (
@@ -20,46 +20,18 @@ from tests.helpers import (
     refusal,
     small,
 )
-
-QUANTITIES = ["time", "cost", "success", "reliability"]
+from tests.problems import random_problem
 
 
 def benchmark(name):
     return scos.load(DATA / "benchmark" / name)
 
 
-def random_problem(seed):
-    """Any structures, senses, limits on either side, ties, and perhaps forbidden routes."""
-    rng = random.Random(seed)
-    tasks = [f"t{number}" for number in range(rng.randint(1, 6))]
-    candidates, transport = oracle.random_tables(rng, tasks, 4, whole=rng.random() < 0.5)
-    options = {name: {"sense": rng.choice(["min", "min", "max"])} for name in QUANTITIES}
-    options["success"]["aggregate"] = "product"
-    if rng.random() < 0.25:
-        transport = rng.sample(transport, len(transport) // 2)
-    problem = scos.Problem(
-        candidates,
-        transport if rng.random() < 0.9 else None,
-        workflow=[oracle.random_workflow(rng, tasks)],
-        optimise=QUANTITIES,
-        objectives=options,
-        data={"missing_routes": "forbid"},
-    )
-    values = problem.model.evaluate(problem.model.plans_numbered(0, 5000))
-    limits = {}
-    for name in rng.sample(QUANTITIES, rng.randint(0, 3)):
-        low, high = sorted(rng.choices(values[:, QUANTITIES.index(name)].tolist(), k=2))
-        limits[name] = rng.choice(
-            [{"min": low}, {"max": high}, {"max": low}, {"min": low, "max": high}]
-        )
-    return problem.replace(optimise=rng.sample(QUANTITIES, rng.randint(1, 4)), limits=limits)
-
-
 @pytest.mark.parametrize("seed", range(300))
 def test_exact_equals_brute_force(seed, monkeypatch):
     if seed % 2:  # take the paths of large problems
-        monkeypatch.setattr("scos_plugins.algorithms.dp.programme.SMALL_STATE", 3)
-        monkeypatch.setattr("scos_framework.search.dominance.LEAST_FOR_GRID", 4)
+        monkeypatch.setattr("scos_plugins.algorithms.dp.states.SMALL_STATE", 3)
+        monkeypatch.setattr("scos_framework.pareto.dominance.LEAST_FOR_GRID", 4)
     problem = random_problem(seed)
     result, expected = scos.solve(problem, "exact"), oracle.brute_front(problem.model)
     assert_same_points(points(result), expected)
@@ -147,7 +119,7 @@ def test_what_solvers_cannot_see_into():
             result = scos.solve(few, name)
             assert result.status == "optimal"
             assert_same_points(points(result), oracle.brute_front(few.model))
-        assert "exact cannot prove this front" in refusal(scos.solve, many, "exact")
+        assert "exact cannot take this problem" in refusal(scos.solve, many, "exact")
         assert "NSGA-II-SA" in scos.solve(many, evaluations=500).algorithm["notes"][0]
 
 
@@ -189,17 +161,3 @@ def test_weighted_optima_and_regrets_on_a_series(seed):
     for genes, regret in zip(plans.T, regrets, strict=True):
         best = np.array([scores[genes == gene].min(axis=0) for gene in range(len(regret))])
         assert regret - regret.min(axis=0) == pytest.approx(best - best.min(axis=0), abs=1e-3)
-
-
-@pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_estimated_contributions_follow_the_true_ones(objectives):
-    front = np.random.default_rng(0).dirichlet(np.ones(objectives), 25)
-    estimate = np.mean([contributions(front.T, phase) for phase in (0.2, 0.5, 0.8)], axis=0)
-    assert np.corrcoef(estimate, moocore.hv_contributions(front, ref=1.1))[0, 1] > 0.95
-
-
-@pytest.mark.parametrize("objectives", [2, 4, 12, 20])
-def test_thinning_keeps_each_best(objectives):
-    front = np.random.default_rng(0).dirichlet(np.ones(objectives), 500)
-    rows = thinned(front, 40)
-    assert len(set(rows)) == 40 and set(front.argmin(axis=0)) <= set(rows)

@@ -104,7 +104,7 @@ def _flags():
 
 
 def _keys():
-    from scos_framework.settings import Settings
+    from scos_framework.problem.settings import Settings
     from scos_framework.study.design import Design
 
     for title, kind in (("problem", Settings), ("study", Design)):

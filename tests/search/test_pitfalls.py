@@ -91,7 +91,7 @@ def test_memory_does_not_grow_with_generations(name, monkeypatch):
         while "search" not in frame.f_locals:
             frame = frame.f_back
         search = frame.f_locals["search"]
-        plans.append(sum(map(len, search.archive._batches)) + len(search._history._entries))
+        plans.append(sum(map(len, search.archive._batches)) + len(search.history._entries))
 
     solve(problem, name, 10, 100, progress=count_plans_held)
     assert max(plans) < 150

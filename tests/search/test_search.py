@@ -1,3 +1,5 @@
+"""Ranking, the toolbox and budgets."""
+
 import pickle
 import random
 import statistics
@@ -8,7 +10,6 @@ from deap import algorithms, base, tools
 
 import scos_framework as scos
 from scos_framework.plugin import Population, survivors
-from scos_framework.search.dominance import unbeaten
 from scos_framework.search.ranking import crowding
 from tests.helpers import DATA, refusal, rows_of
 
@@ -50,14 +51,6 @@ def test_survivors_match_the_textbook(seed):
     figures = np.column_stack([violation, costs])
     best = survivors(Population(numbers, figures, numbers.astype(np.uint64), costs.shape[1]), 20)
     assert best.plans.tolist() == sorted(numbers, key=lambda n: (rank[n], -distance[n]))[:20]
-
-
-@pytest.mark.parametrize("axes", [1, 2, 3, 4, 6, 40])
-def test_the_grid_filter_matches_comparing_every_pair(axes):
-    points = np.random.default_rng(axes).integers(12, size=(900, axes)).astype(float)
-    distinct = np.unique(points, axis=0)
-    expected = distinct[(distinct[:, None] >= distinct).all(axis=2).sum(axis=1) == 1]
-    assert sorted(points[unbeaten(points.T)].tolist()) == expected.tolist()
 
 
 def test_the_toolbox_runs_in_a_stock_deap_loop():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import scos_framework as scos
-from scos_framework.study.indicators import Yardstick, hypervolume
+from scos_framework.study.indicators import ReferenceFront, hypervolume
 from scos_framework.study.statistics import holm, rank_tests, summarise
 from scos_framework.study.tables import latex, markdown
 from tests.helpers import DATA, refusal, rows_of, small
@@ -42,7 +42,7 @@ OPTIONS = {"seeds": 3, "evaluations": 400}
 @pytest.fixture(autouse=True)
 def quick(request, monkeypatch):
     if "figures" not in request.node.name:
-        monkeypatch.setattr("scos_framework.study.figures.draw_figures", lambda *_: None)
+        monkeypatch.setattr("scos_framework.study.plots.draw_plots", lambda *_: None)
 
 
 @pytest.fixture
@@ -89,10 +89,15 @@ def test_hypervolume_is_the_same_when_an_axis_is_mirrored(tmp_path):
 
 def test_runs_share_one_scale_and_reference():
     whole, part = np.array([(1.0, 30), (2, 20), (3, 10)]), np.array([(2.0, 20), (3, 20)])
-    yardstick = Yardstick([whole, part])
-    assert yardstick.measure(whole) == {"hypervolume": 1, "igd_plus": 0, "epsilon": 0, "share": 1}
+    reference_front = ReferenceFront([whole, part])
+    assert reference_front.measure(whole) == {
+        "hypervolume": 1,
+        "igd_plus": 0,
+        "epsilon": 0,
+        "share": 1,
+    }
     expected = {"hypervolume": 0.36 / 0.46, "igd_plus": 1 / 3, "epsilon": 0.5, "share": 1 / 3}
-    assert yardstick.measure(part) == pytest.approx(expected)
+    assert reference_front.measure(part) == pytest.approx(expected)
 
 
 def test_rank_tests_and_their_correction():

@@ -1,6 +1,6 @@
 """The built-in algorithms."""
 
-from scos_framework.plugin import Offer, hookimpl
+from scos_framework.plugin import Algorithm, Offer, hookimpl
 from scos_plugins.algorithms.auto import Auto
 from scos_plugins.algorithms.exact import Exact
 from scos_plugins.algorithms.from_pymoo import Nsga3, SmsEmoa
@@ -11,7 +11,7 @@ from scos_plugins.algorithms.pesa2 import Pesa2
 
 
 @hookimpl
-def scos_algorithms() -> Offer:
+def scos_algorithms() -> Offer[Algorithm]:
     return {
         "auto": Auto,
         "exact": Exact,

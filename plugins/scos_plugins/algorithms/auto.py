@@ -1,22 +1,17 @@
-import math
-
-from scos_framework.plugin import Field, Plugin, Search, thinned
+from scos_framework.plugin import Algorithm, Field, Search, thinned
 from scos_plugins.algorithms.dp.circuit import obstacle
-from scos_plugins.algorithms.dp.labels import Effort
-from scos_plugins.algorithms.dp.proof import GaveUp, list_all, prove, watcher
+from scos_plugins.algorithms.dp.proof import DynamicProgramme
+from scos_plugins.algorithms.listing import Listing
 from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
+from scos_plugins.algorithms.solver import Allowance, GaveUp, first_willing
 from scos_plugins.algorithms.weighted.front import build_front
 
 DEFAULT_SECONDS = 10.0
 PROVING_SHARE = 0.7
-TRIAL_SHARE = 0.05  # after this much of the time, the programme's pace is taken as known
-TRIAL_EXTENSIONS = 100_000
-FASTEST_EXTENSION = 6e-8  # seconds
-HOPE = 0.6  # later stages are larger, and the grid does more of their work
 LISTED_PER_SECOND = 20_000
 
 
-class Auto(Plugin):
+class Auto(Algorithm):
     """The proved front if that fits the budget (default 10 s), or else the best it can build."""
 
     max_front: int = Field(2000, ge=1, description="The most plans on a front that is not proved.")
@@ -27,44 +22,23 @@ class Auto(Plugin):
         if not budget.is_set:
             budget.seconds = DEFAULT_SECONDS
         seconds = budget.seconds or DEFAULT_SECONDS
-        hidden = obstacle(search.model)
+        listing = Listing(min(LISTED_PER_SECOND * seconds, budget.evaluations_left))
+        allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
         try:
-            if not hidden:
-                self._prove(search, seconds)
-                search.notes.append("Solved by dynamic programming.")
-                return True
-            if search.model.plan_count <= min(LISTED_PER_SECOND * seconds, budget.evaluations_left):
-                list_all(search, PROVING_SHARE * (budget.seconds or math.inf))
-                search.notes.append(f"Listed every plan, since {hidden}.")
+            if solver := first_willing([DynamicProgramme(), listing], search.model):
+                search.notes.append(solver.prove(search, allowance))
                 return True
         except GaveUp as cause:
             search.notes.append(f"A proof needs {cause}.")
-        approximate(search, self.max_front, seconds, hidden)
+        approximate(search, self.max_front, seconds)
         return False
 
-    def _prove(self, search: Search, seconds: float) -> None:
-        """Give up as soon as even a hopeful forecast misses the deadline."""
-        budget, deadline = search.budget, PROVING_SHARE * seconds
-        watch = watcher(search, self.memory_mb, deadline if budget.seconds else math.inf)
 
-        def hopeful(effort: Effort) -> None:
-            watch(effort)
-            spent, pace = effort.nominal_seconds, FASTEST_EXTENSION
-            if effort.extensions > TRIAL_EXTENSIONS:
-                if budget.seconds and effort.seconds > TRIAL_SHARE * seconds:
-                    spent = effort.seconds
-                pace = max(pace, HOPE * spent / effort.extensions)
-            if spent + effort.ahead * pace > deadline:
-                raise GaveUp("more time")
-
-        prove(search, hopeful)
-
-
-def approximate(search: Search, size: int, seconds: float, hidden: str | None = None) -> None:
+def approximate(search: Search, size: int, seconds: float) -> None:
     """Spend the rest of the budget on a front of at most `size` plans."""
     budget = search.budget
     try:
-        if hidden:
+        if hidden := obstacle(search.model):
             search.notes.append(f"Searched with NSGA-II-SA, since {hidden}.")
             Nsga2Sa.model_validate({}).run(search)
         else:

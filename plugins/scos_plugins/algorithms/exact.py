@@ -1,16 +1,17 @@
 import math
 
-from scos_framework.plugin import Field, InputError, Plugin, Search
+from scos_framework.plugin import Algorithm, Field, InputError, Model, Search
 from scos_plugins.algorithms.auto import approximate
-from scos_plugins.algorithms.dp.circuit import obstacle
-from scos_plugins.algorithms.dp.proof import GaveUp, list_all, prove, watcher
+from scos_plugins.algorithms.dp.proof import DynamicProgramme
+from scos_plugins.algorithms.listing import Listing
+from scos_plugins.algorithms.solver import Allowance, GaveUp, Solver, first_willing
 
 PROVING_SHARE = 0.8
 FALLBACK_SECONDS = 3.0
 FALLBACK_PLANS = 2000
 
 
-class Exact(Plugin):
+class Exact(Algorithm):
     """The whole front, proved by dynamic programming over the workflow.
 
     If time or memory runs out, it gives the best plans that it can find, as `approximate`.
@@ -21,29 +22,27 @@ class Exact(Plugin):
         2_000_000, ge=1, description="The most plans to list, if it cannot see the structure."
     )
 
+    def _solvers(self, evaluations: float = math.inf) -> list[Solver]:
+        return [DynamicProgramme(), Listing(min(self.most_listed, evaluations))]
+
+    def declines(self, model: Model) -> str | None:
+        reasons = [solver.declines(model) or "" for solver in self._solvers()]
+        return ", and ".join(reasons) if all(reasons) else None
+
     def run(self, search: Search) -> bool:
-        model, budget = search.model, search.budget
-        hidden = obstacle(model)
-        if hidden and model.plan_count > min(self.most_listed, budget.evaluations_left):
-            raise InputError(
-                f"algorithm: exact cannot prove this front: {hidden}, and there are more than "
-                f"{min(self.most_listed, budget.evaluations_left):,} plans to list. Use auto."
-            )
+        budget = search.budget
+        solver = first_willing(self._solvers(budget.evaluations_left), search.model)
+        if solver is None:
+            raise InputError("evaluations: too few for exact to list every plan. Use auto.")
+        seconds = PROVING_SHARE * (budget.seconds or math.inf)
         try:
-            if hidden:
-                search.notes.append(f"Listed plans one by one, since {hidden}.")
-                list_all(search, budget.seconds or math.inf)
-            else:
-                prove(
-                    search,
-                    watcher(search, self.memory_mb, PROVING_SHARE * (budget.seconds or math.inf)),
-                )
+            allowance = Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)
+            search.notes.append(solver.prove(search, allowance))
         except GaveUp as cause:
             search.notes.append(f"A proof needs {cause}.")
         else:
             return True
-        if not hidden:
-            if not budget.is_set:
-                budget.seconds = budget.elapsed + FALLBACK_SECONDS
-            approximate(search, FALLBACK_PLANS, min(budget.seconds_left, FALLBACK_SECONDS))
+        if not budget.is_set:
+            budget.seconds = budget.elapsed + FALLBACK_SECONDS
+        approximate(search, FALLBACK_PLANS, min(budget.seconds_left, FALLBACK_SECONDS))
         return False

@@ -2,11 +2,12 @@
 
 import math
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from scos_framework.plugin import (
+    Algorithm,
     Choice,
     Evolution,
     Field,
@@ -16,14 +17,17 @@ from scos_framework.plugin import (
     seeded_globals,
 )
 
+if TYPE_CHECKING:
+    from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
-class FromPymoo(Evolution):
+
+class FromPymoo(Evolution, Algorithm):
     """pymoo selects parents and survivors. All else goes through the toolbox."""
 
     crossover: Choice = Field("two-point", description="Crosses two parents.")
     crossover_rate: float = Field(0.9, ge=0, le=1, description="The chance for each pair.")
 
-    def algorithm(self, objectives: int, **options: Any) -> Any:
+    def algorithm(self, objectives: int, **options: object) -> "PymooAlgorithm":
         raise NotImplementedError
 
     def run(self, search: Search) -> None:
@@ -56,7 +60,7 @@ class FromPymoo(Evolution):
 class Nsga3(FromPymoo):
     """pymoo's NSGA-III, which spreads plans along reference directions. Needs the extra `pymoo`."""
 
-    def algorithm(self, objectives: int, **options: Any) -> Any:
+    def algorithm(self, objectives: int, **options: object) -> "PymooAlgorithm":
         from pymoo.algorithms.moo.nsga3 import NSGA3
         from pymoo.util.ref_dirs import get_reference_directions
 
@@ -70,7 +74,7 @@ class Nsga3(FromPymoo):
 class SmsEmoa(FromPymoo):
     """pymoo's SMS-EMOA, which keeps plans by their hypervolume. Needs the extra `pymoo`."""
 
-    def algorithm(self, objectives: int, **options: Any) -> Any:
+    def algorithm(self, objectives: int, **options: object) -> "PymooAlgorithm":
         from pymoo.algorithms.moo.sms import SMSEMOA
 
         return SMSEMOA(normalize=False, **options)

@@ -2,6 +2,7 @@ import numpy as np
 from numpy.random import Generator
 
 from scos_framework.plugin import (
+    Algorithm,
     Choice,
     Evolution,
     Field,
@@ -15,7 +16,7 @@ from scos_framework.plugin import (
 from scos_plugins.operators.grid import DIVISIONS, gridded_archive
 
 
-class Mopso(Evolution):
+class Mopso(Evolution, Algorithm):
     """MOPSO (Coello Coello et al., 2004): a swarm whose leaders come from an archive on a grid.
 
     Candidates have no order, so there is no velocity. For each task a particle keeps its

@@ -1,7 +1,7 @@
-from scos_framework.plugin import Breeding, Search, build_toolbox
+from scos_framework.plugin import Algorithm, Breeding, Search, build_toolbox
 
 
-class Nsga2(Breeding):
+class Nsga2(Breeding, Algorithm):
     """NSGA-II (Deb et al., 2002): parents and children compete by front, then by crowding."""
 
     def run(self, search: Search) -> None:

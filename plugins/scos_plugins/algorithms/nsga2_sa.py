@@ -1,20 +1,22 @@
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from scos_framework.plugin import (
+    Algorithm,
     Breeding,
     Choice,
     Field,
     Floats,
     Population,
     Search,
+    Toolbox,
     build_toolbox,
     non_dominated,
 )
 
 
-class Nsga2Sa(Breeding):
+class Nsga2Sa(Breeding, Algorithm):
     """NSGA-II whose best plans are annealed in each generation (Chen et al., 2023).
 
     The paper's form is direction = "objective", start = "ranked" and the three exchanges.
@@ -43,7 +45,7 @@ class Nsga2Sa(Breeding):
             population = toolbox.survivors(population + invaders)
             search.record(population)
 
-    def _anneal(self, search: Search, toolbox: Any, population: Population) -> Population:
+    def _anneal(self, search: Search, toolbox: Toolbox, population: Population) -> Population:
         """Run all the chains in step, and return every plan that they moved to."""
         weights = self._directions(search, population)
         if self.start == "best":

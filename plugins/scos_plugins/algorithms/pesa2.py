@@ -1,8 +1,8 @@
-from scos_framework.plugin import Breeding, Choice, Field, Search, build_toolbox
+from scos_framework.plugin import Algorithm, Breeding, Choice, Field, Search, build_toolbox
 from scos_plugins.operators.grid import DIVISIONS, gridded_archive
 
 
-class Pesa2(Breeding):
+class Pesa2(Breeding, Algorithm):
     """PESA-II (Corne et al., 2001): parents come from an archive on a grid, chosen by box."""
 
     selection: Choice = Field("box-tournament", description="Picks the parents.")

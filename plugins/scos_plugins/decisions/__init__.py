@@ -1,6 +1,6 @@
 """The built-in decision makers."""
 
-from scos_framework.plugin import Offer, hookimpl
+from scos_framework.plugin import DecisionMaker, Offer, hookimpl
 from scos_plugins.decisions.combined import Combined
 from scos_plugins.decisions.entropy import Ewm
 from scos_plugins.decisions.from_pymcdm import Promethee2, Topsis, Vikor
@@ -9,7 +9,7 @@ from scos_plugins.decisions.stated import Weights
 
 
 @hookimpl
-def scos_decision_makers() -> Offer:
+def scos_decision_makers() -> Offer[DecisionMaker]:
     return {
         "tfnahp": Tfnahp,
         "buckley": Buckley,

@@ -1,6 +1,6 @@
 import numpy as np
 
-from scos_framework.plugin import Alternatives, Floats, Plugin, Weighting
+from scos_framework.plugin import Alternatives, DecisionMaker, Floats, Weighting
 
 
 def entropy_weights(scaled: Floats) -> Floats:
@@ -14,7 +14,7 @@ def entropy_weights(scaled: Floats) -> Floats:
     return np.asarray(information / information.sum())
 
 
-class Ewm(Plugin):
+class Ewm(DecisionMaker):
     """Entropy weights: the more an objective sets the plans apart, the more it counts."""
 
     def weigh(self, alternatives: Alternatives) -> Weighting:

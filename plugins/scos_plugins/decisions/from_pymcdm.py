@@ -2,11 +2,19 @@
 
 import warnings
 from importlib.util import find_spec
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from scos_framework.plugin import Alternatives, Field, Floats, InputError, Weighting, missing_extra
+from scos_framework.plugin import (
+    Alternatives,
+    Field,
+    Floats,
+    InputError,
+    Ints,
+    Weighting,
+    missing_extra,
+)
 from scos_plugins.decisions.combined import Combined
 from scos_plugins.decisions.entropy import Ewm
 from scos_plugins.decisions.stated import StatedWeights, Weights
@@ -19,7 +27,7 @@ class FromPymcdm(Combined):
         None, description="Stated weights. Default: `combined` with judgements, or else `ewm`."
     )
 
-    def preferences(self, values: Floats, weights: Floats, signs: Any) -> Floats:
+    def preferences(self, values: Floats, weights: Floats, signs: Ints) -> Floats:
         """Higher is better."""
         raise NotImplementedError
 
@@ -49,7 +57,7 @@ class Topsis(FromPymcdm):
         "minmax", description="How objectives are scaled: `minmax` or `vector`."
     )
 
-    def preferences(self, values: Floats, weights: Floats, signs: Any) -> Floats:
+    def preferences(self, values: Floats, weights: Floats, signs: Ints) -> Floats:
         from pymcdm import methods, normalizations
 
         scaling = getattr(normalizations, f"{self.normalisation}_normalization")
@@ -61,7 +69,7 @@ class Vikor(FromPymcdm):
 
     v: float = Field(0.5, ge=0, le=1, description="The weight of the sum against the worst regret.")
 
-    def preferences(self, values: Floats, weights: Floats, signs: Any) -> Floats:
+    def preferences(self, values: Floats, weights: Floats, signs: Ints) -> Floats:
         from pymcdm.methods import VIKOR
 
         gains = values * signs
@@ -78,7 +86,7 @@ class Vikor(FromPymcdm):
 class Promethee2(FromPymcdm):
     """pymcdm's PROMETHEE II: the net flow of pairwise wins. Needs the extra `mcdm`."""
 
-    def preferences(self, values: Floats, weights: Floats, signs: Any) -> Floats:
+    def preferences(self, values: Floats, weights: Floats, signs: Ints) -> Floats:
         from pymcdm.methods import PROMETHEE_II
 
         if len(values) > MOST_PAIRED:

@@ -1,20 +1,26 @@
 """Pairwise judgements, as a matrix of triangular fuzzy numbers."""
 
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from scos_framework.plugin import Alternatives, Faults, Field, Floats, InputError, Plugin
+from scos_framework.plugin import (
+    Alternatives,
+    DecisionMaker,
+    Faults,
+    Field,
+    Floats,
+    InputError,
+)
 
-Judgements = dict[str, Any] | list[dict[str, Any]]
+Judgements = dict[str, object] | list[dict[str, object]]
 
 # Saaty's mean consistency index of random matrices, from 3 objectives up.
 RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59)
 CONSISTENT = 0.10
 
 
-class Judged(Plugin):
+class Judged(DecisionMaker):
     judgements: Judgements = Field(
         {}, description='"a > b" = 1 to 9 or [l, m, u], for each pair. A list for several experts.'
     )
@@ -59,7 +65,7 @@ def _inconsistency(matrix: Floats, cells: dict[tuple[int, int], str]) -> list[st
 
 
 def _matrix(
-    judged: dict[str, Any], alternatives: Alternatives, place: str, warnings: list[str]
+    judged: dict[str, object], alternatives: Alternatives, place: str, warnings: list[str]
 ) -> tuple[Floats, dict[tuple[int, int], str]]:
     names = alternatives.objectives
     matrix = np.ones((len(names), len(names), 3))
@@ -91,9 +97,10 @@ def _matrix(
     return matrix, cells
 
 
-def _triangle(strength: Any, place: str) -> list[float]:
-    corners = list(strength) if isinstance(strength, list | tuple) else [strength]
-    if all(isinstance(x, int | float) and not isinstance(x, bool) for x in corners):
+def _triangle(strength: object, place: str) -> list[float]:
+    given = list(strength) if isinstance(strength, list | tuple) else [strength]
+    corners = [x for x in given if isinstance(x, int | float) and not isinstance(x, bool)]
+    if len(corners) == len(given):
         if len(corners) == 3 and 0.11 <= corners[0] <= corners[1] <= corners[2] <= 9:
             return corners
         if len(corners) == 1 and 1 <= (middle := corners[0]) <= 9:

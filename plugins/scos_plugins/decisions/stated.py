@@ -2,12 +2,12 @@ from typing import Annotated
 
 import numpy as np
 
-from scos_framework.plugin import Alternatives, Field, InputError, Plugin, Weighting
+from scos_framework.plugin import Alternatives, DecisionMaker, Field, InputError, Weighting
 
 StatedWeights = dict[str, Annotated[float, Field(ge=0)]]
 
 
-class Weights(Plugin):
+class Weights(DecisionMaker):
     """Weights that you state yourself."""
 
     weights: StatedWeights = Field(description="One for each objective, on any scale.")

@@ -1,6 +1,6 @@
 """The built-in objectives and carbon sub-models."""
 
-from scos_framework.plugin import Offer, hookimpl
+from scos_framework.plugin import CarbonModel, Objective, Offer, hookimpl
 from scos_plugins.objectives.additive import AnyColumn, Cost, Time
 from scos_plugins.objectives.carbon import Carbon
 from scos_plugins.objectives.carbon_models import Energy, Fluid, Oil, Tool
@@ -8,7 +8,7 @@ from scos_plugins.objectives.reliability import Reliability
 
 
 @hookimpl
-def scos_objectives() -> Offer:
+def scos_objectives() -> Offer[Objective]:
     return {
         "time": Time,
         "cost": Cost,
@@ -19,5 +19,5 @@ def scos_objectives() -> Offer:
 
 
 @hookimpl
-def scos_carbon_models() -> Offer:
+def scos_carbon_models() -> Offer[CarbonModel]:
     return {"energy": Energy, "tool": Tool, "fluid": Fluid, "oil": Oil}

@@ -1,9 +1,18 @@
 from functools import partial
-from typing import Any
 
 from pydantic import ConfigDict
 
-from scos_framework.plugin import Column, Data, Field, InputError, Measure, blaming, suggestion
+from scos_framework.plugin import (
+    CarbonModel,
+    Column,
+    Data,
+    Field,
+    InputError,
+    Measure,
+    Plugin,
+    blaming,
+    suggestion,
+)
 from scos_plugins.objectives.quoted import Quoted
 
 KIND = "carbon sub-model"
@@ -29,7 +38,7 @@ class Carbon(Quoted):
         readers = {name: partial(self._emissions, data, name, models[name]) for name in models}
         return self.summed(data, data.name, readers, None)
 
-    def _models(self, data: Data) -> dict[str, Any]:
+    def _models(self, data: Data) -> dict[str, Plugin]:
         known, options = data.plugins.names(KIND), self.model_extra or {}
         place = f"objectives.{data.name}"
         for key in options:
@@ -41,7 +50,9 @@ class Carbon(Quoted):
             for name in (known if self.models is None else self.models)
         }
 
-    def _emissions(self, data: Data, name: str, model: Any) -> Column | None:
+    def _emissions(self, data: Data, name: str, model: Plugin) -> Column | None:
+        if not isinstance(model, CarbonModel):
+            raise InputError(f"the {KIND} {name!r} lacks the method emissions")
         with blaming(f"the {KIND} {name!r}"):
             column = model.emissions(data)
         if column is None and (name in (self.models or ()) or name in (self.model_extra or {})):

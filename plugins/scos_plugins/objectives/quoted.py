@@ -13,7 +13,7 @@ from scos_framework.plugin import (
     Field,
     Floats,
     Measure,
-    Plugin,
+    Objective,
     Sense,
     Table,
 )
@@ -21,7 +21,7 @@ from scos_framework.plugin import (
 Reader = Callable[[], Column | None]
 
 
-class Quoted(Plugin):
+class Quoted(Objective):
     unit: str | None = Field(None, description="The unit of results. Default: the column's own.")
     sense: Sense = Field("min", description="Whether less or more is better.")
     aggregate: Aggregate = Field("total", description="How the tasks' figures combine.")

@@ -8,7 +8,7 @@ from scos_framework.plugin import (
     Floats,
     InputError,
     Measure,
-    Plugin,
+    Objective,
     Sense,
     Table,
 )
@@ -17,7 +17,7 @@ from scos_plugins.objectives.quoted import refuse_mismatch
 COUNTS = {"pass_rate": ("passed", "received"), "on_time_rate": ("on_time_deliveries", "deliveries")}
 
 
-class Reliability(Plugin):
+class Reliability(Objective):
     """`reliability`, or α × `pass_rate` + (1 − α) × `on_time_rate`.
 
     The rates may be given as counts: `passed` of `received`, `on_time_deliveries` of `deliveries`.

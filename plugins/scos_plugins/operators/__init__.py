@@ -1,6 +1,14 @@
 """The built-in operators."""
 
-from scos_framework.plugin import Offer, hookimpl
+from scos_framework.plugin import (
+    Acceptance,
+    Crossover,
+    Mutation,
+    Neighbourhood,
+    Offer,
+    Selection,
+    hookimpl,
+)
 from scos_plugins.operators.annealing import Annealing
 from scos_plugins.operators.breeding import RandomReset, Tournament, TwoPoint, Uniform
 from scos_plugins.operators.grid import BoxRoulette, BoxTournament
@@ -13,7 +21,7 @@ from scos_plugins.operators.neighbourhoods import (
 
 
 @hookimpl
-def scos_operators() -> Offer:
+def scos_operators() -> Offer[Selection | Crossover | Mutation | Neighbourhood | Acceptance]:
     return {
         "tournament": Tournament,
         "box-tournament": BoxTournament,

@@ -1,6 +1,6 @@
 """The built-in structures."""
 
-from scos_framework.plugin import Offer, hookimpl
+from scos_framework.plugin import Offer, Structure, hookimpl
 from scos_plugins.structures.loop import Loop
 from scos_plugins.structures.network import Network
 from scos_plugins.structures.parallel import Parallel
@@ -9,7 +9,7 @@ from scos_plugins.structures.sequence import Sequence
 
 
 @hookimpl
-def scos_structures() -> Offer:
+def scos_structures() -> Offer[Structure]:
     return {
         "sequence": Sequence,
         "parallel": Parallel,

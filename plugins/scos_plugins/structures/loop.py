@@ -11,8 +11,8 @@ from scos_framework.plugin import (
     Goods,
     Passage,
     Play,
-    Plugin,
     Step,
+    Structure,
     Trials,
     add,
     call,
@@ -24,7 +24,7 @@ MOST_PASSES = 10_000
 NEGLIGIBLE_PASSES = 1e-14
 
 
-class Loop(Plugin):
+class Loop(Structure):
     """The body runs `count` times, or again with probability `repeat` after each pass."""
 
     count: int | None = Field(None, ge=1, le=MOST_PASSES, description="The number of passes.")

@@ -6,8 +6,8 @@ from scos_framework.plugin import (
     Goods,
     Passage,
     Play,
-    Plugin,
     Step,
+    Structure,
     Trials,
     add,
     all_of,
@@ -18,7 +18,7 @@ from scos_framework.plugin import (
 )
 
 
-class Network(Plugin):
+class Network(Structure):
     """Any acyclic graph of tasks. A task waits for all its predecessors, and each edge is a leg."""
 
     predecessors: dict[str, list[str]] = Field(

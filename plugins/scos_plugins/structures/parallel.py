@@ -5,8 +5,8 @@ from scos_framework.plugin import (
     Goods,
     Passage,
     Play,
-    Plugin,
     Step,
+    Structure,
     Trials,
     all_of,
     joined,
@@ -16,7 +16,7 @@ from scos_framework.plugin import (
 )
 
 
-class Parallel(Plugin):
+class Parallel(Structure):
     """Every branch runs, and the next task waits for the goods of all."""
 
     def check(self, tasks: list[list[str]]) -> None:

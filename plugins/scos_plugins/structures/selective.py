@@ -8,15 +8,15 @@ from scos_framework.plugin import (
     Goods,
     Passage,
     Play,
-    Plugin,
     Step,
+    Structure,
     Trials,
     add,
     one_of,
 )
 
 
-class Selective(Plugin):
+class Selective(Structure):
     """One branch runs, by chance. An empty branch skips the step."""
 
     probabilities: list[Annotated[float, Field(ge=0, le=1)]] = Field(

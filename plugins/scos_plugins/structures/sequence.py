@@ -6,15 +6,15 @@ from scos_framework.plugin import (
     Goods,
     Passage,
     Play,
-    Plugin,
     Step,
+    Structure,
     Trials,
     in_series,
     multiply,
 )
 
 
-class Sequence(Plugin):
+class Sequence(Structure):
     """One step after another. A plain list in a workflow is a sequence."""
 
     def skip(self, skips: list[float]) -> float:

@@ -1,9 +1,6 @@
 """The formulas as registers that fill up while tasks are given providers one by one."""
 
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -19,9 +16,7 @@ from scos_framework.plugin import (
     compute,
     in_order,
 )
-
-Register = tuple[str, Formula]
-"""A quantity's name, and a node of its formula."""
+from scos_plugins.algorithms.dp.stages import Register, stages_of
 
 
 def obstacle(model: Model) -> str | None:
@@ -29,29 +24,18 @@ def obstacle(model: Model) -> str | None:
     for name, measure in model.measures.items():
         if measure.score:
             return f"the objective {name!r} scores whole plans"
-        signed = measure.values.min() < 0 or (measure.legs is not None and measure.legs.min() < 0)
         for node in in_order(model.formula(name)):
             if isinstance(node, Call):
                 rising = node.increasing and len(node.terms) == 1
             elif isinstance(node, Fold):
                 rising = min(node.weights, default=0) >= 0 and not (
-                    signed and node.operation is np.multiply
+                    measure.is_signed and node.operation is np.multiply
                 )
             else:
                 continue
             if not rising:
                 return f"a structure works out {name} with a function that solvers cannot see into"
     return None
-
-
-@dataclass
-class Stage:
-    """What happens when one task is given its provider."""
-
-    task: str
-    leaves: list[Register] = field(default_factory=list)  # the figures that become known
-    finished: list[Register] = field(default_factory=list)  # and then the nodes, in order
-    frontier: tuple[str, ...] = ()  # tasks whose sites later legs still depend on
 
 
 class Circuit:
@@ -62,7 +46,7 @@ class Circuit:
         self.roots = {name: add([model.formula(name)]) for name in names}
         carried = [name for name in self.roots if model.measures[name].legs is not None]
         self.legs = set(model.legs if carried else ())
-        self.stages = _stages(model, [leg for leg in model.legs if leg in self.legs])
+        self.stages = stages_of(model, [leg for leg in model.legs if leg in self.legs])
         self.parents: dict[Register, list[tuple[Register, float]]] = {}
         self.known: dict[Register, float] = {}  # nodes that no choice affects
         self.stage_of: dict[Register, int] = {}
@@ -70,6 +54,12 @@ class Circuit:
         for name, root in self.roots.items():
             for node in in_order(root):
                 self._place(name, node, position)
+        live: dict[Register, None] = dict.fromkeys(self.roots.items())
+        for stage in self.stages:
+            for register in (*stage.leaves, *stage.finished):
+                live.pop(register, None)
+                live |= dict.fromkeys(parent for parent, _ in self.parents.get(register, ()))
+            stage.live = list(live)
 
     def _place(self, name: str, node: Formula, position: dict[str, int]) -> None:
         register = name, node
@@ -111,7 +101,7 @@ class Circuit:
         """For each stage, the least and the most that the root has still to gain after it."""
         model, root, measure = self.model, self.roots[name], self.model.measures[name]
 
-        def extremes(leaf: Run | Leg) -> Any:
+        def extremes(leaf: Run | Leg) -> Floats:
             if (name, leaf) in self.known:
                 return np.zeros(2)
             if isinstance(leaf, Run):
@@ -127,30 +117,3 @@ class Circuit:
             if (name, term) not in self.known:
                 gains[self.stage_of[name, term]] += weight * bounds[term]
         return np.cumsum(gains[::-1], axis=0)[::-1][1:]
-
-
-def _stages(model: Model, legs: list[Leg]) -> list[Stage]:
-    """Order the tasks so that few sites need remembering: a join comes right after one branch."""
-    waiting: dict[str, set[str]] = {task: set() for task in model.tasks}  # neighbours to come
-    for origin, target in legs:
-        if origin is not None and target is not None and origin != target:
-            waiting[origin].add(target)
-            waiting[target].add(origin)
-    breadth = {task: np.log(len(set(model.sites_of(task).tolist()))) for task in model.tasks}
-    left = dict.fromkeys(model.tasks)
-    stages: list[Stage] = []
-    frontier: tuple[str, ...] = ()
-    while left:
-        released: Counter[str] = Counter()
-        for task in frontier:
-            if len(waiting[task]) == 1:
-                released[next(iter(waiting[task]))] += breadth[task]
-        near = set().union(*(waiting[task] for task in frontier)) or [next(iter(left))]
-        growth = {t: round(breadth[t] * bool(waiting[t]) - released[t], 9) for t in near}
-        chosen = min(near, key=lambda task: (growth[task], model.column_of[task]))
-        del left[chosen]
-        for task in (*frontier, *waiting[chosen]):
-            waiting[task].discard(chosen)
-        frontier = tuple(task for task in (*frontier, chosen) if waiting[task])
-        stages.append(Stage(chosen, frontier=frontier))
-    return stages

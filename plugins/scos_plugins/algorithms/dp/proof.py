@@ -1,64 +1,65 @@
 """Proves the front, or that there is none, within a stated effort."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
-from scos_framework.plugin import MISSING_ROUTES, Limit, Search
-from scos_plugins.algorithms.dp.labels import Effort
-from scos_plugins.algorithms.dp.programme import Programme
+from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search
+from scos_plugins.algorithms.dp.circuit import obstacle
+from scos_plugins.algorithms.dp.effort import Effort, Watch
+from scos_plugins.algorithms.dp.programme import pareto_plans
 from scos_plugins.algorithms.dp.transition import Goal
+from scos_plugins.algorithms.solver import Allowance, GaveUp
 from scos_plugins.algorithms.weighted.sweep import Sweep
 
-LISTED_AT_ONCE = 20_000
+TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken as known
+TRIAL_EXTENSIONS = 100_000
+FASTEST_EXTENSION = 6e-8  # seconds
+HOPE = 0.6  # later stages are larger, and the grid does more of their work
 EXPLAINING = 3e6  # the most extensions spent on showing that limits conflict
 
 
-class GaveUp(Exception):
-    """Says what ran out."""
+class DynamicProgramme:
+    """Takes any model whose formulas only rise with their terms."""
+
+    def declines(self, model: Model) -> str | None:
+        return obstacle(model)
+
+    def prove(self, search: Search, allowance: Allowance) -> str:
+        """Put the whole front in the archive, or the plans nearest to impossible limits."""
+        model, watch = search.model, partial(_watch, search, allowance)
+        goals = list(zip(model.objectives, model.signs.astype(int).tolist(), strict=True))
+        try:
+            if not (model.limits and _is_impossible(search, watch)):
+                _offer(search, goals, model.limits, watch)
+        except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
+            Sweep(search).corners(seconds=0.1)
+            raise
+        return "Solved by dynamic programming."
 
 
-Watch = Callable[[Effort], None]
+def _watch(search: Search, allowance: Allowance, effort: Effort) -> None:
+    search.report(effort.stage / len(search.model.tasks))
+    if effort.bytes > allowance.memory_mb * 2**20:
+        raise GaveUp(f"more than {allowance.memory_mb:g} MB of memory")
+    if allowance.by_clock and search.budget.elapsed > allowance.seconds:
+        raise GaveUp("more time")
+    if allowance.hasty and _hopeful_seconds(effort, allowance) > allowance.seconds:
+        raise GaveUp("more time")
 
 
-def watcher(search: Search, memory_mb: float, seconds: float = math.inf) -> Watch:
-    """Stops a programme at a memory cap, or when the search has run for `seconds`."""
-
-    def watch(effort: Effort) -> None:
-        search.report(effort.stage / len(search.model.tasks))
-        if effort.bytes > memory_mb * 2**20:
-            raise GaveUp(f"more than {memory_mb:g} MB of memory")
-        if search.budget.elapsed > seconds:
-            raise GaveUp("more time")
-
-    return watch
-
-
-def prove(search: Search, watch: Watch) -> None:
-    """Put the whole front in the archive, or the plans nearest to impossible limits."""
-    model = search.model
-    goals = list(zip(model.objectives, model.signs.astype(int).tolist(), strict=True))
-    try:
-        if not (model.limits and _is_impossible(search, watch)):
-            _offer(search, goals, model.limits, watch)
-    except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
-        Sweep(search).corners(seconds=0.1)
-        raise
-
-
-def list_all(search: Search, seconds: float) -> None:
-    model = search.model
-    for start in range(0, model.plan_count, LISTED_AT_ONCE):
-        if start and search.budget.elapsed > seconds:
-            raise GaveUp("more time")
-        search.offer(model.plans_numbered(start, start + LISTED_AT_ONCE))
-        search.budget.spent += min(LISTED_AT_ONCE, model.plan_count - start)
-        search.report(start / model.plan_count)
-    search.best_is_proved = True
+def _hopeful_seconds(effort: Effort, allowance: Allowance) -> float:
+    """The least that the whole programme can be expected to take."""
+    spent, pace = effort.nominal_seconds, FASTEST_EXTENSION
+    if effort.extensions > TRIAL_EXTENSIONS:
+        if allowance.by_clock and effort.seconds > TRIAL_SHARE * allowance.seconds:
+            spent = effort.seconds
+        pace = max(pace, HOPE * spent / effort.extensions)
+    return spent + effort.ahead * pace
 
 
 def _offer(search: Search, goals: Sequence[Goal], limits: Sequence[Limit], watch: Watch) -> None:
-    plans = Programme(search.model, list(dict.fromkeys(goals)), limits, watch).run()
+    plans = pareto_plans(search.model, list(dict.fromkeys(goals)), limits, watch)
     search.offer(plans)
 
 

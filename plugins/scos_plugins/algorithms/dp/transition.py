@@ -1,14 +1,14 @@
 """What one stage does to labels' registers, and what they are then compared on."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from scos_framework.plugin import Call, Floats, Fold, InputError, Ints, Leg, Limit, Run
-from scos_plugins.algorithms.dp.circuit import Circuit, Register, Stage
-from scos_plugins.algorithms.dp.labels import Labels
+from scos_framework.plugin import Call, Floats, Fold, InputError, Ints, Leg, Limit
+from scos_plugins.algorithms.dp.circuit import Circuit
+from scos_plugins.algorithms.dp.labels import Layer
+from scos_plugins.algorithms.dp.stages import Register, Stage
 
 Goal = tuple[str, int]
 """A quantity, and the sign that makes less of it better."""
@@ -24,55 +24,68 @@ def signs_of(goals: Sequence[Goal], limits: Sequence[Limit]) -> dict[str, list[i
 
 @dataclass
 class Transition:
+    """One stage of the programme, applied to the layer before it."""
+
     circuit: Circuit
-    stage: Stage
-    labels: Labels
-    sites: dict[str, Ints]
-    live: Sequence[Register]  # the rows of `labels.registers`, with the roots first
+    number: int  # of the stage
+    layer: Layer
     goals: Sequence[Goal]
     rests: Sequence[tuple[Limit, Floats]]  # the least and the most that is to come after it
-    live_after: list[Any] = field(default_factory=list)
+
+    @property
+    def stage(self) -> Stage:
+        return self.circuit.stages[self.number]
+
+    @property
+    def live_before(self) -> list[Register]:
+        circuit = self.circuit
+        return circuit.stages[self.number - 1].live if self.number else list(circuit.roots.items())
 
     def advance(self, parents: Ints, genes: Ints) -> Floats:
-        """The live registers after this stage. `parents` and `genes` broadcast."""
-        circuit, model, task = self.circuit, self.circuit.model, self.stage.task
-        held = self.labels.registers.take(parents, axis=1)
-        values: dict[Register, Any] = dict(zip(self.live, held, strict=True))
-        states = self.labels.states.take(parents)
-        routes: dict[Leg, Ints] = {}
+        """The registers after this stage, as (live, labels). `parents` and `genes` broadcast."""
+        held = self.layer.labels.registers.take(parents, axis=1)
+        values: dict[Register, Floats] = dict(zip(self.live_before, held, strict=True))
+        for register, figures in self._figures(parents, genes):
+            self._pass_up(register, figures, values)
+        for register in self.stage.finished:
+            self._pass_up(register, values.pop(register), values)
+        registers = np.empty((len(values), *np.broadcast_shapes(parents.shape, genes.shape)))
+        for row, register in zip(registers, self.stage.live, strict=True):
+            row[...] = values[register]
+        if not np.isfinite(registers.sum()):
+            raise InputError(
+                f"workflow: a product grows without bound near the task {self.stage.task!r}"
+            )
+        return registers.reshape(len(values), -1)
 
-        def site(end: str | None) -> Any:
+    def _figures(self, parents: Ints, genes: Ints) -> Iterator[tuple[Register, Floats]]:
+        """The figures of the runs and legs that this stage settles."""
+        model, task = self.circuit.model, self.stage.task
+        states = self.layer.labels.states.take(parents)
+
+        def site(end: str | None) -> Ints:
             if end == task:
                 return model.sites_of(task)[genes]
-            return 0 if end is None else self.sites[end].take(states)
+            return np.zeros(1, int) if end is None else self.layer.sites[end].take(states)
 
-        def pass_up(register: Register, value: Any) -> None:
-            for parent, weight in circuit.parents.get(register, ()):
-                node = parent[1]
-                if isinstance(node, Call):
-                    values[parent] = node.function(value)
-                elif isinstance(node, Fold):
-                    so_far = values[parent] if parent in values else circuit.start(parent)
-                    values[parent] = node.operation(
-                        so_far, value if weight == 1 else weight * value
-                    )
-
+        routes: dict[Leg, Ints] = {}
         for name, leaf in self.stage.leaves:
-            if isinstance(leaf, Run):
-                pass_up((name, leaf), model.measures[name].values[model.span(task)][genes])
-            elif isinstance(leaf, Leg):
+            if isinstance(leaf, Leg):
                 if leaf not in routes:
                     routes[leaf] = model.routes.between(site(leaf.origin), site(leaf.target))
-                pass_up((name, leaf), model.measures[name].legs.take(routes[leaf]))
-        for register in self.stage.finished:
-            pass_up(register, values.pop(register))
-        self.live_after = list(values)
-        registers = np.empty((len(values), *np.broadcast_shapes(parents.shape, genes.shape)))
-        for row, value in zip(registers, values.values(), strict=True):
-            row[...] = value
-        if not np.isfinite(registers.sum()):
-            raise InputError(f"workflow: a product grows without bound near the task {task!r}")
-        return registers.reshape(len(values), -1)
+                yield (name, leaf), model.measures[name].legs.take(routes[leaf])
+            else:
+                yield (name, leaf), model.measures[name].values[model.span(task)][genes]
+
+    def _pass_up(self, register: Register, value: Floats, values: dict[Register, Floats]) -> None:
+        """Fold a finished node's value into each node that has it as a term."""
+        for parent, weight in self.circuit.parents.get(register, ()):
+            _, node = parent
+            if isinstance(node, Call):
+                values[parent] = node.function(value)
+            elif isinstance(node, Fold):
+                so_far = values[parent] if parent in values else self.circuit.start(parent)
+                values[parent] = node.operation(so_far, value if weight == 1 else weight * value)
 
     def hopeful(self, registers: Floats) -> Ints | None:
         """The labels that can still meet the limits, or None if all can."""
@@ -92,7 +105,7 @@ class Transition:
                 safe = limit.sign * limit.bound - max(limit.sign * rest)
                 axes.append(np.maximum(self._root(registers, limit.name, limit.sign), safe))
         signs = signs_of(self.goals, [limit for limit, _ in self.rests])
-        for (name, _), row in zip(self.live_after[roots:], registers[roots:], strict=True):
+        for (name, _), row in zip(self.stage.live[roots:], registers[roots:], strict=True):
             axes += [sign * row for sign in signs[name]]
         return np.array(axes)
 

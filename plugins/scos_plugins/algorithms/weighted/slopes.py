@@ -1,6 +1,6 @@
 """A linear stand-in for a model's formulas near given plans."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -53,11 +53,11 @@ class Slopes:
         self._fixed = slopes if self.linear else None
         return slopes
 
-    def _backwards(self, name: str, plans: Ints) -> dict[Formula, Any]:
+    def _backwards(self, name: str, plans: Ints) -> dict[Formula, Floats | float]:
         """Reverse-mode differentiation."""
         model, measure, nodes = self.model, self.model.measures[name], self.nodes[name]
 
-        def figure(leaf: Run | Leg) -> Any:
+        def figure(leaf: Run | Leg) -> Floats | float:
             if isinstance(leaf, Run):
                 return measure.values[model.span(leaf.task)][plans[:, model.column_of[leaf.task]]]
             if measure.legs is None or leaf not in self.row_of:
@@ -68,7 +68,7 @@ class Slopes:
             isinstance(n, Run | Leg) or getattr(n, "operation", None) is np.add for n in nodes
         )
         values = {} if linear else compute(nodes, figure)
-        slopes: dict[Formula, Any] = {nodes[-1]: 1.0}
+        slopes: dict[Formula, Floats | float] = {nodes[-1]: 1.0}
         for node in reversed(nodes):
             if isinstance(node, Call | Fold):
                 for term, local in zip(node.terms, _local(node, values), strict=True):
@@ -76,7 +76,7 @@ class Slopes:
         return slopes
 
 
-def _local(node: Call | Fold, values: dict[Formula, Any]) -> Any:
+def _local(node: Call | Fold, values: dict[Formula, Floats | float]) -> Sequence[Floats | float]:
     """The slope of a node against each of its terms."""
     if isinstance(node, Call):
         given = np.atleast_1d(values[node.terms[0]])

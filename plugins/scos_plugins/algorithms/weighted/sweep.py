@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Population, Search
-from scos_plugins.algorithms.weighted.optima import Optimiser, Shortlists
+from scos_plugins.algorithms.weighted.optima import Optima, Optimiser, Shortlists
 
 SHORTLIST = 14
 ANCHORS = 24
@@ -41,7 +41,7 @@ class Sweep:
         """Offer the best plan for each goal and for an even mix, and learn the scales from them."""
         count = self.to_quantities.shape[1]
         weights = np.vstack([np.eye(count) + FAINT, np.eye(count), np.full(count, 1 / count)])
-        found = self.search.offer(self._solve(self._affordable(weights, seconds), weights)[0])
+        found = self.search.offer(self._solve(self._affordable(weights, seconds), weights).plans)
         spread = np.ptp(found.values[: len(weights)][np.r_[:count, -1]], axis=0)
         self.spread = np.where(spread > 1e-3 * self.spread, spread, self.spread)
 
@@ -63,7 +63,7 @@ class Sweep:
         ]
 
     def work(self, lists: Shortlists, weights: Floats) -> None:
-        found: Population = self.search.evaluate(self._solve(lists, weights)[0])
+        found: Population = self.search.evaluate(self._solve(lists, weights).plans)
         if found.violation.any() or len(self.fruitful):
             violation = found.violation.reshape(-1, len(weights)).min(axis=0)
             good = violation == (0 if self.search.archive.feasible else violation.min())
@@ -81,9 +81,7 @@ class Sweep:
     def _prices(self, weights: Floats, slopes: Floats) -> Floats:
         return slopes * (self.to_quantities @ weights.T / self.spread[:, None] + self.penalty)
 
-    def _solve(
-        self, lists: Shortlists, weights: Floats, regrets: bool = False
-    ) -> tuple[Ints, list[Floats]]:
+    def _solve(self, lists: Shortlists, weights: Floats, regrets: bool = False) -> Optima:
         """The plans of every round. Slopes are averaged over rounds, so that branches balance."""
         started = time.perf_counter()
         slopes, plans, found = self.typical_slopes, None, []
@@ -96,12 +94,12 @@ class Sweep:
             found.append(plans)
             if self.search.budget.seconds_left < 2 * (time.perf_counter() - started):
                 break
-        return np.concatenate(found), beliefs
+        return Optima(np.concatenate(found), beliefs)
 
     def _affordable(self, weights: Floats, seconds: float) -> Shortlists:
         """All candidates if time allows, and otherwise those that do best by themselves."""
         passes = 1 if self.optimiser.is_exact else ROUNDS
-        pairs = PAIRS_PER_SECOND * seconds / (passes * max(1, len(self.optimiser.links)))
+        pairs = PAIRS_PER_SECOND * seconds / (passes * max(1, len(self.optimiser.graph.links)))
         most = max(SHORTLIST, int(np.sqrt(min(pairs, MOST_PAIRS_AT_ONCE) / len(weights))))
         if most >= self.search.model.sizes.max():
             return self.everyone

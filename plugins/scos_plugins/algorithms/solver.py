@@ -1,0 +1,35 @@
+"""What `exact` and `auto` ask of a method that can prove a front."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from scos_framework.plugin import Model, Search
+
+
+class GaveUp(Exception):
+    """Says what a proof would need, as in "more time"."""
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one attempt at a proof may spend."""
+
+    seconds: float  # until which the search may have run
+    memory_mb: float
+    by_clock: bool  # if not, `seconds` only sizes the work, so that a seed repeats
+    hasty: bool  # whether to give up on a forecast, and leave the time to other methods
+
+
+class Solver(Protocol):
+    """A method of proof."""
+
+    def declines(self, model: Model) -> str | None:
+        """Why it cannot take the model, or None if it can."""
+
+    def prove(self, search: Search, allowance: Allowance) -> str:
+        """Put the whole front in the archive and say how, or raise GaveUp."""
+
+
+def first_willing(solvers: list[Solver], model: Model) -> Solver | None:
+    """The first solver that takes the model."""
+    return next((solver for solver in solvers if not solver.declines(model)), None)

@@ -1,0 +1,1 @@
+"""One plan in detail, and why there may be none."""

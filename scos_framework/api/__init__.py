@@ -1,0 +1,1 @@
+"""The verbs: solve, decide and evaluate."""

@@ -1,0 +1,88 @@
+"""Ranks a result's front, or any table of alternatives."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from scos_framework.analysis.breakdown import break_down
+from scos_framework.analysis.chances import simulate
+from scos_framework.decision.from_table import result_of_table
+from scos_framework.decision.ranking import ranked
+from scos_framework.decision.scoring import Decider, choose_decider
+from scos_framework.errors import InputError
+from scos_framework.model.model import Model
+from scos_framework.problem.loading import read_config
+from scos_framework.problem.reader import read_table
+from scos_framework.problem.settings import Settings
+from scos_framework.registry.host import Registry
+from scos_framework.result.result import Result
+from scos_framework.result.snapshot import thaw
+from scos_framework.result.storage import is_result, load_result
+from scos_framework.tables.table import Table
+
+SHAPING_KEYS = ("optimise", "limits", "objectives", "pin", "exclude", "workflow", "freight")
+
+
+def decide(
+    alternatives: object,
+    config: str | PathLike[str] | Mapping[str, object] | None = None,
+    *,
+    overrides: Mapping[str, object] | None = None,
+    plugins: Iterable[object] = (),
+    allow_local_plugins: bool = False,
+) -> Result:
+    """Rank a Result, a saved result, a table's file, or a table in memory, without a search.
+
+    `config` is a problem file or its content, of which `[decision]` is used, and for a table
+    also `optimise`, `[objectives]`, `[limits]` and `[data]`. `overrides` sets dotted keys.
+    """
+    path = Path(alternatives) if isinstance(alternatives, str | PathLike) else None
+    saved = load_result(path) if path and is_result(path) else alternatives
+    inherited = (
+        {"decision": saved.settings.get("decision", {})} if isinstance(saved, Result) else {}
+    )
+    settings, registry = read_config(config, inherited, overrides, plugins, allow_local_plugins)
+    decider = choose_decider(settings.decision, registry)
+    if isinstance(saved, Result):
+        return _decided_again(saved, settings, decider, registry)
+    table = read_table(path, settings.data) if path else Table.of("alternatives", alternatives)
+    result = result_of_table(table, settings, registry)
+    others = [*registry.names("objective"), *(column.key for column in table.columns)]
+    return ranked(result, decider, others) if result.front else result
+
+
+def _decided_again(
+    saved: Result, settings: Settings, decider: Decider, registry: Registry
+) -> Result:
+    given = settings.model_dump(mode="json", exclude_unset=True)
+    for key in SHAPING_KEYS:
+        if given.get(key) and given[key] != saved.settings.get(key):
+            raise InputError(f"{key}: differs from the saved result's; solve the problem again")
+    earlier = saved.decision.get("warnings", [])
+    result = replace(
+        saved,
+        warnings=[warning for warning in saved.warnings if warning not in earlier],
+        settings=saved.settings | {"decision": settings.decision},
+    )
+    if not result.front:
+        return result
+    decided = ranked(result, decider, registry.names("objective"))
+    if saved.model is None:
+        return decided
+    try:
+        return detailed(decided, thaw(saved.model, registry))
+    except InputError as error:  # the ranking stands even without a structure's plugin
+        if decided.best.plan == saved.best.plan:
+            return decided
+        warnings = [*decided.warnings, f"The new plan cannot be broken down: {error}"]
+        return replace(decided, breakdown=None, simulation=None, warnings=warnings)
+
+
+def detailed(result: Result, model: Model) -> Result:
+    """The result with its first plan broken down and simulated."""
+    plan = np.array(model.genes(result.best.plan, "front"))
+    simulation = simulate(model, plan, result.algorithm.get("seed", 0))
+    return replace(result, breakdown=break_down(model, plan), simulation=simulation)

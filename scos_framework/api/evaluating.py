@@ -1,0 +1,74 @@
+"""A user's own plan, beside the front."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scos_framework.analysis.breakdown import break_down
+from scos_framework.analysis.chances import simulate
+from scos_framework.api.solving import objectives_of, solve
+from scos_framework.arrays import NOISE, tidy
+from scos_framework.decision.ranking import alternatives_of
+from scos_framework.errors import InputError
+from scos_framework.model.model import MISSING_ROUTES
+from scos_framework.problem.problem import Problem
+from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
+from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """One plan in detail, and the plans that dominate it."""
+
+    plan: dict[str, str]
+    objectives: list[ObjectiveRecord]
+    values: dict[str, float]  # of everything that is optimised or limited
+    broken_limits: list[str]
+    breakdown: Breakdown
+    simulation: SimulationRecord | Unavailable | None
+    beaten_by: list[RankedPlan]  # front plans that are no worse on any objective, and better on one
+    status: str  # of the front
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `scos evaluate --json` prints."""
+        return asdict(replace(self, beaten_by=[])) | {"beaten_by": list(map(vars, self.beaten_by))}
+
+
+def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = None) -> Evaluation:
+    """Break down a plan, and find the plans of `result` that beat it. Solves if there is none."""
+    model = problem.model
+    genes = np.array(model.genes(plan, "plan"))
+    values = model.evaluate(genes[None])
+    named = dict(zip(model.measures, values[0], strict=True))
+    if named.get(MISSING_ROUTES):
+        raise InputError(
+            "plan: it needs a leg that has no route, and data.missing_routes forbids that"
+        )
+    result = result or solve(problem)
+    if result.objectives != objectives_of(model) or (
+        result.front and result.best.plan.keys() != plan.keys()
+    ):
+        raise InputError("result: its tasks or objectives are not this problem's")
+    warnings = list(problem.warnings)
+    if result.provenance.get("inputs") != problem.fingerprint:
+        warnings.append("The result comes from other data or settings than the problem has now.")
+    beaten_by = []
+    if result.front:
+        own = model.costs(values)
+        gains, noise = own - alternatives_of(result).values * model.signs, NOISE * np.abs(own)
+        beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
+        beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
+    return Evaluation(
+        model.named(genes),
+        result.objectives,
+        {name: tidy(value) for name, value in named.items()},
+        [str(limit) for limit in model.limits if limit.violation(named[limit.name])],
+        break_down(model, genes),
+        simulate(model, genes, result.algorithm.get("seed", 0)),
+        beaten_by,
+        result.status,
+        warnings,
+    )

@@ -1,1 +1,0 @@
-"""From tables and settings to a model."""

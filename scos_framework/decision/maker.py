@@ -1,0 +1,23 @@
+"""The kind of plugin that ranks the plans of a front."""
+
+from abc import abstractmethod
+
+from scos_framework.arrays import Floats
+from scos_framework.decision.alternatives import Alternatives, Weighting
+from scos_framework.registry.kinds import Kind
+from scos_framework.registry.options import Plugin
+
+
+class DecisionMaker(Plugin):
+    """A method of multi-criteria decision making."""
+
+    @abstractmethod
+    def weigh(self, alternatives: Alternatives) -> Weighting:
+        """A weight for each objective."""
+
+    def score(self, alternatives: Alternatives, weights: Floats) -> Floats:
+        """A score for each plan; higher is better. By default, the weighted sum of `scaled`."""
+        return alternatives.scaled @ weights
+
+
+DECISION_MAKER = Kind("decision maker", DecisionMaker)  # type: ignore[type-abstract]

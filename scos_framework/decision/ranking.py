@@ -1,0 +1,55 @@
+"""Puts a result's front in the order of a decision maker's scores."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from scos_framework.arrays import Floats, tidy
+from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.robustness import robustness
+from scos_framework.decision.scoring import Decider, tie_order
+from scos_framework.result.result import RankedPlan, Result
+
+
+def alternatives_of(result: Result, others: Collection[str] = ()) -> Alternatives:
+    """A result's front as a decision maker sees it."""
+    names = tuple(objective.name for objective in result.objectives)
+    values = np.array([[entry.values[name] for name in names] for entry in result.front], float)
+    return Alternatives(names, tuple(o.sense for o in result.objectives), values, others)
+
+
+def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
+    """The result with its front in the decider's order."""
+    given = alternatives_of(result, others)
+    # Rows go to the decider in one order however they came, so even rounding cannot differ.
+    order = tie_order(given, [tuple(entry.plan.values()) for entry in result.front])
+    alternatives = replace(given, values=given.values[order])
+    weighting = decider.weigh(alternatives)
+    scores = decider.score(alternatives, weighting.weights)
+    best_first = np.argsort(-scores, kind="stable")
+
+    def named(weights: Floats) -> dict[str, float]:
+        return dict(zip(alternatives.objectives, map(tidy, weights), strict=True))
+
+    warnings = [*decider.warnings, *weighting.warnings]
+    in_rank_order = replace(alternatives, values=alternatives.values[best_first])
+    entries = [result.front[row] for row in order[best_first].tolist()]
+    return replace(
+        result,
+        front=[
+            RankedPlan(rank, score, entry.plan, entry.values)
+            for rank, (score, entry) in enumerate(
+                zip(scores[best_first].tolist(), entries, strict=True), 1
+            )
+        ],
+        decision={
+            "name": decider.name,
+            "weights": named(weighting.weights),
+            "parts": {part: named(weights) for part, weights in weighting.parts.items()},
+            "weighted_sum": decider.sums,
+            "warnings": warnings,
+        },
+        warnings=[*result.warnings, *warnings],
+        robustness=robustness(decider, in_rank_order, weighting.weights),
+    )

@@ -1,1 +1,0 @@
-"""Problem files, tables and results on disk."""

@@ -1,0 +1,112 @@
+"""CSV and TSV, in any dialect."""
+
+import csv
+import io
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+
+from scos_framework.errors import InputError
+from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Names, Sheet, find_header
+from scos_framework.formats.text import decode
+from scos_framework.tables.numerals import read_numeral
+
+DELIMITERS = "\t;,|"
+BLOCK = 2**18  # characters
+
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
+
+
+def delimited_sheet(
+    content: bytes, path: Path, encoding: str | None, required: tuple[str, ...], names: Names
+) -> Sheet:
+    warnings: list[str] = []
+    text = decode(content, path.name, warnings, encoding, table=True)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    first_line = 1
+    if stated := _SEP_LINE.match(text):
+        delimiter, text, first_line = stated[1], text[stated.end() :], 2
+    else:
+        delimiter = max(DELIMITERS, key=lambda each: _fit(text[:BLOCK], each, required, names))
+    if text.count("\n") > MOST_ROWS or text.count(delimiter) > MOST_CELLS:
+        limits = f"{MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+        raise InputError(f"{path.name}: has more than the limit of {limits}")
+    rows = _rows(text, delimiter, path.name, first_line)
+    clean = _unforced if '="' in text else _trimmed
+    return Sheet(path.name, path.stem, rows, clean, first_line, delimiter, warnings)
+
+
+def _trimmed(cells: Iterable[str]) -> Iterable[str]:
+    return map(sys.intern, map(str.strip, cells))  # a name is then held once, however often used
+
+
+def _unforced(cells: Iterable[str]) -> Iterable[str]:
+    return (match[1] if (match := _FORCED_TEXT.fullmatch(x)) else x for x in _trimmed(cells))
+
+
+def _fit(text: str, delimiter: str, required: tuple[str, ...], names: Names) -> tuple[int, ...]:
+    """How well a delimiter does: it shows the header, and gives even rows with numbers in."""
+    head: list[list[str]] = []
+    with suppress(csv.Error):
+        head.extend(
+            islice(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True), HEAD)
+        )
+    head = [row[:200] for row in head if len(row) > 1]
+    at = find_header(head, required, names)
+    if at is None and required:
+        at, required = find_header(head, (), names), ()
+    widths = Counter(map(len, head))
+    even = widths[len(head[at])] if at is not None else max(widths.values(), default=0) - 1
+    numbers = sum(read_numeral(cell) is not None for row in head[:20] for cell in row)
+    return bool(required), even, numbers, delimiter == ","
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Lines a block at a time, since StringIO would hold four bytes for each character."""
+
+    def blocks() -> Iterator[list[str]]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + BLOCK) + 1 or len(text)
+            yield io.StringIO(text[start:end]).readlines()
+            start = end
+
+    return chain.from_iterable(blocks())
+
+
+def _rows(text: str, delimiter: str, source: str, first_line: int) -> Iterator[list[str]]:
+    quoted = '"' in text
+    if quoted:  # spaces after a closing quote are the one laxity that is safe to allow
+        text = re.sub(
+            rf'(?<=[^"{re.escape(delimiter)}\n]") +(?={re.escape(delimiter)}|\n|$)', "", text
+        )
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 0
+    try:
+        if not quoted:
+            yield from reader
+        for row in reader:
+            if reader.line_num > line + 1:
+                _refuse_swallowed_rows(row, delimiter)
+            line = reader.line_num
+            yield row
+    except csv.Error as error:
+        line = line if quoted else reader.line_num - 1
+        raise InputError(
+            f"{source}, line {first_line + line}: a quotation mark is out of place or not closed, "
+            f"or a cell is far too long ({error})"
+        ) from None
+
+
+def _refuse_swallowed_rows(row: list[str], delimiter: str) -> None:
+    """Two stray quotation marks make valid CSV, in which the rows between them vanish."""
+    for cell in row:
+        for line in cell.split("\n")[1:]:
+            parts = line.split(delimiter)
+            if len(parts) >= max(3, len(row)) and any(map(read_numeral, parts)):
+                raise csv.Error("one cell holds what look like whole rows")

@@ -1,0 +1,71 @@
+"""xlsx, xls and ods."""
+
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from scos_framework.errors import InputError, suggestion
+from scos_framework.formats.sheet import Sheet
+from scos_framework.formats.workbook_formats import Displays, inspect
+from scos_framework.tables.headers import key_of
+from scos_framework.tables.numerals import Amount, Cell
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Workbook:
+    def __init__(self, content: bytes, path: Path) -> None:
+        from python_calamine import CalamineWorkbook
+
+        self.path = path
+        with self._reading():
+            self._displays: Displays = inspect(content, path.name)
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.names: list[str] = list(self._book.sheet_names)
+
+    def named(self, name: str) -> str | None:
+        return next((own for own in self.names if key_of(own) == key_of(name)), None)
+
+    def sheet(self, name: str) -> Sheet:
+        if not (own := name if name in self.names else self.named(name)):
+            raise InputError(f"{self.path.name}: no sheet {name!r}{suggestion(name, self.names)}")
+        with self._reading():
+            data = self._book.get_sheet_by_name(own)
+            rows: list[list[Any]] = data.to_python(skip_empty_area=False) if data.end else []
+            for (row, column), shown in self._displays(own, rows):
+                rows[row][column] = shown
+            for (top, left), (bottom, right) in data.merged_cell_ranges or ():
+                # Only downwards: a title merged across the sheet must not pass for a header.
+                for cells in rows[top + 1 : bottom + 1] if left == right else ():
+                    cells[left : left + 1] = rows[top][left : left + 1]
+        return Sheet(f"{self.path.name}, sheet {own!r}", own, iter(rows), _cleaned)
+
+    def is_blank(self, name: str) -> bool:
+        with self._reading():
+            return not self._book.get_sheet_by_name(name).end
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt):
+            raise
+        except BaseException as error:  # a panic in the reader's Rust is no Exception
+            raise InputError(
+                f"{self.path.name}: cannot be read as a workbook; it may be damaged or have a "
+                f"password ({error})"
+            ) from None
+
+
+def _cleaned(cells: Iterable[Any]) -> list[Cell]:
+    """A duration is in hours. Dates, times of day and TRUE become text, which is no number."""
+    return [cell if type(cell) in (float, int, Amount) else _other(cell) for cell in cells]
+
+
+def _other(cell: object) -> Cell:
+    return (
+        Amount(cell / timedelta(hours=1), "h") if isinstance(cell, timedelta) else str(cell).strip()
+    )

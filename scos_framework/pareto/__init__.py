@@ -1,0 +1,1 @@
+"""Pareto dominance and thinning, on plain arrays in which less is better."""

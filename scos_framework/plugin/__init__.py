@@ -1,0 +1,119 @@
+"""All that a plugin may import. docs/plugins.md has an example of each kind."""
+
+from deap.base import Toolbox
+from pydantic import Field
+
+from scos_framework.arrays import NOISE, Floats, Ints, Mask, denoised
+from scos_framework.decision.alternatives import Alternatives, Weighting
+from scos_framework.decision.maker import DecisionMaker
+from scos_framework.errors import Faults, InputError, blaming, missing_extra, suggestion
+from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
+from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.objective import CarbonModel, Objective
+from scos_framework.pareto.dominance import grid_filter, pareto_filter
+from scos_framework.pareto.thinning import thinned
+from scos_framework.registry.hooks import Offer, hookimpl
+from scos_framework.registry.options import Choice, Plugin
+from scos_framework.search.algorithm import Algorithm
+from scos_framework.search.population import Population
+from scos_framework.search.ranking import non_dominated, survivors
+from scos_framework.search.roles import Acceptance, Crossover, Mutation, Neighbourhood, Selection
+from scos_framework.search.search import Search
+from scos_framework.search.stock import seeded_globals, stock_operator
+from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
+from scos_framework.tables.data import Data
+from scos_framework.tables.table import Column, Table
+from scos_framework.workflow.formula import (
+    Call,
+    Fold,
+    Formula,
+    Leg,
+    Run,
+    add,
+    call,
+    compute,
+    in_order,
+    maximum,
+    minimum,
+    multiply,
+)
+from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
+from scos_framework.workflow.structure import Structure
+from scos_framework.workflow.trials import Play, Trials
+
+contenders, unbeaten = grid_filter, pareto_filter  # their earlier names
+
+__all__ = [
+    "MISSING_ROUTES",
+    "NOISE",
+    "Acceptance",
+    "Aggregate",
+    "Algorithm",
+    "Alternatives",
+    "Breeding",
+    "Call",
+    "CarbonModel",
+    "Choice",
+    "Column",
+    "Crossover",
+    "Data",
+    "DecisionMaker",
+    "Evolution",
+    "Faults",
+    "Field",
+    "Floats",
+    "Fold",
+    "Formula",
+    "Goods",
+    "InputError",
+    "Ints",
+    "Leg",
+    "Limit",
+    "Mask",
+    "Measure",
+    "Model",
+    "Mutation",
+    "Neighbourhood",
+    "Objective",
+    "Offer",
+    "Passage",
+    "Play",
+    "Plugin",
+    "Population",
+    "Run",
+    "Search",
+    "Selection",
+    "Sense",
+    "Step",
+    "Structure",
+    "Table",
+    "Toolbox",
+    "Trials",
+    "Weighting",
+    "add",
+    "all_of",
+    "blaming",
+    "build_toolbox",
+    "call",
+    "compute",
+    "contenders",
+    "denoised",
+    "grid_filter",
+    "hookimpl",
+    "in_order",
+    "in_series",
+    "joined",
+    "maximum",
+    "minimum",
+    "missing_extra",
+    "multiply",
+    "non_dominated",
+    "one_of",
+    "pareto_filter",
+    "seeded_globals",
+    "stock_operator",
+    "suggestion",
+    "survivors",
+    "thinned",
+    "unbeaten",
+]

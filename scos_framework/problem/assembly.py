@@ -1,0 +1,111 @@
+"""Puts the model together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from scos_framework.arrays import Ints
+from scos_framework.errors import Faults
+from scos_framework.model.measure import Limit, Measure
+from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.routes import Routes
+from scos_framework.problem.candidates import narrowed, read_candidates
+from scos_framework.problem.cautions import check_mapping, input_warnings, model_warnings
+from scos_framework.problem.freight import with_freight
+from scos_framework.problem.measures import choose_objectives, measure_all
+from scos_framework.problem.settings import Settings
+from scos_framework.problem.transport import (
+    missing_routes,
+    read_sites,
+    refuse_contradictions,
+    refuse_missing_routes,
+)
+from scos_framework.registry.host import Registry
+from scos_framework.tables.data import Data
+from scos_framework.tables.table import Table
+
+
+def build_model(
+    given: Mapping[str, Table], settings: Settings, plugins: Registry
+) -> tuple[Model, list[str], dict[str, list[str]]]:
+    """The model, warnings about its input, and each table's unused columns."""
+    tables = {name: Table.of(name, table) for name, table in given.items()}
+    unmapped = check_mapping(tables.values(), settings)
+    table = tables.pop("candidates")
+    transport = (
+        tables.pop("transport") if "transport" in tables else Table("transport", [], range(0))
+    )
+    data = Data("", table, transport, tables, plugins, list(plugins.warnings))
+
+    faults = Faults()
+    with faults.gathering():
+        workflow, candidates = read_candidates(table, settings, plugins)
+        candidates = narrowed(candidates, settings)
+        sites = read_sites(table, transport)
+        transport, sites = with_freight(data, settings.freight, sites, candidates, workflow.legs)
+        data = replace(data, transport=transport)
+    with faults.gathering():
+        objectives = choose_objectives(data, settings)
+        measures = measure_all(data, settings, objectives)
+    faults.raise_any()
+
+    rows = np.array([row for offers in candidates.values() for row in offers.values()])
+    routes = Routes(len(sites.names), sites.origins, sites.targets)
+    has_demander = 0 in sites.origins or 0 in sites.targets
+    legs = [leg for leg in workflow.legs if leg != (None, None)] if data.transport.columns else []
+    model = Model(
+        workflow,
+        providers=tuple(tuple(offers) for offers in candidates.values()),
+        rows=rows,
+        sites=sites.of_rows[rows],
+        site_names=tuple(sites.names),
+        routes=routes,
+        legs=tuple(leg for leg in legs if has_demander or None not in leg),
+        measures={name: _by_candidate(measure, rows) for name, measure in measures.items()},
+        objectives=tuple(objectives),
+        limits=limits_of(settings),
+    )
+    figures = [measure.legs for measure in measures.values() if measure.legs is not None]
+    refuse_contradictions(sites, data.transport, figures)
+    if settings.data.missing_routes == "error":
+        refuse_missing_routes(model, sites, data.transport)
+    elif settings.data.missing_routes == "forbid" and any(missing_routes(model)):
+        model = _forbidding(model)
+
+    warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model)]
+    unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
+    return model, list(dict.fromkeys(warnings)), unused
+
+
+def _by_candidate(measure: Measure, rows: Ints) -> Measure:
+    """From table rows to the model's order, with figures for the free and the missing leg."""
+    if measure.score:
+        return measure
+    return replace(
+        measure,
+        values=measure.values[rows],
+        legs=None if measure.legs is None else np.append(measure.legs, [0.0, 0.0]),
+        parts={name: values[rows] for name, values in measure.parts.items()},
+    )
+
+
+def limits_of(settings: Settings) -> tuple[Limit, ...]:
+    limits = []
+    for name, bounds in settings.limits.items():
+        if bounds.min is not None:
+            limits.append(Limit(name, "min", bounds.min))
+        if bounds.max is not None:
+            limits.append(Limit(name, "max", bounds.max))
+    return tuple(limits)
+
+
+def _forbidding(model: Model) -> Model:
+    legs = np.zeros(model.routes.missing + 1)
+    legs[model.routes.missing] = 1
+    count = Measure(np.zeros(len(model.sites)), legs)
+    return replace(
+        model,
+        measures={**model.measures, MISSING_ROUTES: count},
+        limits=(*model.limits, Limit(MISSING_ROUTES, "max", 0)),
+    )

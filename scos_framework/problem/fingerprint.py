@@ -1,0 +1,20 @@
+"""A hash of a problem's inputs."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+
+from scos_framework.registry.host import LocalFile, Registry
+from scos_framework.tables.table import Table
+
+
+def fingerprint(
+    tables: Mapping[str, Table], settings: Mapping[str, object], plugins: Registry
+) -> str:
+    files = [source.source for source in plugins.extra if isinstance(source, LocalFile)]
+    digest = hashlib.sha256(json.dumps([settings, files], sort_keys=True).encode())
+    for name, table in sorted(tables.items()):
+        for column in table.columns:
+            cells = column.cells if isinstance(column.cells, list) else column.cells.tolist()
+            digest.update(json.dumps([name, column.header, cells], default=str).encode())
+    return digest.hexdigest()

@@ -1,0 +1,127 @@
+"""Asks the objective plugins for their figures, and checks what they give."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scos_framework import defaults
+from scos_framework.arrays import LARGEST, Floats
+from scos_framework.errors import Faults, InputError, blaming, suggestion
+from scos_framework.model.measure import Measure
+from scos_framework.model.objective import OBJECTIVE, Objective
+from scos_framework.problem.settings import Settings
+from scos_framework.registry.host import Registry
+from scos_framework.tables.data import Data
+from scos_framework.tables.table import Table
+from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
+
+
+def objective_plugin(name: str, options: Mapping[str, object], plugins: Registry) -> Objective:
+    """The plugin of that name, or else the one that reads any column."""
+    plugin = name if name in plugins.names("objective") else defaults.COLUMN_OBJECTIVE
+    return plugins.make(OBJECTIVE, plugin, options, f"objectives.{name}")
+
+
+def offered_objectives(data: Data, settings: Settings) -> list[str]:
+    """Those of the usual objectives that the data has figures for."""
+    return [
+        name
+        for name in defaults.OBJECTIVES
+        if objective_plugin(name, settings.objectives.get(name, {}), data.plugins).offered(
+            replace(data, name=name)
+        )
+    ]
+
+
+def choose_objectives(data: Data, settings: Settings) -> list[str]:
+    if settings.optimise:
+        if twice := [name for name in settings.optimise if settings.optimise.count(name) > 1]:
+            raise InputError(f"optimise: {twice[0]!r} is listed twice")
+        return settings.optimise
+    if not (names := offered_objectives(data, settings)):
+        raise InputError(
+            f"{data.candidates.source}: no column gives {', '.join(defaults.OBJECTIVES)}; "
+            "name the columns to use in `optimise`, or map yours in [data.columns]",
+            *data.candidates.near_misses(),
+        )
+    return names
+
+
+def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[str, Measure]:
+    """Each quantity that is optimised or limited, by table row."""
+    places = {name: f"objectives.{name}" for name in settings.objectives}
+    places |= {name: f"limits.{name}" for name in settings.limits}
+    places |= dict.fromkeys(objectives, "optimise")
+    wanted = dict.fromkeys([*objectives, *settings.limits])
+    data.candidates.expect(wanted)
+    measures: dict[str, Measure] = {}
+    faults = Faults()
+    for name in wanted | places:
+        with faults.gathering():
+            options = settings.objectives.get(name, {})
+            _refuse_unknown(data, name, options, places[name])
+            plugin = objective_plugin(name, options, data.plugins)
+            if name in wanted:
+                with blaming(f"the objective {name!r}"):
+                    measure = plugin.measure(replace(data, name=name))
+                    measures[name] = _checked(measure, name, data)
+            elif name not in defaults.OBJECTIVES:
+                data.warnings.append(f"objectives.{name} is not used: add it to `optimise`.")
+    faults.raise_any()
+    return measures
+
+
+def _refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
+    plugins = data.plugins.names("objective")
+    if name in plugins or "column" in options or name in data.candidates or name in data.transport:
+        return
+    hint = suggestion(name, [*plugins, *(column.key for column in data.candidates.columns)])
+    raise InputError(
+        f"{place}: {name!r} is neither an objective plugin nor a column of "
+        f"{data.candidates.source}{hint}",
+        *data.plugins.warnings,
+    )
+
+
+def _checked(measure: object, name: str, data: Data) -> Measure:
+    culprit = f"the objective {name!r}"
+    if not isinstance(measure, Measure) or (measure.values is None) == (measure.score is None):
+        raise InputError(f"{culprit} should return a Measure with either values or score")
+    if measure.aggregate not in AGGREGATES or measure.sense not in ("min", "max"):
+        raise InputError(
+            f"{culprit} has the aggregate {measure.aggregate!r} and the sense {measure.sense!r}; "
+            f"choose from {', '.join(AGGREGATES)}, and from min, max"
+        )
+    if measure.score:
+        return measure
+    if measure.legs is not None and measure.aggregate not in AGGREGATES_WITH_LEGS:
+        raise InputError(f"{culprit} gives legs, which the {measure.aggregate} of tasks cannot use")
+    names = ("task", "provider")
+    values = _finite(measure.values, data.candidates, names, culprit)
+    if measure.aggregate == "product" and (values < 0).any():
+        row = int(np.argmax(values < 0))
+        raise InputError(f"{data.candidates.place(row)}: {name} is negative, so it has no product")
+    parts = {k: _finite(v, data.candidates, names, culprit) for k, v in measure.parts.items()}
+    legs = measure.legs
+    if legs is not None:
+        legs = _finite(legs, data.transport, ("from", "to"), culprit)
+    return replace(measure, values=values, legs=legs, parts=parts)
+
+
+def _finite(given: ArrayLike, table: Table, names: tuple[str, str], culprit: str) -> Floats:
+    values = np.asarray(given, float)
+    if values.shape != (len(table),):
+        raise InputError(
+            f"{culprit} gave shape {values.shape} for the {len(table)} rows of {table.source}; "
+            "give one number for each"
+        )
+    if not (usable := np.abs(values) < LARGEST).all():
+        row = int(np.argmin(usable))
+        who = ", ".join(f"{name} {table.text(name)[row]!r}" for name in names)
+        raise InputError(
+            f"{culprit} gave {values[row]} for {who} ({table.place(row)}); "
+            f"a figure must be finite and below {LARGEST:g}"
+        )
+    return values

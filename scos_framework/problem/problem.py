@@ -1,0 +1,97 @@
+"""A problem: tables, settings and plugins, checked and ready to solve."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from scos_framework.errors import InputError
+from scos_framework.problem.assembly import build_model
+from scos_framework.problem.fingerprint import fingerprint
+from scos_framework.problem.settings import Settings
+from scos_framework.registry.host import Registry
+from scos_framework.registry.options import Config, validated
+from scos_framework.tables.table import Table
+from scos_framework.workflow.workflow import Workflow, is_graph
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a problem was built from. It serves the framework, and is not for users."""
+
+    tables: dict[str, Table]
+    settings: Settings
+    plugins: Registry
+
+
+class Problem:
+    """A job with its candidates. Raises InputError if anything is amiss.
+
+    Each table is a list of rows as dicts, a dict of columns or a pandas DataFrame. `tables`
+    holds the others by name, such as "machines". `plugins` are modules or objects with hooks,
+    beside those installed. All other keywords are the keys of a problem file, and `workflow`
+    may also be a networkx DiGraph.
+    """
+
+    def __init__(
+        self,
+        candidates: object,
+        transport: object = None,
+        *,
+        tables: Mapping[str, object] | None = None,
+        plugins: Iterable[object] | Registry = (),
+        **settings: object,
+    ) -> None:
+        registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
+        workflow = settings.get("workflow")
+        if is_graph(workflow):
+            workflow = Workflow(workflow, registry)
+        if isinstance(workflow, Workflow):
+            settings["workflow"] = workflow.spec
+        for key in ("algorithm", "decision"):
+            if isinstance(settings.get(key), str):
+                settings[key] = {"name": settings[key]}
+        checked = validated(Settings, settings)
+        given = {"candidates": candidates, "transport": transport, **(tables or {})}
+        if candidates is None:
+            raise InputError("candidates: a table is required")
+        read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
+        for table in read.values():
+            table.adapt(checked.data.columns, checked.data.decimal)
+        self.inputs = Inputs(read, checked, registry)
+        self.model, self.warnings, self.unused_columns = build_model(read, checked, registry)
+
+    @property
+    def name(self) -> str:
+        """Its title in results."""
+        return self.inputs.settings.name
+
+    @property
+    def workflow(self) -> Workflow:
+        """Its tasks, and how they run."""
+        return self.model.workflow
+
+    @property
+    def settings(self) -> Config:
+        """The keys that were set, as in a problem file."""
+        return self.inputs.settings.model_dump(mode="json", exclude_unset=True)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 of the tables' cells, the settings and any local plugin files."""
+        return fingerprint(self.inputs.tables, self.settings, self.inputs.plugins)
+
+    def replace(self, **settings: object) -> "Problem":
+        """The same data with some keys set anew, as in `replace(exclude=["Acme"])`."""
+        return _rebuilt(self.inputs.tables, self.inputs.plugins, self.settings | settings)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # The model holds plugins' closures, so a worker builds its own.
+        return _rebuilt, (self.inputs.tables, self.inputs.plugins, self.settings)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.model.tasks)} tasks, {self.model.objectives}>"
+
+
+def _rebuilt(tables: dict[str, Table], plugins: Registry, settings: Config) -> Problem:
+    others = dict(tables)
+    return Problem(others.pop("candidates"), tables=others, plugins=plugins, **settings)

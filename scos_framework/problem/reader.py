@@ -1,0 +1,147 @@
+"""The one reader behind every table, whatever kind of file it is in."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from scos_framework.errors import Faults, InputError, listed, nearest
+from scos_framework.formats.delimited import delimited_sheet
+from scos_framework.formats.matrix import legs_in_matrix, merged
+from scos_framework.formats.sheet import Sheet, find_header, table_in
+from scos_framework.formats.text import read_bytes
+from scos_framework.formats.workbook import SIGNATURES, Workbook
+from scos_framework.model.routes import DEMANDER
+from scos_framework.problem.settings import DataSettings
+from scos_framework.tables.headers import fold, key_of
+from scos_framework.tables.table import Table
+
+REQUIRED = {
+    "candidates": ("task", "provider"),
+    "transport": ("from", "to"),
+    "sites": ("site",),
+    "machines": ("task", "provider", "machine"),
+    "operations": ("task", "provider", "machine"),
+}
+SETTINGS_SHEET = "settings"
+
+
+class Reader:
+    """Reads references such as `quotes.csv` and `quotes.xlsx#Sheet1`, relative to a folder."""
+
+    def __init__(self, folder: Path, data: DataSettings | None = None) -> None:
+        self.folder, self.data = folder, data or DataSettings()
+        self._opened: dict[Path, Workbook | bytes] = {}
+
+    def problem_tables(self) -> dict[str, Table]:
+        """The tables that `[data]` names. A workbook of candidates supplies the rest."""
+        data, reference = self.data, self.data.candidates or ""
+        tables = {"candidates": self.table(reference, "candidates")}
+        references = {role: getattr(data, role) for role in REQUIRED if role != "candidates"}
+        if (book := self.workbook(reference)) and "#" not in reference.replace(book.path.name, ""):
+            for role in (role for role, given in references.items() if given is None):
+                references[role] = reference if _sheets_for(book, role) else None
+            tables["candidates"].warnings += _misnamed_sheets(book, references)
+        faults = Faults()
+        for role, given in (references | data.tables).items():
+            with faults.gathering():
+                if given and role == "transport":
+                    tables[role] = self._transport(given, tables["candidates"])
+                elif given:
+                    tables[role] = self.table(given, role)
+        faults.raise_any()
+        return tables
+
+    def table(self, reference: str, role: str = "") -> Table:
+        [sheet, *_] = self.sheets(reference, role)
+        table = table_in(sheet, REQUIRED.get(role, ()), self.data.columns)
+        table.adapt(self.data.columns, self.data.decimal)
+        return table
+
+    def workbook(self, reference: str) -> Workbook | None:
+        opened = self._open(self._split(reference)[0])
+        return opened if isinstance(opened, Workbook) else None
+
+    def sheets(self, reference: str, role: str) -> list[Sheet]:
+        path, name = self._split(reference)
+        opened = self._open(path)
+        if isinstance(opened, bytes):
+            required = REQUIRED.get(role, ())
+            return [delimited_sheet(opened, path, self.data.encoding, required, self.data.columns)]
+        names = [name] if name else _sheets_for(opened, role)
+        if not names:
+            names = [own for own in opened.names if not opened.is_blank(own)] or opened.names[:1]
+            if len(names) != 1:
+                raise InputError(
+                    f"{path.name}: has the sheets {listed(names)}; "
+                    + f"name one {role!r}, or " * bool(role)
+                    + f"choose one, as in {path.name}#{names[0]}"
+                )
+        return [opened.sheet(own) for own in names]
+
+    def _transport(self, given: str | Mapping[str, str], candidates: Table) -> Table:
+        places = [
+            name for name in ("provider", "site") if any(c.key == name for c in candidates.columns)
+        ]
+        sites = {fold(x) for name in places for x in set(candidates.text(name, blank=True))}
+        pieces = []
+        named: Mapping[str, str] = {"": given} if isinstance(given, str) else given
+        for quantity, reference in named.items():
+            for sheet in self.sheets(reference, "transport"):
+                names, table = self.data.columns, None
+                if find_header(sheet.head(), REQUIRED["transport"], names) is None:
+                    table = legs_in_matrix(sheet, sites - {""} | {DEMANDER}, quantity, names)
+                if table is None:
+                    table = table_in(sheet, REQUIRED["transport"], names)
+                table.adapt(names, self.data.decimal)
+                pieces.append(table)
+        return merged(pieces)
+
+    def _split(self, reference: str) -> tuple[Path, str]:
+        reference = reference.replace("\\", "/")
+        file, _, sheet = reference.rpartition("#")
+        if Path(file).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+            return self.folder / file, sheet
+        return self.folder / reference, ""
+
+    def _open(self, path: Path) -> Workbook | bytes:
+        if path not in self._opened:
+            if path.suffix.lower() in (".json", ".toml"):
+                raise InputError(
+                    f"{path.name}: is no table; solve takes problems, and decide results"
+                )
+            content = read_bytes(path)
+            self._opened[path] = (
+                Workbook(content, path) if content.startswith(SIGNATURES) else content
+            )
+        return self._opened[path]
+
+
+def read_table(path: Path, data: DataSettings) -> Table:
+    """A table with any columns, such as one of alternatives."""
+    return Reader(path.parent, data).table(path.name)
+
+
+def _sheets_for(book: Workbook, role: str) -> list[str]:
+    """Transport may be spread over sheets such as "transport time" and "distances"."""
+    if role == "transport":
+        names = [
+            x for x in book.names if key_of(x).split("_")[0] in (role, "distance", "distances")
+        ]
+    else:
+        names = [name for name in book.names if role and key_of(name) == role]
+    return [name for name in names if role == "candidates" or not book.is_blank(name)]
+
+
+def _misnamed_sheets(book: Workbook, references: Mapping[str, object]) -> list[str]:
+    absent = [role for role, given in references.items() if not given]
+    absent += [SETTINGS_SHEET] * (not book.named(SETTINGS_SHEET))
+    known = (*REQUIRED, SETTINGS_SHEET)
+    spare = [name for name in book.names if key_of(name) not in known and not book.is_blank(name)]
+    spare = [name for name in spare if name not in _sheets_for(book, "transport")]
+    warnings = []
+    for name in spare if book.named("candidates") else ():  # or else a spare one is the candidates
+        cells = (fold(str(cell)) for row in book.sheet(name).head() for cell in row)
+        has_legs = "transport" in absent or any(x in (DEMANDER, "from") for x in cells)
+        if role := nearest(name, absent, 0.75) or ("transport" * has_legs):
+            advice = f"If it means {role!r}, rename it."
+            warnings.append(f"{book.path.name}: the sheet {name!r} is not used. {advice}")
+    return warnings

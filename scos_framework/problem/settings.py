@@ -1,0 +1,62 @@
+"""The keys of a problem file."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from scos_framework.registry.options import Config, Options
+
+
+class DataSettings(Options):
+    candidates: str | None = None
+    transport: str | dict[str, str] | None = None  # a table, or a matrix for each column
+    sites: str | None = None
+    machines: str | None = None
+    operations: str | None = None
+    tables: dict[str, str] = {}
+    missing_routes: Literal["error", "forbid", "free"] = "error"
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: dict[str, str | list[str]] = {}  # our name = the user's
+
+
+class Bounds(Options):
+    min: float | None = None
+    max: float | None = None
+
+    @model_validator(mode="after")
+    def _some_room(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give min, max or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min {self.min:g} is above max {self.max:g}")
+        return self
+
+
+class Freight(Options):
+    speed: float | None = Field(None, gt=0)  # km/h
+    cost_per_km: float | None = Field(None, ge=0)
+    load: float | None = Field(None, gt=0)  # tonnes
+    emissions: float | None = Field(None, ge=0)  # kg CO2e per tonne-km
+    detour: float = Field(1.0, ge=1)
+
+    @model_validator(mode="after")
+    def _carbon_needs_both(self) -> Self:
+        if (self.load is None) != (self.emissions is None):
+            raise ValueError("give both load (tonnes) and emissions (kg CO2e per tonne-km)")
+        return self
+
+
+class Settings(Options):
+    name: str = ""
+    optimise: list[str] | None = Field(None, min_length=1)
+    workflow: object = None
+    plugins: list[str] = []
+    data: DataSettings = Field(default_factory=DataSettings)
+    freight: Freight | None = None
+    objectives: dict[str, Config] = {}
+    limits: dict[str, Bounds] = {}
+    pin: dict[str, str] = {}
+    exclude: list[str] = []
+    algorithm: Config = {}
+    decision: Config = {}

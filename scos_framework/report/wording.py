@@ -1,0 +1,118 @@
+"""Numbers and sentences that the terminal and the report share."""
+
+import math
+import re
+
+from scos_framework.result.records import Conflict, LimitRecord, SimulationRecord, available
+from scos_framework.result.result import Result
+
+MOST_CHANGES = 3
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """Show control characters as escapes, so that a name cannot drive a terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def number(value: float, digits: int = 7) -> str:
+    """At most `digits` significant digits, but never fewer than the whole part has."""
+    if not value or not 1e-6 <= abs(value) < 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def amount(value: float, unit: str, digits: int = 7) -> str:
+    """A number with its unit."""
+    return f"{number(value, digits)} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, as in `3 plans`."""
+    if count >= 10**15:
+        exponent = math.floor(math.log10(count))
+        return f"about {count // 10 ** (exponent - 1) / 10:.1f} × 10^{exponent} {noun}s"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def changes(base: dict[str, str], plan: dict[str, str]) -> str:
+    """Where a plan differs from another."""
+    changed = [f"{task}: {name}" for task, name in plan.items() if base[task] != name]
+    more = len(changed) - MOST_CHANGES
+    return ", ".join(changed[:MOST_CHANGES]) + (f" and {more} more" if more > 0 else "")
+
+
+def joined(items: list[str]) -> str:
+    """A list in words, as in `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def share(fraction: float) -> str:
+    """A percentage that is 0% or 100% only if it truly is."""
+    if 0 < fraction < 0.01 or 0.99 < fraction < 1:
+        return "under 1%" if fraction < 0.5 else "over 99%"
+    return f"{fraction:.0%}"
+
+
+def heading(name: str, unit: str) -> str:
+    """A column's head, with its unit."""
+    return f"{name} ({unit})" if unit else name
+
+
+def summary(result: Result) -> str:
+    """What was found, and how sure that is."""
+    run, plans = result.algorithm, counted(len(result.front), "plan")
+    if run.get("name") is None:
+        return f"{counted(len(result.front), 'alternative')} ranked."
+    found = {
+        "optimal": f"The whole front, proved: {plans}",
+        "approximate": f"The best trade-offs found, not proved to be all: {plans}",
+        "infeasible": "No plan meets the limits, which is proved",
+        "none-found": "No plan within the limits was found, though one may exist",
+    }[result.status]
+    how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
+    return f"{'Interrupted. ' * result.interrupted}{found} ({how})."
+
+
+def verdict(result: Result) -> str:
+    """Why the first plan is recommended, and how clearly."""
+    if len(result.front) == 1:
+        return "This is the only plan to consider: no other that was seen does better on anything."
+    weights, (first, second) = result.decision["weights"], result.front[:2]
+    heaviest = [name for name in weights if weights[name] > max(weights.values()) - 1e-9]
+    stress = (
+        "equal weights" if len(heaviest) == len(weights) else f"most weight on {joined(heaviest)}"
+    )
+    text = (
+        f"With {stress}, this is the best balance among {counted(len(result.front), 'plan')}. "
+        f"It scores {first.score:.4f}, and the runner-up {second.score:.4f}."
+    )
+    if robustness := available(result.robustness):
+        kept = robustness["wins"][0]["share"]
+        lead = "The choice is firm" if kept >= 0.8 else "It is a close call"
+        text += f" {lead}: it stays first in {share(kept)} of cases when the weights vary."
+    return text
+
+
+def limit_chances(simulation: SimulationRecord) -> list[str]:
+    """A sentence for each limit, on how often it is met."""
+    return [f"It meets {bound(x)} in {share(x['chance'])} of trials." for x in simulation["limits"]]
+
+
+def bound(limit: LimitRecord) -> str:
+    """A limit, as in `time ≤ 40`."""
+    return f"{limit['name']} {'≤' if limit['side'] == 'max' else '≥'} {number(limit['bound'], 12)}"
+
+
+def conflict_sentences(conflict: Conflict) -> list[str]:
+    """Which limits conflict, and the best value for each."""
+    best = "attainable" if conflict["proved"] else "found"
+    blamed = [limit for limit in conflict["limits"] if limit["conflicts"]]
+    alone = any((x["best"] - x["bound"]) * (1 if x["side"] == "max" else -1) > 0 for x in blamed)
+    lead = "Out of reach" if alone else "Each can be met, but not together"
+    return [f"{lead}: {', '.join(map(bound, blamed))}."] + [
+        f"{bound(limit)}: the best {best} is {number(limit['best'], 12)}."
+        for limit in conflict["limits"]
+    ]

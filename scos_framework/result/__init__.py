@@ -1,0 +1,1 @@
+"""What a run gives, as typed records, and how they are stored."""

@@ -1,0 +1,237 @@
+"""The parts of a result. Each is a plain dict, so it can be indexed and dumped as JSON."""
+
+from collections.abc import Mapping
+from typing import Literal, NotRequired, TypeVar
+
+from typing_extensions import TypedDict  # pydantic cannot check typing's before Python 3.12
+
+from scos_framework.model.measure import Aggregate, Limit, Sense
+from scos_framework.registry.options import Config
+
+Plan = dict[str, str]
+"""The provider of each task."""
+
+Values = dict[str, float]
+"""A number for each quantity, by name."""
+
+
+class Unavailable(TypedDict):
+    """Stands in for a part that could not be worked out, and says why."""
+
+    unavailable: str
+
+
+class BudgetRecord(TypedDict):
+    """The budget that the user set."""
+
+    seconds: float | None
+    evaluations: int | None
+
+
+class AlgorithmRecord(TypedDict):
+    """How the front was found. A table of alternatives has no algorithm's name."""
+
+    name: str | None
+    seed: int
+    evaluations: int
+    seconds: float
+    budget: NotRequired[BudgetRecord]
+    options: NotRequired[Config]
+    notes: NotRequired[list[str]]
+
+
+class DecisionRecord(TypedDict):
+    """How the front was ranked."""
+
+    name: str | None
+    weights: Values
+    parts: NotRequired[dict[str, Values]]
+    weighted_sum: NotRequired[bool]
+    warnings: NotRequired[list[str]]
+
+
+class LimitRecord(TypedDict):
+    """A bound on a quantity."""
+
+    name: str
+    side: Literal["min", "max"]
+    bound: float
+
+
+class LimitInConflict(LimitRecord):
+    """A limit, the best value for it, and whether it is to blame."""
+
+    best: float
+    conflicts: bool
+
+
+class Nearest(TypedDict):
+    """The plan that comes nearest to the limits."""
+
+    plan: Plan
+    values: Values
+
+
+class Conflict(TypedDict):
+    """Why there is no plan."""
+
+    proved: bool
+    limits: list[LimitInConflict]
+    nearest: Nearest
+
+
+class Win(TypedDict):
+    """How often a plan comes first when the weights vary."""
+
+    rank: int
+    share: float
+
+
+class WeightRange(TypedDict):
+    """Where one weight keeps the winner, and the ranks that take over on either side."""
+
+    low: float
+    high: float
+    below: int | None
+    above: int | None
+
+
+class Robustness(TypedDict):
+    """How firmly the first plan wins."""
+
+    variation: float
+    draws: int
+    wins: list[Win]
+    ranges: dict[str, WeightRange]
+
+
+class Distribution(TypedDict):
+    """How one quantity turns out over the trials."""
+
+    unit: str
+    mean: float
+    standard_error: float
+    median: float
+    p90: float
+
+
+class LimitChance(LimitRecord):
+    """A limit, and the share of trials that meet it."""
+
+    chance: float
+
+
+class SimulationRecord(TypedDict):
+    """How a plan may turn out."""
+
+    trials: int
+    seed: int
+    quantities: dict[str, Distribution]
+    limits: list[LimitChance]
+
+
+class Drawing(TypedDict):
+    """A block of the workflow. `links` holds pairs of parts that follow each other."""
+
+    kind: str
+    label: str
+    parts: list["Drawing | str"]
+    links: list[list[int]]
+
+
+class TaskRecord(TypedDict):
+    """A task's provider, with the figures of one run."""
+
+    task: str
+    provider: str
+    site: str
+    runs: float
+    figures: Values
+    parts: dict[str, Values]
+
+
+class TimedRun(TypedDict):
+    """One run of a task. Between `ready` and `start` the goods travel."""
+
+    task: str
+    ready: float
+    start: float
+    finish: float
+    critical: bool
+
+
+class Timeline(TypedDict):
+    """When each task runs, in the likeliest case."""
+
+    quantity: str
+    by_chance: bool
+    end: float
+    runs: list[TimedRun]
+
+
+class Breakdown(TypedDict):
+    """One plan in detail."""
+
+    workflow: Drawing
+    units: dict[str, str]
+    tasks: list[TaskRecord]
+    transport: Values
+    timeline: Timeline | Unavailable | None
+
+
+class Provenance(TypedDict, total=False):
+    """A hash of the inputs, and the version of each distribution of plugins."""
+
+    inputs: str
+    plugins: dict[str, str]
+
+
+class StoredCandidates(TypedDict):
+    """Columns with a row for each candidate. Tasks and sites go by number."""
+
+    task: list[int]
+    provider: list[str]
+    site: list[int]
+
+
+StoredLegs = TypedDict("StoredLegs", {"from": list[int], "to": list[int]})
+
+
+class StoredQuantity(TypedDict):
+    """A quantity's figures, for each stored candidate and leg."""
+
+    aggregate: Aggregate
+    sense: Sense
+    unit: str
+    values: list[float]
+    parts: dict[str, list[float]]
+    legs: list[float] | None
+
+
+class Snapshot(TypedDict):
+    """The part of a model that a front uses."""
+
+    workflow: list[object]
+    sites: list[str]
+    candidates: StoredCandidates
+    legs: StoredLegs
+    quantities: dict[str, StoredQuantity]
+    limits: list[LimitRecord]
+
+
+def limit_record(limit: Limit) -> LimitRecord:
+    """A limit as it is stored."""
+    return {"name": limit.name, "side": limit.side, "bound": limit.bound}
+
+
+Part = TypeVar("Part", Robustness, SimulationRecord, Timeline)
+
+
+def available(part: Part | Unavailable | None) -> Part | None:
+    """The part, if it was worked out."""
+    return None if part is None or "unavailable" in part else part
+
+
+def reason_unavailable(part: Mapping[str, object] | None) -> str | None:
+    """Why the part was not worked out, if it was tried."""
+    return str(part["unavailable"]) if part and "unavailable" in part else None

@@ -1,0 +1,99 @@
+"""The result of a search or a decision, field for field as in `result.json`."""
+
+import json
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from typing import Any, Literal
+
+from scos_framework.registry.options import Config
+from scos_framework.result.records import (
+    AlgorithmRecord,
+    Breakdown,
+    Conflict,
+    DecisionRecord,
+    Provenance,
+    Robustness,
+    SimulationRecord,
+    Snapshot,
+    Unavailable,
+)
+from scos_framework.search.history import Generation
+from scos_framework.search.running import Status
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class ObjectiveRecord:
+    """An objective's name, sense and unit."""
+
+    name: str
+    sense: Literal["min", "max"]
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class RankedPlan:
+    """A plan of the front, with its objectives' values."""
+
+    rank: int
+    score: float
+    plan: dict[str, str]  # the provider of each task
+    values: dict[str, float]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """docs/results.md describes each field."""
+
+    status: Status
+    algorithm: AlgorithmRecord
+    objectives: list[ObjectiveRecord]
+    decision: DecisionRecord
+    front: list[RankedPlan]
+    warnings: list[str]
+    name: str = ""
+    interrupted: bool = False
+    conflict: Conflict | None = None
+    robustness: Robustness | Unavailable | None = None
+    simulation: SimulationRecord | Unavailable | None = None
+    breakdown: Breakdown | None = None
+    history: list[Generation] = field(default_factory=list)
+    settings: Config = field(default_factory=dict)
+    provenance: Provenance = field(default_factory=lambda: Provenance())
+    model: Snapshot | None = None
+
+    @property
+    def best(self) -> RankedPlan:
+        """The recommended plan. Raises LookupError if no plan is within the limits."""
+        if not self.front:
+            raise LookupError(f"there is no plan to recommend: the status is {self.status!r}")
+        return self.front[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `result.json`."""
+        content = {"format": FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
+        return content | {
+            key: [vars(item).copy() for item in getattr(self, key)]
+            for key in ("objectives", "front")
+        }
+
+    def to_json(self) -> str:
+        """JSON with a line for each field and each plan, so that it is both short and readable."""
+        encode = json.JSONEncoder(allow_nan=False).encode
+        lines = []
+        for key, value in self.to_dict().items():
+            if isinstance(value, list) and value:
+                lines.append(f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]")
+            else:
+                lines.append(f' "{key}": {encode(value)}')
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `result.json`, `front.csv` and `report.html` into a folder."""
+        from scos_framework.report.saving import save_result  # the one import against the layers
+
+        save_result(self, folder)
+
+    def __repr__(self) -> str:
+        return f"<Result {self.name!r}: {self.status}, {len(self.front)} plans>"

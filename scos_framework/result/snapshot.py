@@ -1,0 +1,96 @@
+"""The part of a model that a front uses, as plain data, so that a result can stand alone."""
+
+import numpy as np
+
+from scos_framework.arrays import Ints
+from scos_framework.errors import InputError
+from scos_framework.model.measure import Limit, Measure
+from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.routes import Routes
+from scos_framework.registry.host import Registry
+from scos_framework.result.records import Snapshot, limit_record
+from scos_framework.workflow.workflow import Workflow
+
+
+def freeze(model: Model, plans: Ints) -> Snapshot:
+    """Quantities that score whole plans are code, and are left out."""
+    chosen = plans + model.offsets
+    used = np.flatnonzero(np.bincount(chosen.ravel()))
+    at: dict[str | None, Ints] = dict(zip(model.tasks, model.sites[chosen].T, strict=True))
+    at[None] = np.zeros(len(plans), int)
+    count = len(model.site_names)
+    keys = {
+        key for leg in model.legs for key in set((at[leg.origin] * count + at[leg.target]).tolist())
+    }
+    origins, targets = np.divmod(np.array(sorted(keys), int), count)
+    routes = model.routes.between(origins, targets)
+    sites = np.array(sorted({0, *model.sites[used].tolist()}))
+    names = [name for providers in model.providers for name in providers]
+    measures = {n: m for n, m in model.measures.items() if not m.score and n != MISSING_ROUTES}
+    return {
+        "workflow": list(model.workflow.spec),
+        "sites": [model.site_names[site] for site in sites],
+        "candidates": {
+            "task": (np.searchsorted(model.offsets, used, "right") - 1).tolist(),
+            "provider": [names[row] for row in used],
+            "site": np.searchsorted(sites, model.sites[used]).tolist(),
+        },
+        "legs": {
+            "from": np.searchsorted(sites, origins).tolist(),
+            "to": np.searchsorted(sites, targets).tolist(),
+        },
+        "quantities": {
+            name: {
+                "aggregate": measure.aggregate,
+                "sense": measure.sense,
+                "unit": measure.unit,
+                "values": measure.values[used].tolist(),
+                "parts": {part: values[used].tolist() for part, values in measure.parts.items()},
+                "legs": None if measure.legs is None else measure.legs[routes].tolist(),
+            }
+            for name, measure in measures.items()
+        },
+        "limits": [limit_record(limit) for limit in model.limits if limit.name in measures],
+    }
+
+
+def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
+    """A model that gives the front's plans their values. Legs that they do not use are free."""
+    try:
+        workflow = Workflow(snapshot["workflow"], plugins)
+        candidates, legs = snapshot["candidates"], snapshot["legs"]
+        providers: list[list[str]] = [[] for _ in workflow.tasks]
+        for task, provider in zip(candidates["task"], candidates["provider"], strict=True):
+            providers[task].append(provider)
+        measures = {
+            name: Measure(
+                np.array(given["values"], float),
+                None if given["legs"] is None else np.array([*given["legs"], 0, 0], float),
+                given["aggregate"],
+                given["sense"],
+                given["unit"],
+                {part: np.array(values, float) for part, values in given["parts"].items()},
+            )
+            for name, given in snapshot["quantities"].items()
+        }
+        model = Model(
+            workflow,
+            providers=tuple(map(tuple, providers)),
+            rows=np.arange(len(candidates["site"])),
+            sites=np.array(candidates["site"], int),
+            site_names=tuple(snapshot["sites"]),
+            routes=Routes(
+                len(snapshot["sites"]), np.array(legs["from"], int), np.array(legs["to"], int)
+            ),
+            legs=tuple(leg for leg in workflow.legs if any(leg)),
+            measures=measures,
+            objectives=(),
+            limits=tuple(Limit(**limit) for limit in snapshot["limits"]),
+        )
+        if measures:
+            model.evaluate(np.array([model.sizes - 1]))
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"the result's `model` is damaged ({error!r})") from None
+    return model

@@ -1,0 +1,23 @@
+"""The kind of plugin that searches for the Pareto front."""
+
+from abc import abstractmethod
+
+from scos_framework.model.model import Model
+from scos_framework.registry.kinds import Kind
+from scos_framework.registry.options import Plugin
+from scos_framework.search.search import Search
+
+
+class Algorithm(Plugin):
+    """A search for the Pareto front, exact or not."""
+
+    @abstractmethod
+    def run(self, search: Search) -> bool | None:
+        """Evaluate plans through `search`. Return True only if the front is proved."""
+
+    def declines(self, model: Model) -> str | None:
+        """Why it cannot take the model, or None if it can. By default, it takes any."""
+        return None
+
+
+ALGORITHM = Kind("algorithm", Algorithm)  # type: ignore[type-abstract]

@@ -1,0 +1,76 @@
+"""The key under which a run is stored: a hash of all that its outcome depends on."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from scos_framework.problem.problem import Problem
+from scos_framework.registry.host import Entry
+from scos_framework.registry.options import split_choice
+from scos_framework.search.running import choose_algorithm
+from scos_framework.search.toolbox import operator_choices
+from scos_framework.study.design import Job
+
+OURS, FIRST_VERSION = "scos-framework", "0.1.0"
+
+
+def run_key(job: Job, problem: Problem) -> str:
+    """A hash of the data, settings, budget, seed and code."""
+    return _key(job, problem, _code)
+
+
+def first_release_key(job: Job, problem: Problem) -> str | None:
+    """The run's key in the first release, if that release's run still holds.
+
+    It does under a budget of evaluations, for the built-ins in `first_release.json`: their source
+    has changed since, but their seeded fronts have not.
+    """
+    if job.seconds or problem.model.inexact:
+        return None
+
+    def released(entry: Entry) -> tuple[str, str]:
+        if entry.origin != OURS:
+            return _code(entry)
+        return FIRST_VERSION, _first_hashes().get(entry.name, "")
+
+    return _key(job, problem, released)
+
+
+def _key(job: Job, problem: Problem, code_of: Callable[[Entry], tuple[str, str]]) -> str:
+    plugins = problem.inputs.plugins
+    chosen = choose_algorithm(problem.inputs.settings.algorithm, job.algorithm, plugins)
+    used = {chosen.name, *problem.model.measures}
+    used |= {block.kind for block in problem.workflow.structures}
+    used |= {split_choice(choice, role)[0] for role, choice in operator_choices(chosen.plugin)}
+    code = sorted(
+        (entry.name, entry.origin, *code_of(entry))
+        for entry in plugins.entries
+        if entry.name in used or entry.kind == "carbon sub-model"
+    )
+    options = chosen.plugin.model_dump(mode="json")
+    run = [chosen.name, options, job.seed, job.seconds, job.evaluations]
+    content = json.dumps([problem.fingerprint, run, code], sort_keys=True)
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+def _code(entry: Entry) -> tuple[str, str]:
+    """A researcher edits a plugin far more often than its version, so its source counts too."""
+    return entry.version, _source_hash(entry.plugin)
+
+
+@cache
+def _source_hash(plugin: type) -> str:
+    with suppress(TypeError, OSError):
+        source = Path(inspect.getfile(plugin)).read_bytes().replace(b"\r\n", b"\n")
+        return hashlib.sha256(source).hexdigest()
+    return ""
+
+
+@cache
+def _first_hashes() -> dict[str, str]:
+    files = json.loads(Path(__file__).with_name("first_release.json").read_text())
+    return {name: digest for names, digest in files.items() for name in names.split()}

@@ -1,0 +1,162 @@
+"""Formulas over a plan's figures.
+
+A workflow is reduced once to a formula for each aggregate. The formula is then evaluated on
+batches of plans, and read by solvers that want to see the structure.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from scos_framework.arrays import Floats
+
+Value = Floats | float
+"""A node's value: one for each plan, or one for all."""
+
+
+class Run(NamedTuple):
+    """The figure of the candidate chosen for a task."""
+
+    task: str
+
+
+class Leg(NamedTuple):
+    """The figure of the leg between two tasks' candidates. None is the demander."""
+
+    origin: str | None
+    target: str | None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Fold:
+    """`start` and the weighted terms, combined by np.add, multiply, maximum or minimum."""
+
+    operation: np.ufunc
+    start: float
+    terms: tuple["Formula", ...]
+    weights: tuple[float, ...]
+    averaged: bool = False  # whether it holds a mean over chances
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Call:
+    """Any function of arrays that hold one value for each plan."""
+
+    function: Callable[..., Floats]
+    terms: tuple["Formula", ...]
+    increasing: bool
+    averaged: bool
+
+
+Formula = Run | Leg | Fold | Call
+"""A node of an expression graph. Nodes may be shared, and are never changed once made."""
+
+
+def is_averaged(formula: Formula) -> bool:
+    """Whether it holds a mean over chances."""
+    return isinstance(formula, Fold | Call) and formula.averaged
+
+
+def add(
+    terms: Iterable[Formula | float],
+    weights: Iterable[float] | None = None,
+    *,
+    averaged: bool = False,
+) -> Fold:
+    """The weighted sum. Say `averaged` when the weights come from chance."""
+    items = list(terms)
+    start = 0.0
+    merged: dict[Formula, float] = {}
+    for term, weight in zip(items, [1.0] * len(items) if weights is None else weights, strict=True):
+        if not weight:
+            continue
+        if isinstance(term, (float, int)):
+            start += weight * term
+            continue
+        averaged |= is_averaged(term)
+        if isinstance(term, Fold) and term.operation is np.add:
+            start += weight * term.start
+            for inner, factor in zip(term.terms, term.weights, strict=True):
+                merged[inner] = merged.get(inner, 0.0) + weight * factor
+        else:
+            merged[term] = merged.get(term, 0.0) + weight
+    return Fold(np.add, start, tuple(merged), tuple(merged.values()), averaged)
+
+
+def _fold(operation: np.ufunc, start: float, terms: Iterable[Formula]) -> Formula:
+    items = tuple(terms)
+    if len(items) == 1:
+        return items[0]
+    return Fold(operation, start, items, (1.0,) * len(items), any(map(is_averaged, items)))
+
+
+def multiply(terms: Iterable[Formula]) -> Formula:
+    """The product, which is 1 for no terms."""
+    return _fold(np.multiply, 1.0, terms)
+
+
+def maximum(terms: Iterable[Formula]) -> Formula:
+    """The largest of the terms."""
+    return _fold(np.maximum, -np.inf, terms)
+
+
+def minimum(terms: Iterable[Formula]) -> Formula:
+    """The smallest of the terms."""
+    return _fold(np.minimum, np.inf, terms)
+
+
+def call(function: Callable[..., Floats], *terms: Formula, increasing: bool = False) -> Formula:
+    """`function` of the terms' arrays. Solvers see through an increasing function of one term."""
+    if not all(isinstance(term, Formula) for term in terms):
+        raise TypeError("call takes each formula as an argument of its own: call(function, *terms)")
+    return Call(function, terms, increasing, any(map(is_averaged, terms)))
+
+
+def in_order(formula: Formula) -> list[Formula]:
+    """Every node once, each after its terms. Long workflows are too deep for recursion."""
+    done: dict[Formula, None] = {}
+    stack: list[tuple[Formula, bool]] = [(formula, False)]
+    while stack:
+        node, ready = stack.pop()
+        if ready or isinstance(node, Run | Leg):
+            done[node] = None
+        elif node not in done:
+            stack.append((node, True))
+            stack.extend((term, False) for term in reversed(node.terms))
+    return list(done)
+
+
+def combine(node: Fold | Call, values: Sequence[Value]) -> Value:
+    """A node's value, given the values of its terms."""
+    if isinstance(node, Call):
+        return node.function(*np.broadcast_arrays(*map(np.atleast_1d, values)))
+    weighted = (x if w == 1 else w * x for x, w in zip(values, node.weights, strict=True))
+    return reduce(node.operation, weighted, node.start)
+
+
+def compute(nodes: Sequence[Formula], leaf: Callable[[Run | Leg], Value]) -> dict[Formula, Value]:
+    """The value of each of the nodes from `in_order`, given the leaves' numbers or arrays."""
+    values: dict[Formula, Value] = {}
+    for node in nodes:
+        if isinstance(node, Run | Leg):
+            values[node] = leaf(node)
+        else:
+            values[node] = combine(node, [values[term] for term in node.terms])
+    return values
+
+
+def takes_mean_too_early(formula: Formula) -> bool:
+    """Whether anything but a sum is applied to a mean, which gives no true expectation."""
+    return any(
+        is_averaged(node) and not (isinstance(node, Fold) and node.operation is np.add)
+        for node in in_order(formula)
+    )
+
+
+def only_maxima(formula: Formula) -> bool:
+    """Whether it is all sums and maxima, for which a mean taken too early can only be too low."""
+    inner = (node for node in in_order(formula) if isinstance(node, Fold | Call))
+    return all(isinstance(node, Fold) and node.operation in (np.add, np.maximum) for node in inner)

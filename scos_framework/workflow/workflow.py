@@ -1,0 +1,99 @@
+"""A workflow: its tasks, its graph, and the formula that each aggregate reduces to."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeGuard
+
+import numpy as np
+
+from scos_framework.errors import InputError
+from scos_framework.registry.host import Registry
+from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
+from scos_framework.workflow.formula import Formula, Leg, Run, add, compute, in_order, is_averaged
+from scos_framework.workflow.reduction import reduce_flow, reduce_product
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+AGGREGATES = ("total", "duration", "product", "mean")
+AGGREGATES_WITH_LEGS = ("total", "duration")
+
+
+class Workflow:
+    """Built from the problem file's syntax or from a networkx DiGraph of tasks."""
+
+    def __init__(self, source: object, plugins: Registry | None = None) -> None:
+        plugins = plugins or Registry()
+        if is_graph(source):
+            from scos_framework.workflow.graph_in import tree_of
+
+            self.root = tree_of(source, plugins)
+        else:
+            self.root = parse(source, plugins)
+        self.tasks = tuple(tasks_of(self.root))
+        self._formulas: dict[str, Formula] = {}
+
+    @property
+    def spec(self) -> list[Spec]:
+        """The workflow in the problem file's syntax."""
+        return [unparse(part) for part in self.root.parts]
+
+    @property
+    def graph(self) -> "nx.DiGraph[str]":
+        """A new DiGraph of the tasks, from which the workflow can be rebuilt."""
+        from scos_framework.workflow.graph_out import graph_of
+
+        return graph_of(self.root)
+
+    @property
+    def series(self) -> list[Part]:
+        """The composite steps that run one after another."""
+        return list(_flattened(self.root, self.root.kind))
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        """Every leg that can occur."""
+        return tuple(node for node in in_order(self.formula("total")) if isinstance(node, Leg))
+
+    @property
+    def has_chance(self) -> bool:
+        """Whether chance decides which tasks run, or how often."""
+        return is_averaged(self.formula("total"))
+
+    @cached_property
+    def structures(self) -> list[Block]:
+        """Every block, outermost first."""
+        return list(blocks_of(self.root))
+
+    def formula(self, aggregate: str) -> Formula:
+        """The formula of an aggregate, over the figures of runs and legs."""
+        if aggregate not in self._formulas:
+            if aggregate == "mean":
+                formula = self._mean()
+            elif aggregate == "product":
+                formula = reduce_product(self.root)
+            else:
+                formula = reduce_flow(self.root, aggregate)
+            self._formulas[aggregate] = formula
+        return self._formulas[aggregate]
+
+    def _mean(self) -> Formula:
+        total = self.formula("total")
+        values = compute(in_order(total), lambda leaf: float(isinstance(leaf, Run)))
+        runs = float(np.sum(values[total]))
+        if not runs > 0:
+            raise InputError("workflow: no task can ever run")
+        return add([total], [1 / runs])
+
+
+def is_graph(source: object) -> TypeGuard["nx.Graph[str]"]:
+    """Whether it is a networkx graph. Asking networkx would cost every run its import."""
+    return hasattr(source, "is_directed")
+
+
+def _flattened(part: Part, sequence: str) -> Iterator[Part]:
+    if isinstance(part, Block) and part.kind == sequence:
+        for inner in part.parts:
+            yield from _flattened(inner, sequence)
+    else:
+        yield part
