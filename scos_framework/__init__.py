@@ -1,19 +1,24 @@
 """Choose providers for a multi-step job. Plugin authors import `scos_framework.plugin`."""
 
-from scos_framework.api.deciding import decide
-from scos_framework.api.evaluating import evaluate
-from scos_framework.api.solving import solve, toolbox
-from scos_framework.errors import InputError
-from scos_framework.problem.examples import init
-from scos_framework.problem.loading import load
-from scos_framework.problem.problem import Problem
-from scos_framework.result.result import Result
-from scos_framework.result.storage import load_result
-from scos_framework.study.comparing import compare
-from scos_framework.study.generating import generate
-from scos_framework.workflow.workflow import Workflow
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from scos_framework.api.deap_toolbox import toolbox
+    from scos_framework.api.deciding import decide
+    from scos_framework.api.evaluating import evaluate
+    from scos_framework.api.solving import solve
+    from scos_framework.errors import InputError
+    from scos_framework.problem.examples import init
+    from scos_framework.problem.loading import load
+    from scos_framework.problem.problem import Problem
+    from scos_framework.result.result import Result
+    from scos_framework.result.storage import load_result
+    from scos_framework.study.comparing import compare
+    from scos_framework.study.generating import generate
+    from scos_framework.workflow.workflow import Workflow
+
+__version__ = "0.2.0"
 
 __all__ = [
     "InputError",
@@ -30,3 +35,33 @@ __all__ = [
     "solve",
     "toolbox",
 ]
+
+# Names are imported on first use, so that the command can answer Ctrl-C from its first moment.
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "problem.problem",
+    "Result": "result.result",
+    "Workflow": "workflow.workflow",
+    "compare": "study.comparing",
+    "decide": "api.deciding",
+    "evaluate": "api.evaluating",
+    "generate": "study.generating",
+    "init": "problem.examples",
+    "load": "problem.loading",
+    "load_result": "result.storage",
+    "solve": "api.solving",
+    "toolbox": "api.deap_toolbox",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "plugin":
+        return import_module(f"{__name__}.plugin")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

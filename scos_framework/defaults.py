@@ -15,6 +15,7 @@ PARALLEL = "parallel"
 SELECTIVE = "selective"
 LOOP = "loop"
 NETWORK = "network"
+STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK)
 
 ALGORITHM = "auto"
 PROVING_ALGORITHM = "exact"  # gives a study its reference fronts

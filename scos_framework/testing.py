@@ -8,19 +8,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scos_framework import defaults
+from scos_framework.analysis.chances import disagree, distributions
 from scos_framework.api.solving import solve
 from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import choose_decider
+from scos_framework.errors import InputError
+from scos_framework.pareto.dominance import is_non_dominated
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
 from scos_framework.registry.kinds import overrides
 from scos_framework.registry.options import Config
+from scos_framework.result.result import Result
 from scos_framework.search.budget import Budget
 from scos_framework.search.operators import Operator
 from scos_framework.search.roles import METHODS
@@ -40,6 +44,10 @@ __all__ = [
 Options = Mapping[str, object] | None
 Plugins = Iterable[object]
 SHAPES = ((1,), (2, 2), (3, 1, 5), (4, 6, 3, 5, 2, 7))
+
+
+class ContractError(InputError, AssertionError):
+    """A fault that scos itself refuses, met during a check."""
 
 
 def check_objective(
@@ -78,7 +86,7 @@ def check_carbon_model(
 def check_structure(
     name: str, *, parts: int = 2, options: Options = None, plugins: Plugins = ()
 ) -> None:
-    """With `parts` tasks, t1 and on, in it: each aggregate it defines, and its graph both ways."""
+    """With `parts` tasks, t1 and on, in it: each aggregate, its simulation and its graph."""
     registry = _described("structure", name, plugins)
     inner = [f"t{number}" for number in range(1, parts + 1)]
     workflow = ["t0", {name: inner, **(options or {})}, f"t{parts + 1}"]
@@ -86,8 +94,13 @@ def check_structure(
     optional = (Structure.duration, Structure.product)
     for aggregate in ("total", "mean", *(x.__name__ for x in optional if overrides(structure, x))):
         settings = {"workflow": workflow, "objectives": {defaults.COST: {"aggregate": aggregate}}}
-        problem = _sample((3,) * (parts + 2), registry, optimise=[defaults.COST], **settings)
+        try:
+            problem = _sample((3,) * (parts + 2), registry, optimise=[defaults.COST], **settings)
+        except InputError as error:
+            raise ContractError(*error.faults) from error
         _check_values(problem)
+        if overrides(structure, Structure.simulate):
+            _check_simulation(problem, aggregate)
         rebuilt = Workflow(problem.workflow.graph, registry)
         same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))
         _require(same, f"{aggregate} differs when rebuilt from its graph")
@@ -118,7 +131,7 @@ def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()
         _require(first.front == second.front, "one seed should give one front")
         _require(first.algorithm["evaluations"] <= 250, "it overspent its evaluations")
         if first.status == "optimal":
-            _require(len(first.front) == _front_size(problem), "it returned True without a proof")
+            _require(_is_whole_front(first, problem), "it returned True without a proof")
     _require(state == _global_state(), "it should leave the global random state alone")
 
 
@@ -186,10 +199,23 @@ def _optimum(problem: Problem) -> Floats:
     return _all_values(problem).min(axis=0)
 
 
-def _front_size(problem: Problem) -> int:
-    values = _all_values(problem)
-    costs = problem.model.costs(values)[problem.model.violation(values) == 0]
-    return int(moocore.is_nondominated(costs).sum())
+def _is_whole_front(result: Result, problem: Problem) -> bool:
+    model, values = problem.model, _all_values(problem)
+    costs = model.costs(values)[model.violation(values) == 0]
+    true = np.sort(costs[is_non_dominated(costs)], axis=0)
+    found = np.sort(alternatives_of(result).values * model.signs, axis=0)
+    return true.shape == found.shape and np.allclose(true, found, rtol=1e-9, atol=0)
+
+
+def _check_simulation(problem: Problem, aggregate: str) -> None:
+    model = problem.model
+    plans = np.random.default_rng(0).integers(model.sizes, size=(6, len(model.tasks)))
+    for plan, [expected] in zip(plans, model.evaluate(plans), strict=True):
+        simulated = distributions(model, plan, seed=0)[0][defaults.COST]
+        _require(
+            model.inexact or not disagree(simulated, expected),
+            f"simulate gives {simulated['mean']:.4g} for {aggregate}, not {expected:.4g}",
+        )
 
 
 def _operate(problem: Problem, role: str, choice: Config) -> ArrayLike:

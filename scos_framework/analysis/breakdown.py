@@ -3,8 +3,9 @@
 import numpy as np
 
 from scos_framework.analysis.simulation import Simulation
-from scos_framework.arrays import Ints, tidy
+from scos_framework.arrays import Ints
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.noise import tidy
 from scos_framework.result.records import Breakdown, Drawing, Timeline, Unavailable
 from scos_framework.workflow.blocks import Block
 from scos_framework.workflow.formula import Leg, Run, add
@@ -18,7 +19,7 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
     weights = dict(zip(total.terms, total.weights, strict=True))
     runs = np.array([weights.get(Run(task), 0.0) for task in model.tasks])
     rows = plan + model.offsets
-    legs = {leg: model.route(plan, leg) for leg in model.legs}
+    legs = dict(zip(model.legs, model.routes_of(plan[None])[0].tolist(), strict=True))
     is_sum = all(isinstance(term, Run | Leg) for term in total.terms)
     return {
         "workflow": _drawing(model.workflow.root),
@@ -69,7 +70,10 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
         simulation = Simulation(model, plan, None)
     except CannotSimulate as cause:
         return {"unavailable": str(cause)}
-    visits = simulation.visits
+    visits, name = simulation.visits, simulation.durations[0]
+    expected = model.expected(plan)[name]
+    if not (simulation.dice.used or np.isclose(visits[-1].finish[1, 0], expected, atol=0)):
+        return {"unavailable": f"a structure's `simulate` disagrees with its formula for {name}"}
     critical = {len(visits) - 1}
     for number in reversed(range(len(visits))):
         if number in critical:
@@ -79,7 +83,7 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
             before = (n for n in earlier if visits[n].finish[1, 0] == visit.sources[source][1, 0])
             critical.add(-1 if source is None else next(before))
     return {
-        "quantity": simulation.durations[0],
+        "quantity": name,
         "by_chance": simulation.dice.used,
         "end": tidy(visits[-1].finish[1, 0]),
         "runs": [

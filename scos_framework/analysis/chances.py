@@ -3,8 +3,9 @@
 import numpy as np
 
 from scos_framework.analysis.simulation import Simulation
-from scos_framework.arrays import Ints, tidy
+from scos_framework.arrays import Floats, Ints
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.noise import tidy
 from scos_framework.result.records import (
     Distribution,
     LimitChance,
@@ -15,6 +16,7 @@ from scos_framework.result.records import (
 from scos_framework.workflow.trials import CannotSimulate
 
 TRIALS = 20_000
+RARE = 1e-3
 
 
 def simulate(model: Model, plan: Ints, seed: int) -> SimulationRecord | Unavailable | None:
@@ -22,9 +24,36 @@ def simulate(model: Model, plan: Ints, seed: int) -> SimulationRecord | Unavaila
     if not model.workflow.has_chance:
         return None
     try:
-        played = Simulation(model, plan, np.random.default_rng(seed), TRIALS)
+        quantities, outcomes = distributions(model, plan, seed)
     except CannotSimulate as cause:
         return {"unavailable": str(cause)}
+    quantities.pop(MISSING_ROUTES, None)
+    expected = model.expected(plan)
+    notes = []
+    for name in [name for name in quantities if name not in model.inexact]:
+        if model.workflow.has_third_party_structures and disagree(quantities[name], expected[name]):
+            mean = quantities.pop(name)["mean"]
+            notes.append(
+                f"The simulation leaves out {name}: a structure's `simulate` gives {mean:.4g}, "
+                f"where its formula gives {expected[name]:.4g}."
+            )
+    limits: list[LimitChance] = [
+        {
+            **limit_record(limit),
+            "chance": float(np.mean(limit.violation(outcomes[limit.name]) == 0)),
+        }
+        for limit in model.limits
+        if limit.name in quantities
+    ]
+    record = SimulationRecord(trials=TRIALS, seed=seed, quantities=quantities, limits=limits)
+    return {**record, "notes": notes} if notes else record
+
+
+def distributions(
+    model: Model, plan: Ints, seed: int
+) -> tuple[dict[str, Distribution], dict[str, Floats]]:
+    """Each quantity's distribution, and its value in each trial. Raises CannotSimulate."""
+    played = Simulation(model, plan, np.random.default_rng(seed), TRIALS)
     outcomes = {}
     quantities: dict[str, Distribution] = {}
     for name, measure in played.measures.items():
@@ -45,13 +74,11 @@ def simulate(model: Model, plan: Ints, seed: int) -> SimulationRecord | Unavaila
             "median": tidy(median),
             "p90": tidy(high),
         }
-    quantities.pop(MISSING_ROUTES, None)
-    limits: list[LimitChance] = [
-        {
-            **limit_record(limit),
-            "chance": float(np.mean(limit.violation(outcomes[limit.name]) == 0)),
-        }
-        for limit in model.limits
-        if limit.name in quantities
-    ]
-    return {"trials": TRIALS, "seed": seed, "quantities": quantities, "limits": limits}
+    return quantities, outcomes
+
+
+def disagree(simulated: Distribution, expected: float) -> bool:
+    """Whether the gap is more than sampling explains. Rare outcomes may never be drawn at all."""
+    return abs(simulated["mean"] - expected) > 5 * simulated["standard_error"] + RARE * abs(
+        expected
+    )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from scos_framework.arrays import tidy
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.noise import tidy
 from scos_framework.result.records import Conflict, limit_record
 from scos_framework.search.archive import limited
 from scos_framework.search.population import Population

@@ -37,7 +37,8 @@ class Simulation:
         self.durations = [n for n, each in self.measures.items() if each.aggregate == "duration"]
         self.dice = Dice(rng)
         self.visits: list[Visit] = []
-        self._legs, self._steps = set(model.legs), 0
+        self._routes = dict(zip(model.legs, model.routes_of(plan[None])[0].tolist(), strict=True))
+        self._steps = 0
         self.counts = np.zeros(trials)  # of task runs
         self.values = {
             name: np.full(trials, float(each.aggregate == "product"))
@@ -88,9 +89,8 @@ class Simulation:
         return np.array([0, *(figures.get(name, 0) for name in self.durations)], float)[:, None]
 
     def _leg(self, *ends: str | None) -> dict[str, float]:
-        if Leg(*ends) not in self._legs:
+        if (route := self._routes.get(Leg(*ends))) is None:
             return {}
-        route = self.model.route(self.plan, Leg(*ends))
         return {
             n: float(each.legs[route]) for n, each in self.measures.items() if each.legs is not None
         }

@@ -18,6 +18,7 @@ from scos_framework.problem.loading import read_config
 from scos_framework.problem.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
+from scos_framework.result.records import available
 from scos_framework.result.result import Result
 from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
@@ -78,6 +79,10 @@ def _decided_again(
         if decided.best.plan == saved.best.plan:
             return decided
         warnings = [*decided.warnings, f"The new plan cannot be broken down: {error}"]
+        origins = saved.provenance.get("plugins", {})
+        if files := [name for name in origins if name.endswith(".py")]:
+            remedy = f"--allow-local-plugins --set plugins={','.join(files)}"
+            warnings.append(f"To keep the breakdown, pass {remedy}, with the paths from here.")
         return replace(decided, breakdown=None, simulation=None, warnings=warnings)
 
 
@@ -85,4 +90,8 @@ def detailed(result: Result, model: Model) -> Result:
     """The result with its first plan broken down and simulated."""
     plan = np.array(model.genes(result.best.plan, "front"))
     simulation = simulate(model, plan, result.algorithm.get("seed", 0))
-    return replace(result, breakdown=break_down(model, plan), simulation=simulation)
+    played = available(simulation)
+    notes = played.get("notes", []) if played else []
+    warnings = list(dict.fromkeys([*result.warnings, *notes]))
+    breakdown = break_down(model, plan)
+    return replace(result, breakdown=breakdown, simulation=simulation, warnings=warnings)

@@ -9,10 +9,10 @@ import numpy as np
 from scos_framework.analysis.breakdown import break_down
 from scos_framework.analysis.chances import simulate
 from scos_framework.api.solving import objectives_of, solve
-from scos_framework.arrays import NOISE, tidy
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.errors import InputError
 from scos_framework.model.model import MISSING_ROUTES
+from scos_framework.noise import tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
@@ -57,8 +57,10 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
         warnings.append("The result comes from other data or settings than the problem has now.")
     beaten_by = []
     if result.front:
-        own = model.costs(values)
-        gains, noise = own - alternatives_of(result).values * model.signs, NOISE * np.abs(own)
+        gains = model.costs(values) - alternatives_of(result).values * model.signs
+        # The result's values are rounded, so the plan's own rounding counts as noise too.
+        rounding = np.abs(values - [tidy(value) for value in values[0]])
+        noise = (model.noise(genes[None], values) + rounding)[:, : len(model.objectives)]
         beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
         beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
     return Evaluation(

@@ -2,35 +2,37 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
-from deap.base import Toolbox
 
 from scos_framework.analysis.conflict import explain
 from scos_framework.api.deciding import detailed
-from scos_framework.arrays import Ints, tidy
+from scos_framework.api.plans import read_plans
+from scos_framework.arrays import Ints
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.ranking import ranked
 from scos_framework.decision.scoring import Decider, choose_decider
 from scos_framework.errors import InputError
+from scos_framework.interrupts import held, take_interrupt
 from scos_framework.model.model import Model
+from scos_framework.noise import tidied
 from scos_framework.problem.problem import Problem
-from scos_framework.registry.options import Choice, validated
+from scos_framework.registry.options import Choice
+from scos_framework.result.records import AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
 from scos_framework.result.snapshot import freeze
-from scos_framework.search.budget import Budget
 from scos_framework.search.population import Population
 from scos_framework.search.running import (
     Chosen,
-    check_budget,
+    Outcome,
     check_fit,
     choose_algorithm,
     run_search,
 )
-from scos_framework.search.search import Search
-from scos_framework.search.toolbox import Breeding, build_toolbox
 
-WarmStart = Result | Iterable[Mapping[str, str]]
+WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str]]
 
 
 def solve(
@@ -46,40 +48,61 @@ def solve(
     """Find the front and recommend a plan.
 
     `algorithm` replaces the problem's: a name, or a dict of options with or without a `name`.
+    `warm_start` is a result, some plans, or a file of either.
     `progress` is called with the fraction done. On Ctrl-C the best so far is returned, with
     `interrupted` set.
     """
-    model = problem.model
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
-    outcome = run_search(
-        model,
-        problem.inputs.plugins,
-        chosen,
-        seed=seed,
-        seconds=time_limit,
-        evaluations=evaluations,
-        warm_start=None if warm_start is None else _warm_plans(model, warm_start, warnings),
-        observer=(lambda search: progress(search.fraction)) if progress else None,
-    )
+    known = None if warm_start is None else _warm_plans(problem, warm_start, warnings)
+    with held():
+        outcome = run_search(
+            problem.model,
+            problem.inputs.plugins,
+            chosen,
+            seed=seed,
+            seconds=time_limit,
+            evaluations=evaluations,
+            warm_start=known,
+            observer=(lambda search: progress(search.fraction)) if progress else None,
+        )
+        budget = BudgetRecord(seconds=time_limit, evaluations=evaluations and int(evaluations))
+        record = _algorithm_record(chosen, outcome, int(seed), budget)
+        result = _result(problem, outcome, record, decider, warnings)
+        return replace(result, interrupted=take_interrupt() or outcome.interrupted)
+
+
+def _algorithm_record(
+    chosen: Chosen, outcome: Outcome, seed: int, budget: BudgetRecord
+) -> AlgorithmRecord:
+    return {
+        "name": chosen.name,
+        "seed": seed,
+        "evaluations": outcome.search.budget.spent,
+        "seconds": round(outcome.seconds, 4),
+        "budget": budget,
+        "options": chosen.plugin.model_dump(mode="json"),
+        "notes": outcome.search.notes,
+    }
+
+
+def _result(
+    problem: Problem,
+    outcome: Outcome,
+    record: AlgorithmRecord,
+    decider: Decider,
+    warnings: list[str],
+) -> Result:
+    model = problem.model
     search, best = outcome.search, outcome.best
     result = Result(
         outcome.status,
-        algorithm={
-            "name": chosen.name,
-            "seed": int(seed),
-            "evaluations": search.budget.spent,
-            "seconds": round(outcome.seconds, 4),
-            "budget": {"seconds": time_limit, "evaluations": evaluations and int(evaluations)},
-            "options": chosen.plugin.model_dump(mode="json"),
-            "notes": search.notes,
-        },
+        algorithm=record,
         objectives=objectives_of(model),
         decision={"name": decider.name, "weights": {}},
         front=[],
         warnings=warnings,
         name=problem.name,
-        interrupted=outcome.interrupted,
         history=search.history.entries(),
         settings=problem.settings,
         provenance={"inputs": problem.fingerprint, "plugins": problem.inputs.plugins.versions()},
@@ -95,13 +118,14 @@ def solve(
 def _unranked(model: Model, best: Population) -> list[RankedPlan]:
     providers = np.array([name for names in model.providers for name in names], object)
     plans = providers[best.plans + model.offsets].tolist()
-    values = best.values[:, : len(model.objectives)].tolist()
+    count, noise = len(model.objectives), model.noise(best.plans, best.values)
+    values = zip(*tidied(best.values[:, :count], noise[:, :count]), strict=True)
     return [
         RankedPlan(
             0,
             0,
             dict(zip(model.tasks, plan, strict=True)),
-            dict(zip(model.objectives, map(tidy, row), strict=True)),
+            dict(zip(model.objectives, row, strict=True)),
         )
         for plan, row in zip(plans, values, strict=True)
     ]
@@ -123,19 +147,6 @@ def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[Chosen, 
     return chosen, decider
 
 
-def toolbox(problem: Problem, *, seed: int = 0, **operators: object) -> Toolbox:
-    """A `deap.base.Toolbox` for a loop of your own. Keywords are those of `[algorithm]`."""
-    check_budget(seed, None, None)
-    written = {
-        k: v for k, v in problem.inputs.settings.algorithm.items() if k in Breeding.model_fields
-    }
-    options = validated(Breeding, written | operators, "algorithm")
-    search = Search(problem.model, problem.inputs.plugins, seed, Budget(), open_ended=True)
-    box = build_toolbox(search, options)
-    box.register("named", problem.model.named)
-    return box
-
-
 def objectives_of(model: Model) -> list[ObjectiveRecord]:
     """A model's objectives, as a result lists them."""
     return [
@@ -149,9 +160,11 @@ def _other_names(problem: Problem) -> list[str]:
     return [*problem.inputs.plugins.names("objective"), *columns]
 
 
-def _warm_plans(model: Model, given: WarmStart, warnings: list[str]) -> Ints | None:
+def _warm_plans(problem: Problem, given: WarmStart, warnings: list[str]) -> Ints | None:
     """An earlier result may name providers who have since gone; a user's own plans may not."""
-    plans = []
+    model, plans = problem.model, []
+    if isinstance(given, str | PathLike):
+        given = read_plans(Path(given), problem)
     if isinstance(given, Result):
         for entry in given.front:
             try:

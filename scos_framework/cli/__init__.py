@@ -1,25 +1,24 @@
 """The `scos` command."""
 
-import gc
-import os
+import signal
 import sys
 
-from scos_framework.cli.commands import app
-from scos_framework.cli.terminal import BAD_INPUT, INTERRUPTED, complain
-from scos_framework.errors import InputError
+INTERRUPTED = 130  # the exit status
 
 
 def main(arguments: list[str] | None = None) -> None:
-    gc.freeze()  # what the imports made is here to stay, and collecting it slows a short run
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a legacy code page must not crash on a name
-            stream.reconfigure(errors="backslashreplace")
+    """Run the command, and exit with its status."""
+    # Nothing heavy is imported before this point, so no Ctrl-C can end in a traceback.
     try:
-        app(arguments, prog_name="scos")
-    except InputError as error:
-        if os.environ.get("SCOS_TRACEBACK"):
-            raise
-        complain(str(error))
-        sys.exit(BAD_INPUT)
+        from scos_framework.interrupts import held, treat_sigterm_as_ctrl_c
+
+        treat_sigterm_as_ctrl_c()
+        with held():  # an interrupt inside a compiled module's import turns into other errors
+            from scos_framework.cli.running import run
+        run(arguments)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        if arguments is None:  # the process is ending, and has nothing left to interrupt
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.SIG_IGN)

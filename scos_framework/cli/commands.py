@@ -10,17 +10,18 @@ from typer import Argument, Exit, Option, Typer
 import scos_framework as scos
 from scos_framework.api.plans import read_plans
 from scos_framework.api.solving import prepare
+from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_result
 from scos_framework.cli.study_commands import compare, generate
-from scos_framework.cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say, warn
-from scos_framework.formats.writing import prepare_folder
+from scos_framework.cli.terminal import NO_PLAN, progress_bar, say, warn
+from scos_framework.interrupts import held
 from scos_framework.problem.examples import STARTER
 from scos_framework.problem.loading import keys_in, locate
 from scos_framework.registry.host import Registry
-from scos_framework.report.saving import RESULT_FILES
+from scos_framework.report.saving import RESULT_FILES, claim_for_result
 from scos_framework.report.wording import conflict_sentences
 
 app = Typer(
@@ -60,18 +61,21 @@ def solve(
     problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes)
     known = read_plans(warm_start, problem) if warm_start else None
     if out:
-        prepare_folder(out, RESULT_FILES)
-    with keys_in(locate(source)), progress_bar("Searching") as progress:
-        result = scos.solve(
-            problem,
-            options | ({"name": algorithm} if algorithm else {}),
-            seed=seed,
-            time_limit=time_limit,
-            evaluations=evaluations,
-            warm_start=known,
-            progress=progress,
-        )
-    _deliver(result, as_json, out)
+        claim_for_result(out)
+    with held():  # from the end of the search until the result is safe
+        with keys_in(locate(source)), progress_bar("Searching") as progress:
+            result = scos.solve(
+                problem,
+                options | ({"name": algorithm} if algorithm else {}),
+                seed=seed,
+                time_limit=time_limit,
+                evaluations=evaluations,
+                warm_start=known,
+                progress=progress,
+            )
+        # An empty result must not take the place of an earlier one.
+        is_empty = result.interrupted and not (result.front or result.conflict)
+        _deliver(result, as_json, None if is_empty else out)
     raise Exit(INTERRUPTED if result.interrupted else 0 if result.front else NO_PLAN)
 
 
@@ -86,12 +90,13 @@ def decide(
 ) -> None:
     """Rank a saved result or a table of alternatives, without a search."""
     if out:
-        prepare_folder(out, RESULT_FILES)
+        claim_for_result(out)
     overrides = arg.overrides_of(sets)
     result = scos.decide(
         source, config, overrides=overrides, allow_local_plugins=allow_local_plugins
     )
-    _deliver(result, as_json, out)
+    with held():
+        _deliver(result, as_json, out)
     raise Exit(0 if result.front else NO_PLAN)
 
 
@@ -131,11 +136,12 @@ def evaluate(
 
 
 def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
-    warn(result.warnings)
+    """Save before printing, since printing can block or fail."""
     try:
         if out:
             result.save(out)
     finally:  # a full disk must not cost the user the result
+        warn(result.warnings)
         if as_json:
             sys.stdout.write(result.to_json())
         else:

@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import scos_framework as scos
+from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
 from scos_framework.cli.terminal import (
-    INTERRUPTED,
     RUNS_FAILED,
     complain,
     progress_bar,

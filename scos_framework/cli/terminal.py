@@ -11,7 +11,7 @@ from rich.text import Text
 
 from scos_framework.report.wording import printable
 
-RUNS_FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
+RUNS_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
 PIPED_WIDTH = 160
 
 

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from scos_framework.arrays import NOISE, Floats
+from scos_framework.arrays import Floats
 from scos_framework.errors import InputError, suggestion
+from scos_framework.noise import roundoff
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Alternatives:
         """1 at each objective's best and 0 at its worst; 1 throughout if it is constant."""
         gains = self.values * [1 if sense == "max" else -1 for sense in self.senses]
         worst, spread = gains.min(axis=0), np.ptp(gains, axis=0)
-        varies = spread > NOISE * np.abs(gains).max(axis=0)
+        varies = spread > roundoff(0) * np.abs(gains).max(axis=0)
         return np.where(varies, (gains - worst) / np.where(varies, spread, 1), 1.0)
 
     def column(self, name: str, place: str) -> int | None:

@@ -5,15 +5,15 @@ from collections import Counter
 import numpy as np
 
 from scos_framework import defaults
-from scos_framework.arrays import tidy
 from scos_framework.errors import InputError
+from scos_framework.noise import tidy
 from scos_framework.problem.assembly import limits_of
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.measures import measure_all, offered_objectives
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
-from scos_framework.tables.data import Data
+from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.headers import SUMMARY_WORDS, fold
 from scos_framework.tables.table import NAME_COLUMNS, Table
 
@@ -25,7 +25,9 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     if not len(table):
         raise InputError(f"{table.source}: has no alternatives")
     table.adapt(settings.data.columns, settings.data.decimal)
-    data = Data("", table, Table("transport", [], range(0)), {}, plugins, list(plugins.warnings))
+    data = Data(
+        "", table, Table("transport", [], range(0)), Tables(), plugins, list(plugins.warnings)
+    )
     names = _objectives(data, settings)
     measures = measure_all(data, settings, names)
     if scored := [name for name, measure in measures.items() if measure.score]:

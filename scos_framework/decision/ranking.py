@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from scos_framework.arrays import Floats, tidy
+from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Decider, tie_order
+from scos_framework.noise import tidy
 from scos_framework.result.result import RankedPlan, Result
 
 

@@ -4,12 +4,14 @@ import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from scos_framework.errors import InputError, suggestion
 from scos_framework.formats.sheet import Sheet
 from scos_framework.formats.workbook_formats import Displays, inspect
+from scos_framework.interrupts import patiently
 from scos_framework.tables.headers import key_of
 from scos_framework.tables.numerals import Amount, Cell
 
@@ -23,7 +25,7 @@ class Workbook:
         self.path = path
         with self._reading():
             self._displays: Displays = inspect(content, path.name)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            self._book = patiently(partial(CalamineWorkbook.from_filelike, io.BytesIO(content)))
         self.names: list[str] = list(self._book.sheet_names)
 
     def named(self, name: str) -> str | None:
@@ -33,7 +35,7 @@ class Workbook:
         if not (own := name if name in self.names else self.named(name)):
             raise InputError(f"{self.path.name}: no sheet {name!r}{suggestion(name, self.names)}")
         with self._reading():
-            data = self._book.get_sheet_by_name(own)
+            data = patiently(partial(self._book.get_sheet_by_name, own))
             rows: list[list[Any]] = data.to_python(skip_empty_area=False) if data.end else []
             for (row, column), shown in self._displays(own, rows):
                 rows[row][column] = shown

@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from scos_framework.arrays import tidy
 from scos_framework.errors import InputError
 from scos_framework.formats.sheet import MOST_CELLS, Row
+from scos_framework.noise import tidy
 from scos_framework.tables.numerals import Amount, Cell
 from scos_framework.tables.units import is_single_money, known_unit
 

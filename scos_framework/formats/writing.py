@@ -1,14 +1,15 @@
-"""Writes files whole or not at all."""
+"""The one way to write a folder: all the files or none, and never over a user's own."""
 
 import csv
 import io
+import os
 import tempfile
-import uuid
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from scos_framework.errors import InputError
+from scos_framework.errors import Faults, InputError
+from scos_framework.interrupts import held
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -21,36 +22,63 @@ def _writing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written ({error.strerror})") from None
 
 
-def prepare_folder(folder: Path, names: Iterable[str] = ()) -> None:
-    """Make a folder and prove that it takes files, before there is any work to lose."""
+def claim_folder(
+    folder: Path, names: Iterable[str] = (), is_ours: Callable[[Path], bool] = lambda path: False
+) -> None:
+    """Make a folder, and prove that it takes these files, before there is any work to lose."""
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    for name in names:
-        if (folder / name).is_dir():
-            raise InputError(f"{folder / name}: cannot be written (it is a folder)")
+        taken = [folder / name for name in names if os.path.lexists(folder / name)]
+        Faults(
+            f"{path}: cannot be written (it is a folder)"
+            if path.is_dir()
+            else f"{path}: already exists, and would be lost; move it, or choose another folder"
+            for path in taken
+            if not (path.is_file() and is_ours(path))
+        ).raise_any()
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
-    with _writing(path):
-        try:
-            draft.write_bytes(
-                content.encode(errors="replace") if isinstance(content, str) else content
-            )
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+def write_together(
+    folder: Path, files: Mapping[str, str | bytes], outdated: Iterable[str] = ()
+) -> None:
+    """Write all the files and remove the `outdated` ones, or else leave the folder as it was."""
+    with held(), _writing(folder), tempfile.TemporaryDirectory(".tmp", ".", folder) as drafts:
+        new, old = Path(drafts, "new"), Path(drafts, "old")
+        new.mkdir()
+        old.mkdir()
+        for name, content in files.items():
+            with _writing(folder / name):
+                data = content.encode(errors="replace") if isinstance(content, str) else content
+                (new / name).write_bytes(data)
+        # The old files all leave first, so that even a crash cannot mix two runs.
+        leaving = [x for x in dict.fromkeys([*files, *outdated]) if os.path.lexists(folder / x)]
+        moves = [(folder / name, old / name) for name in leaving]
+        _move_all([*moves, *((new / name, folder / name) for name in files)])
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()
 
 
 def write_new(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write files that must not exist yet."""
-    if taken := [folder / name for name in files if (folder / name).exists()]:
-        raise InputError(*(f"{path}: already exists; choose another folder" for path in taken))
-    prepare_folder(folder)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    claim_folder(folder, files)
+    write_together(folder, files)
     return [folder / name for name in files]
+
+
+def head_of(path: Path, size: int = 2048) -> bytes:
+    """A file's first bytes, or none if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError:
+        return b""
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import blaming
 from scos_framework.model.measure import Measure
 from scos_framework.model.routes import Routes
-from scos_framework.workflow.formula import Formula, Leg, Run, Value, add, compute, in_order
+from scos_framework.workflow.formula import Formula, Leg, Run, add
+from scos_framework.workflow.tape import Tape
 
 MOST_PLANS_AT_ONCE = 1024
 MOST_FIGURES_AT_ONCE = 2**20
-CANCELLATION = 1e-14
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,29 @@ class Layout:
     legs: tuple[Leg, ...]
 
 
+class Rest(NamedTuple):
+    """The part of a formula that is no weighted sum of figures."""
+
+    tape: Tape
+    runs: Ints  # as (2, leaves): each run's row on the tape, and its task
+    legs: Ints  # likewise, with its leg
+
+    def value(self, runs: Floats, legs: Floats | None) -> Floats:
+        """Given the figures as (tasks, plans) and (legs, plans)."""
+        values = self.tape.blank(runs.shape[1])
+        values[: len(self.tape.leaves)] = 0  # legs that are not charged for
+        values[self.runs[0]] = runs.take(self.runs[1], axis=0)
+        if legs is not None:
+            values[self.legs[0]] = legs.take(self.legs[1], axis=0)
+        with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
+            return self.tape.run(values)[0]
+
+
 class Evaluator:
     """Looks up the figures of all runs and legs at once, and applies the formulas to them.
 
     Most of a formula is a weighted sum of figures, which one einsum does for all quantities.
-    Only what is left, such as the maximum over parallel branches, is worked node by node.
+    Only what is left, such as the maximum over parallel branches, goes on a tape.
     """
 
     def __init__(
@@ -40,8 +59,10 @@ class Evaluator:
         self.layout = layout
         tasks, legs = len(layout.offsets), len(layout.legs)
         self.carried = [q for q, measure in enumerate(measures) if measure.legs is not None]
-        self.run_figures = np.array([m.values for m in measures])  # (quantities, candidates)
-        self.leg_figures = np.array([measures[q].legs for q in self.carried])  # (carried, routes)
+        blank = np.zeros(len(layout.sites))  # holds the place of a score
+        # As (quantities, candidates) and (carried quantities, routes):
+        self.run_figures = np.array([blank if m.score else m.values for m in measures])
+        self.leg_figures = np.array([measures[q].legs for q in self.carried])
         self.row_of_leg = {leg: row for row, leg in enumerate(layout.legs)}
         # The demander stands after the last task.
         self.origins = np.array([layout.column_of.get(x.origin or "", tasks) for x in layout.legs])
@@ -50,11 +71,10 @@ class Evaluator:
         self.starts = np.zeros((len(measures), 1))
         self.run_weights = np.zeros((len(measures), tasks))
         leg_weights = np.zeros((len(measures), legs))
-        self.rests: dict[int, list[Formula]] = {}
+        self.rests: dict[int, Rest] = {}
         for q, formula in enumerate(formulas):
             self._split(q, formula, leg_weights[q])
         self.leg_weights = leg_weights[self.carried]
-        self.signed = [q for q, measure in enumerate(measures) if measure.is_signed]
         self.batch = max(1, min(MOST_PLANS_AT_ONCE, MOST_FIGURES_AT_ONCE // (tasks + legs)))
 
     def _split(self, q: int, formula: Formula, leg_weights: Floats) -> None:
@@ -69,7 +89,21 @@ class Evaluator:
             elif term in self.row_of_leg:
                 leg_weights[self.row_of_leg[term]] = weight
         if rest:
-            self.rests[q] = in_order(add(rest, rest.values()))
+            self.rests[q] = self._rest(add(rest, rest.values()), q in self.carried)
+
+    def _rest(self, formula: Formula, has_legs: bool) -> Rest:
+        tape = Tape([formula])
+        runs = [
+            (n, self.layout.column_of[x.task])
+            for n, x in enumerate(tape.leaves)
+            if isinstance(x, Run)
+        ]
+        legs = [
+            (n, self.row_of_leg[x])
+            for n, x in enumerate(tape.leaves)
+            if has_legs and x in self.row_of_leg
+        ]
+        return Rest(tape, *(np.array(pairs, int).reshape(-1, 2).T for pairs in (runs, legs)))
 
     def __call__(self, plans: Ints) -> Floats:
         """The values, as (plans, quantities)."""
@@ -92,19 +126,6 @@ class Evaluator:
             figures = self.leg_figures.take(routes, axis=1)
             values[self.carried] += np.einsum("qen,qe->qn", figures, self.leg_weights)
             legs = dict(zip(self.carried, figures, strict=True))
-        for q, nodes in self.rests.items():
-            values[q] += self._rest(nodes, runs[q], legs.get(q))
-        for q in self.signed:  # where figures cancel, what is left of their noise should be 0
-            dust = CANCELLATION * np.abs(runs[q]).sum(axis=0)
-            values[q, np.abs(values[q]) < dust] = 0
+        for q, rest in self.rests.items():
+            values[q] += rest.value(runs[q], legs.get(q))
         return values
-
-    def _rest(self, nodes: list[Formula], runs: Floats, legs: Floats | None) -> Floats:
-        def figure(leaf: Run | Leg) -> Value:
-            if isinstance(leaf, Run):
-                return runs[self.layout.column_of[leaf.task]]
-            row = self.row_of_leg.get(leaf)
-            return 0.0 if legs is None or row is None else legs[row]
-
-        with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
-            return np.asarray(compute(nodes, figure)[nodes[-1]])

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scos_framework.arrays import NOISE, Floats, Ints
+from scos_framework.arrays import Floats, Ints
+from scos_framework.noise import NOISE
 
 Sense = Literal["min", "max"]
 Aggregate = Literal["total", "duration", "product", "mean"]

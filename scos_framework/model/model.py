@@ -11,7 +11,9 @@ from scos_framework.arrays import LARGEST, Floats, Ints
 from scos_framework.errors import InputError, blaming, listed, suggestion
 from scos_framework.model.evaluator import Evaluator, Layout
 from scos_framework.model.measure import Limit, Measure
+from scos_framework.model.precision import Precision
 from scos_framework.model.routes import Routes
+from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import Formula, Leg, add, takes_mean_too_early
 from scos_framework.workflow.workflow import Workflow
 
@@ -83,14 +85,28 @@ class Model:
         ]
 
     @cached_property
-    def _evaluator(self) -> Evaluator:
+    def roundoff(self) -> dict[str, float]:
+        """Each quantity's noise, relative to the size of its terms."""
+        return dict(zip(self.measures, self._precision.roundoff.tolist(), strict=True))
+
+    @cached_property
+    def bits(self) -> int:
+        """How many bits `denoised` must keep of any value, so as to merge nothing but noise."""
+        return bits_within(min(self.roundoff.values()))
+
+    @cached_property
+    def _parts(self) -> tuple[Layout, list[Measure], list[Formula]]:
         layout = Layout(self.column_of, self.offsets, self.sites, self.routes, self.legs)
-        blank = Measure(np.zeros(len(self.sites)))  # holds the place of a score
-        return Evaluator(
-            layout,
-            [blank if measure.score else measure for measure in self.measures.values()],
-            [add([]) if each.score else self.formula(n) for n, each in self.measures.items()],
-        )
+        formulas = [add([]) if m.score else self.formula(n) for n, m in self.measures.items()]
+        return layout, list(self.measures.values()), formulas
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(*self._parts)
+
+    @cached_property
+    def _precision(self) -> Precision:
+        return Precision(*self._parts, self.workflow.expected_runs)
 
     def formula(self, name: str) -> Formula:
         """A quantity's formula, over its own figures."""
@@ -121,6 +137,20 @@ class Model:
         )
         return self.routes.between(origins, targets)
 
+    def routes_of(self, plans: Ints) -> Ints:
+        """`route` for all of `legs` at once, as (plans, legs)."""
+        return self.routes.between(*self.leg_ends(plans))
+
+    def leg_ends(self, plans: Ints) -> tuple[Ints, Ints]:
+        """The sites where each of `legs` starts and ends, each as (plans, legs)."""
+        sites = np.pad(self.sites[plans + self.offsets], [(0, 0), (0, 1)])  # the demander's last
+        return sites[:, self._leg_columns[0]], sites[:, self._leg_columns[1]]
+
+    @cached_property
+    def _leg_columns(self) -> Ints:
+        columns = [[self.column_of.get(task or "", -1) for task in leg] for leg in self.legs]
+        return np.array(columns, int).reshape(-1, 2).T
+
     def plans_numbered(self, start: int, stop: int) -> Ints:
         """A stretch of the list of all plans."""
         strides = np.cumprod(self.sizes) // self.sizes
@@ -129,6 +159,7 @@ class Model:
     def evaluate(self, plans: Ints) -> Floats:
         """A row for each plan and a column for each of `measures`, in natural signs."""
         values = self._evaluator(plans)
+        self._precision.clean(plans, values)
         for column, (name, measure) in enumerate(self.measures.items()):
             if measure.score and len(plans):
                 with blaming(f"the objective {name!r}"):
@@ -146,6 +177,15 @@ class Model:
                 f"is not a finite number of usable size, for the plan {self._spelt(plans[row])}"
             )
         return values
+
+    def expected(self, plan: Ints) -> dict[str, float]:
+        """One plan's value of each quantity that has a formula. No score is run."""
+        values = zip(self.measures.items(), self._evaluator(plan[None])[0].tolist(), strict=True)
+        return {name: value for (name, measure), value in values if not measure.score}
+
+    def noise(self, plans: Ints, values: Floats) -> Floats:
+        """For each of the plans' `values`, how far from it another can be and yet be equal."""
+        return self._precision.noise(plans, values)
 
     def _spelt(self, plan: Ints) -> str:
         return listed(f"{task}={name}" for task, name in self.named(plan).items())

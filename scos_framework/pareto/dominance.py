@@ -1,16 +1,23 @@
 """Filters large sets of points, where less is better on every axis."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 import moocore
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints
+from scos_framework.arrays import Floats, Ints, Mask
+from scos_framework.interrupts import patiently
 
 LEAST_FOR_GRID = 600
 CELLS_PER_POINT = 1.0
 MOST_CELLS = 2**21
 MOST_AXES = 32  # moocore's limit
+LONG_IN_FEW_AXES, LONG_IN_MANY_AXES = 50_000, 10_000  # points that take about a tenth of a second
+
+Outcome = TypeVar("Outcome")
 
 
 def grid_filter(axes: Floats) -> Ints:
@@ -50,6 +57,35 @@ def pareto_filter(axes: Floats) -> Ints:
         return np.arange(min(1, axes.shape[1]))
     left = grid_filter(axes)
     points = np.ascontiguousarray(axes.take(left, axis=1).T)
-    if len(axes) > MOST_AXES:  # with so many, hardly any point is dominated
-        return left[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-    return left[moocore.is_nondominated(points)]
+    return left[is_non_dominated(points)]
+
+
+def is_non_dominated(points: Floats, equals: bool = False) -> Mask:
+    """For (points, axes). Of equal points only the first counts, unless `equals` keeps them all."""
+    if points.shape[1] > MOST_AXES:
+        return _pair_by_pair(points, equals)
+    return _natively(partial(moocore.is_nondominated, keep_weakly=equals), points)
+
+
+def pareto_rank(points: Floats) -> Ints:
+    """The front of each of (points, axes), from 0."""
+    if points.shape[1] > MOST_AXES:  # with so many, hardly any point is dominated
+        return (~_pair_by_pair(points, equals=True)).astype(int)
+    return _natively(moocore.pareto_rank, points)
+
+
+def _natively(function: Callable[[Floats], Outcome], points: Floats) -> Outcome:
+    is_long = len(points) > (LONG_IN_FEW_AXES if points.shape[1] < 5 else LONG_IN_MANY_AXES)
+    return patiently(partial(function, points)) if is_long else function(points)
+
+
+def _pair_by_pair(points: Floats, equals: bool) -> Mask:
+    kept = np.zeros(len(points), bool)
+    front = points[:0]
+    for row in np.lexsort(points.T):  # a point comes after all that dominate it
+        no_worse = front[(front <= points[row]).all(axis=1)]
+        if not len(no_worse):
+            kept[row], front = True, np.vstack([front, points[row]])
+        elif equals:
+            kept[row] = (no_worse == points[row]).all()
+    return kept

@@ -3,13 +3,15 @@
 from deap.base import Toolbox
 from pydantic import Field
 
-from scos_framework.arrays import NOISE, Floats, Ints, Mask, denoised
+from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.decision.alternatives import Alternatives, Weighting
 from scos_framework.decision.maker import DecisionMaker
 from scos_framework.errors import Faults, InputError, blaming, missing_extra, suggestion
+from scos_framework.interrupts import deadline, held, patiently
 from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.objective import CarbonModel, Objective
+from scos_framework.noise import NOISE, denoised
 from scos_framework.pareto.dominance import grid_filter, pareto_filter
 from scos_framework.pareto.thinning import thinned
 from scos_framework.registry.hooks import Offer, hookimpl
@@ -97,8 +99,10 @@ __all__ = [
     "call",
     "compute",
     "contenders",
+    "deadline",
     "denoised",
     "grid_filter",
+    "held",
     "hookimpl",
     "in_order",
     "in_series",
@@ -110,6 +114,7 @@ __all__ = [
     "non_dominated",
     "one_of",
     "pareto_filter",
+    "patiently",
     "seeded_globals",
     "stock_operator",
     "suggestion",

@@ -7,6 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Ints
 from scos_framework.errors import Faults
+from scos_framework.model.claims import check_claims
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
@@ -22,7 +23,7 @@ from scos_framework.problem.transport import (
     refuse_missing_routes,
 )
 from scos_framework.registry.host import Registry
-from scos_framework.tables.data import Data
+from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.table import Table
 
 
@@ -36,7 +37,7 @@ def build_model(
     transport = (
         tables.pop("transport") if "transport" in tables else Table("transport", [], range(0))
     )
-    data = Data("", table, transport, tables, plugins, list(plugins.warnings))
+    data = Data("", table, transport, Tables(tables), plugins, list(plugins.warnings))
 
     faults = Faults()
     with faults.gathering():
@@ -73,6 +74,7 @@ def build_model(
     elif settings.data.missing_routes == "forbid" and any(missing_routes(model)):
         model = _forbidding(model)
 
+    check_claims(model)
     warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model)]
     unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
     return model, list(dict.fromkeys(warnings)), unused

@@ -6,10 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from scos_framework.arrays import NOISE, Floats, Ints
+from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, lookalikes, nearest
 from scos_framework.model.model import Model
 from scos_framework.model.routes import DEMANDER
+from scos_framework.noise import NOISE
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table
 

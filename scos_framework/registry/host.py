@@ -128,7 +128,8 @@ def _offered(hooks: object, origin: str, version: str) -> list[Entry]:
     manager.add_hookspecs(Hooks)
     manager.register(hooks, origin)
     for caller in manager.get_hookcallers(hooks) or ():
-        if caller.name not in HOOKS.values():
+        is_optional = all(each.optionalhook for each in caller.get_hookimpls())
+        if caller.name not in HOOKS.values() and not is_optional:
             raise InputError(
                 f"{origin}: unknown hook {caller.name!r}{suggestion(caller.name, HOOKS.values())}"
             )

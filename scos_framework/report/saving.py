@@ -3,20 +3,47 @@
 from os import PathLike
 from pathlib import Path
 
-from scos_framework.formats.writing import csv_text, prepare_folder, write_atomically
+from scos_framework.errors import InputError
+from scos_framework.formats.writing import claim_folder, csv_text, head_of, write_together
+from scos_framework.interrupts import held
 from scos_framework.result.result import Result
-from scos_framework.result.storage import RESULT_FILE
+from scos_framework.result.storage import RESULT_FILE, load_result
 
-RESULT_FILES = (RESULT_FILE, "front.csv", "report.html")
+FRONT_FILE, REPORT_FILE = "front.csv", "report.html"
+RESULT_FILES = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
 
 
 def save_result(result: Result, folder: str | PathLike[str]) -> None:
-    """Write the result, its front and its report into a folder."""
-    from scos_framework.report.page import render as report_html
+    """Write the result, its front and its report into a folder, in place of any earlier ones."""
+    with held():
+        from scos_framework.report.page import render
 
-    prepare_folder(Path(folder), RESULT_FILES)
-    for name, render in zip(RESULT_FILES, (Result.to_json, _front_csv, report_html), strict=True):
-        write_atomically(Path(folder) / name, render(result))
+        claim_for_result(Path(folder))
+        # The result goes last, so that a front which is newer than it has been edited.
+        files = {FRONT_FILE: _front_csv(result), REPORT_FILE: render(result)}
+        write_together(Path(folder), files | {RESULT_FILE: result.to_json()})
+
+
+def claim_for_result(folder: Path) -> None:
+    """Refuse a folder that cannot take a result, or where one would replace a user's file."""
+    claim_folder(folder, RESULT_FILES, _is_ours)
+
+
+def _is_ours(path: Path) -> bool:
+    head = head_of(path)
+    if path.name == RESULT_FILE:
+        return b'"format"' in head and b'"status"' in head
+    if path.name == REPORT_FILE:
+        return " · scos</title>".encode() in head
+    result = path.with_name(RESULT_FILE)
+    if not (_is_ours(result) and head.startswith("\ufeffrank,score,".encode())):
+        return False
+    if path.stat().st_mtime_ns <= result.stat().st_mtime_ns:
+        return True
+    try:
+        return path.read_bytes() == _front_csv(load_result(result)).encode(errors="replace")
+    except InputError:
+        return False
 
 
 def _front_csv(result: Result) -> str:

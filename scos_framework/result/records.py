@@ -128,6 +128,7 @@ class SimulationRecord(TypedDict):
     seed: int
     quantities: dict[str, Distribution]
     limits: list[LimitChance]
+    notes: NotRequired[list[str]]  # on quantities that are left out
 
 
 class Drawing(TypedDict):

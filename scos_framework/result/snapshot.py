@@ -1,5 +1,7 @@
 """The part of a model that a front uses, as plain data, so that a result can stand alone."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from scos_framework.arrays import Ints
@@ -11,18 +13,16 @@ from scos_framework.registry.host import Registry
 from scos_framework.result.records import Snapshot, limit_record
 from scos_framework.workflow.workflow import Workflow
 
+LEGS_AT_ONCE = 2**18
+
 
 def freeze(model: Model, plans: Ints) -> Snapshot:
     """Quantities that score whole plans are code, and are left out."""
     chosen = plans + model.offsets
     used = np.flatnonzero(np.bincount(chosen.ravel()))
-    at: dict[str | None, Ints] = dict(zip(model.tasks, model.sites[chosen].T, strict=True))
-    at[None] = np.zeros(len(plans), int)
     count = len(model.site_names)
-    keys = {
-        key for leg in model.legs for key in set((at[leg.origin] * count + at[leg.target]).tolist())
-    }
-    origins, targets = np.divmod(np.array(sorted(keys), int), count)
+    keys = [np.unique(np.ravel_multi_index(ends, (count, count))) for ends in _ends(model, plans)]
+    origins, targets = np.divmod(np.unique(np.concatenate(keys)), count)
     routes = model.routes.between(origins, targets)
     sites = np.array(sorted({0, *model.sites[used].tolist()}))
     names = [name for providers in model.providers for name in providers]
@@ -52,6 +52,12 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
         },
         "limits": [limit_record(limit) for limit in model.limits if limit.name in measures],
     }
+
+
+def _ends(model: Model, plans: Ints) -> Iterator[tuple[Ints, Ints]]:
+    """The sites at both ends of every leg, for a few plans at a time."""
+    step = 1 + LEGS_AT_ONCE // max(1, len(model.legs))
+    return (model.leg_ends(plans[start : start + step]) for start in range(0, len(plans), step))
 
 
 def thaw(snapshot: Snapshot, plugins: Registry) -> Model:

@@ -1,14 +1,17 @@
 """Every non-dominated plan seen."""
 
-import moocore
+import time
+
 import numpy as np
 
-from scos_framework.arrays import Floats, denoised, levels
+from scos_framework.arrays import Floats, Ints
 from scos_framework.model.model import Model
-from scos_framework.pareto.dominance import grid_filter
+from scos_framework.noise import denoised, levels
+from scos_framework.pareto.dominance import grid_filter, is_non_dominated
 from scos_framework.search.population import Population
 
 LEAST_WAITING = 8192
+SECONDS_PER_PLAN, SECONDS_PER_LEG = 2.5e-5, 3.5e-5  # for making a result of a front
 
 
 class Archive:
@@ -23,6 +26,7 @@ class Archive:
         self._batches: list[Population] = []
         self._kept = self._waiting = 0
         self._name_ranks = np.concatenate([np.argsort(np.argsort(x)) for x in model.providers])
+        self._last_filtering = (LEAST_WAITING, 0.03)  # its plans and seconds; at first a guess
 
     def add(self, population: Population) -> None:
         """Take in evaluated plans."""
@@ -31,15 +35,19 @@ class Archive:
             self._batches, self.feasible, self._kept, self._waiting = [], True, 0, 0
         if self.feasible and outside:
             population = population[population.violation == 0]
-        self._batches.append(population)
-        self._waiting += len(population)
+        self._waiting += len(population)  # first, so that an interrupt leaves no plan uncounted
+        if len(population):
+            self._batches.append(population)
         if self._waiting > max(LEAST_WAITING, self._kept):
             self.best()
 
     def best(self) -> Population | None:
-        """The plans that none seen beats, or None if none has been seen."""
-        if self._waiting:
-            self.keep(self._filtered(Population.join(self._batches)))
+        """The plans that none seen dominates, or None if none has been seen."""
+        if self._waiting and self._batches:
+            started, held = time.perf_counter(), Population.join(self._batches)
+            self.keep(self._filtered(held))
+            if len(held) >= LEAST_WAITING:
+                self._last_filtering = len(held), time.perf_counter() - started
         return self._batches[0] if self._batches else None
 
     def glimpse(self) -> list[Floats]:
@@ -50,23 +58,63 @@ class Archive:
         """Forget all but these, which must be from `best`."""
         self._batches, self._kept, self._waiting = [population], len(population), 0
 
+    @property
+    def closing_seconds(self) -> float:
+        """A forecast of how long it takes to filter what it holds, and to make a result of it."""
+        plans, seconds = self._last_filtering
+        filtering = seconds * ((self._kept + self._waiting) / plans) ** self._growth
+        return filtering + SECONDS_PER_PLAN * self._kept + SECONDS_PER_LEG * len(self.model.legs)
+
+    def shed(self, seconds: float) -> int:
+        """Drop the least promising plans until it can close in `seconds`. Says how many."""
+        count = self._kept + self._waiting
+        if self.closing_seconds <= seconds or count <= LEAST_WAITING:
+            return 0
+        held = Population.join(self._batches)
+        room = max(LEAST_WAITING, int(count * min(0.9, seconds / self.closing_seconds)))
+        costs = self._costs(held)
+        spread = np.ptp(costs, axis=0)
+        merit = (costs / np.where(spread, spread, 1)).sum(axis=1)
+        merit[costs.argmin(axis=0)] = -np.inf
+        rows = np.sort(np.argsort(merit, kind="stable")[:room])
+        self._batches, self._kept, self._waiting = [held[rows]], 0, len(rows)
+        return len(held) - len(rows)
+
+    @property
+    def _growth(self) -> float:
+        """The power of the number of plans with which filtering was measured to grow."""
+        axes = len(self.model.objectives if self.feasible else self.model.limits)
+        return float(np.interp(axes, [3, 4, 5, 8], [1.0, 1.1, 1.3, 1.6]))
+
+    def _costs(self, population: Population) -> Floats:
+        return population.costs if self.feasible else limited(self.model, population)
+
     def _filtered(self, population: Population) -> Population:
-        costs = population.costs if self.feasible else limited(self.model, population)
-        rows = grid_filter(denoised(np.ascontiguousarray(costs.T)))
-        population, points = population[rows], levels(costs[rows])
-        best = np.flatnonzero(moocore.is_nondominated(points, keep_weakly=True))
-        best = best[np.lexsort(points[best].T[::-1])]
-        fresh = np.append(True, (points[best[1:]] != points[best[:-1]]).any(axis=1))
+        model = self.model
+        axes = np.ascontiguousarray(self._costs(population).T)
+        population = population[grid_filter(denoised(axes))]
+        noise = model.noise(population.plans, population.values)
+        noise = noise[:, : len(model.objectives)] if self.feasible else noise[:, _columns(model)]
+        points = levels(self._costs(population), noise)
+        best = np.flatnonzero(is_non_dominated(points, equals=True))
+        return population[self._one_of_each(population, points, best)]
+
+    def _one_of_each(self, population: Population, points: Floats, rows: Ints) -> Ints:
+        """Of plans equal on everything, keep the one whose providers' names sort first."""
+        rows = rows[np.lexsort(points[rows].T[::-1])]
+        fresh = np.append(True, (points[rows[1:]] != points[rows[:-1]]).any(axis=1))
         if not fresh.all():
-            # Of plans equal on everything, keep the one whose providers' names sort first.
             group = np.cumsum(fresh)
             tied = np.flatnonzero(np.bincount(group)[group] > 1)
-            names = self._name_ranks[population.plans[best[tied]] + self.model.offsets]
-            best[tied] = best[tied[np.lexsort((*names.T[::-1], group[tied]))]]
-        return population[best[fresh]]
+            names = self._name_ranks[population.plans[rows[tied]] + self.model.offsets]
+            rows[tied] = rows[tied[np.lexsort((*names.T[::-1], group[tied]))]]
+        return rows[fresh]
 
 
 def limited(model: Model, population: Population) -> Floats:
     """A column for each limit, signed so that less is nearer to meeting it."""
-    columns = [list(model.measures).index(limit.name) for limit in model.limits]
-    return population.values[:, columns] * np.array([limit.sign for limit in model.limits])
+    return population.values[:, _columns(model)] * np.array([x.sign for x in model.limits])
+
+
+def _columns(model: Model) -> list[int]:
+    return [list(model.measures).index(limit.name) for limit in model.limits]

@@ -17,6 +17,7 @@ class Budget:
     evaluations: int | None = None
     spent: int = 0  # evaluations
     started: float = field(default_factory=time.perf_counter)
+    reserve: float = 0.0  # seconds that are kept back for the last filtering
 
     @property
     def is_set(self) -> bool:
@@ -31,7 +32,7 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         """Seconds until the time limit, or infinity."""
-        return math.inf if self.seconds is None else self.seconds - self.elapsed
+        return math.inf if self.seconds is None else self.seconds - self.reserve - self.elapsed
 
     @property
     def evaluations_left(self) -> float:
@@ -41,5 +42,5 @@ class Budget:
     @property
     def fraction(self) -> float:
         """How much is spent, of whichever is nearer its end."""
-        by_time = self.elapsed / self.seconds if self.seconds else 0.0
+        by_time = (self.elapsed + self.reserve) / self.seconds if self.seconds else 0.0
         return max(by_time, self.spent / self.evaluations if self.evaluations else 0.0)

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-import moocore
 import numpy as np
 from typing_extensions import TypedDict
 
-from scos_framework.arrays import Floats, denoised, tidy
+from scos_framework.arrays import Floats
 from scos_framework.model.model import Model
+from scos_framework.noise import denoised, tidy
+from scos_framework.pareto.dominance import is_non_dominated
 from scos_framework.search.budget import Budget
 from scos_framework.search.population import Population
 
@@ -54,7 +55,7 @@ class History:
             return
         size = population.front_size
         if size is None or not feasible.size:
-            size = moocore.is_nondominated(denoised(feasible.T), keep_weakly=True).sum()
+            size = int(is_non_dominated(denoised(feasible.T, population.bits), equals=True).sum())
         share, mean = size / len(population), np.add.reduce(columns, axis=1) / len(population)
         self._entries.append(_Entry(self.generation, budget.spent, share, mean, self._best))
         if len(self._entries) > MOST_ENTRIES:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scos_framework.arrays import Floats, Ints, Mask
+from scos_framework.noise import USUAL_BITS, denoised
 
 Keys = NDArray[np.uint64]
 
@@ -19,6 +20,7 @@ class Population:
     keys: Keys  # equal for equal plans
     objectives: int
     unbeaten: int | None = None  # `front_size`, under its earlier name
+    bits: int = USUAL_BITS  # how many of a cost count in ranking
 
     @property
     def violation(self) -> Floats:
@@ -29,6 +31,11 @@ class Population:
     def costs(self) -> Floats:
         """The objectives, signed so that less is better."""
         return self.figures[:, 1 : 1 + self.objectives]
+
+    @property
+    def rounded_costs(self) -> Floats:
+        """The costs, rounded so that ranking sees ties that noise would hide."""
+        return denoised(self.costs, self.bits)
 
     @property
     def values(self) -> Floats:
@@ -46,12 +53,17 @@ class Population:
     def __getitem__(self, rows: Ints | Mask | slice) -> "Population":
         if isinstance(rows, slice):
             return Population(
-                self.plans[rows], self.figures[rows], self.keys[rows], self.objectives
+                self.plans[rows],
+                self.figures[rows],
+                self.keys[rows],
+                self.objectives,
+                None,
+                self.bits,
             )
         if rows.dtype == bool:
             rows = rows.nonzero()[0]
         plans, figures = self.plans.take(rows, axis=0), self.figures.take(rows, axis=0)
-        return Population(plans, figures, self.keys.take(rows), self.objectives)
+        return Population(plans, figures, self.keys.take(rows), self.objectives, None, self.bits)
 
     def __add__(self, other: "Population") -> "Population":
         return Population.join([self, other])
@@ -64,6 +76,7 @@ class Population:
             np.concatenate([each.figures for each in populations]),
             np.concatenate([each.keys for each in populations]),
             populations[0].objectives,
+            bits=populations[0].bits,
         )
 
 

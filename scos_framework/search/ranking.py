@@ -1,21 +1,25 @@
 """Dominance and crowding. A feasible plan beats an infeasible one; those go by their violation."""
 
-import moocore
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints, denoised
+from scos_framework.arrays import Floats, Ints
+from scos_framework.model.model import Model
+from scos_framework.noise import USUAL_BITS
+from scos_framework.pareto.dominance import is_non_dominated, pareto_rank
 from scos_framework.search.population import Population, repeats
+
+FINE_STEP = 2.0 ** (8 - USUAL_BITS)
 
 
 def ranks(population: Population) -> Ints:
     """Each plan's front, from 0."""
-    costs = denoised(population.costs)
+    costs = population.rounded_costs
     if not np.count_nonzero(population.violation):
-        return moocore.pareto_rank(costs)
+        return pareto_rank(costs)
     feasible = population.violation == 0
     rank = np.unique(population.violation, return_inverse=True)[1]
     if feasible.any():
-        rank[feasible] = moocore.pareto_rank(costs[feasible])
+        rank[feasible] = pareto_rank(costs[feasible])
         rank[~feasible] += rank[feasible].max()
     return rank
 
@@ -23,7 +27,7 @@ def ranks(population: Population) -> Ints:
 def non_dominated(population: Population) -> Population:
     """The first front, with one plan for each point."""
     least = population[population.violation == population.violation.min()]
-    return least[moocore.is_nondominated(denoised(least.costs))]
+    return least[is_non_dominated(least.rounded_costs)]
 
 
 def crowding(costs: Floats, rank: Ints) -> Floats:
@@ -59,3 +63,25 @@ def survivors(population: Population, count: int) -> Population:
     best = population[np.lexsort((-crowding(population.costs, rank), rank))[:count]]
     best.unbeaten = min(count, len(rank) - int(np.count_nonzero(rank)))
     return best
+
+
+def ranking_bits(model: Model) -> int:
+    """How many bits of a cost count in ranking.
+
+    The fewer, the rarer a missed tie. But candidates that differ by a tiny share of a plan's value,
+    as beside one huge fixed cost, need all the bits that are not noise.
+    """
+    for name in model.objectives:
+        measure = model.measures[name]
+        if measure.score:
+            continue
+        size = np.maximum.reduceat(np.abs(measure.values), model.offsets).sum()
+        steps = np.abs(np.diff(measure.values))
+        steps[model.offsets[1:] - 1] = 0  # from one task to the next
+        steps = steps[steps > model.roundoff[name] * np.abs(measure.values[1:])]
+        if (
+            len(steps)
+            and np.partition(steps, len(steps) // 10)[len(steps) // 10] < FINE_STEP * size
+        ):
+            return model.bits
+    return USUAL_BITS

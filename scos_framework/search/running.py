@@ -10,6 +10,7 @@ from typing import Literal
 from scos_framework import defaults
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError, blaming
+from scos_framework.interrupts import held, interruptible
 from scos_framework.model.model import Model
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Choice, Config, split_choice
@@ -103,16 +104,20 @@ def run_search(
     check_fit(model, algorithm)
     search = Search(model, plugins, seed, Budget(seconds, evaluations), observer)
     proved = interrupted = False
-    try:
-        with blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
-            if warm_start is not None:
-                search.evaluate(warm_start)
-            proved = algorithm.plugin.run(search) is True
-    except KeyboardInterrupt:
-        interrupted = True
-    if search.has_seen_all:
-        proved = search.best_is_proved = True
-    best = search.archive.best()
+    with held():
+        try:
+            with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
+                if warm_start is not None:
+                    search.evaluate(warm_start)
+                with search.time_limit():
+                    proved = algorithm.plugin.run(search) is True
+        except KeyboardInterrupt:
+            interrupted = True
+        if search.has_seen_all:
+            proved = search.best_is_proved = True
+        if not proved:
+            search.hurry(interrupted)
+        best = search.archive.best()
     status: Status
     if search.archive.feasible:
         status = "optimal" if proved and not model.inexact else "approximate"

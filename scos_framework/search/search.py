@@ -1,6 +1,9 @@
 """One run of an algorithm on a problem."""
 
+import math
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -8,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
+from scos_framework.interrupts import deadline
 from scos_framework.model.model import Model
 from scos_framework.registry.host import Registry
 from scos_framework.search.archive import Archive
@@ -15,10 +19,15 @@ from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.cache import Cache
 from scos_framework.search.history import History
 from scos_framework.search.population import Keys, Population, repeats
-from scos_framework.search.ranking import survivors
+from scos_framework.search.ranking import ranking_bits, survivors
 
 NUDGES = 4
+CUT_SHORT = "A step was cut short at the time limit."
 IDLE_GENERATIONS = 100
+OVERRUN, GRACE = 0.03, 0.1  # a share of the time limit, and seconds, before a step is cut short
+CLOSING_IF_INTERRUPTED = 0.7  # seconds
+FREE_CLOSING = 0.25  # seconds that closing the archive may take past a time limit
+MOST_AT_ONCE = 2**16  # plans, so that a huge batch that is cut short is not lost
 
 
 class Search:
@@ -44,6 +53,7 @@ class Search:
         self._observer = observer
         self._open_ended = open_ended
         self._done = 0.0
+        self._bits = ranking_bits(model)
 
     @property
     def fraction(self) -> float:
@@ -63,6 +73,52 @@ class Search:
             if idle == IDLE_GENERATIONS and self.budget.is_set:
                 self.notes.append(f"Stopped early: {idle} generations found no new plan.")
                 return
+
+    @contextmanager
+    def time_limit(self) -> Iterator[None]:
+        """End the search from wherever it is, should a step run well past the time limit.
+
+        This is in force around every algorithm. One that sets `budget.seconds` enters it anew.
+        """
+        self._reserve()
+        seconds = self.budget.seconds_left + OVERRUN * (self.budget.seconds or 0) + GRACE
+        late = Finished()
+        try:
+            with deadline(seconds, late):
+                yield
+        except Finished as error:
+            if error is late and CUT_SHORT not in self.notes:
+                self.notes.append(CUT_SHORT)
+                self.offer(self._fallback)
+            raise
+
+    def _reserve(self) -> None:
+        self.budget.reserve = max(0.0, self.archive.closing_seconds - FREE_CLOSING)
+
+    def hurry(self, interrupted: bool) -> None:
+        """Shed plans, if the archive could not otherwise be closed in time."""
+        budget, seconds = self.budget, math.inf
+        if budget.seconds:
+            seconds = max(budget.seconds * (1 + 2 * OVERRUN) - budget.elapsed, 0) + FREE_CLOSING
+        if shed := self.archive.shed(
+            min(seconds, CLOSING_IF_INTERRUPTED) if interrupted else seconds
+        ):
+            self.notes.append(
+                f"Left out {shed:,} of the plans seen, for want of time to filter them."
+            )
+
+    @cached_property
+    def _fallback(self) -> Ints:
+        """For each quantity that has figures, the plan of each task's best candidate."""
+        model = self.model
+        senses = dict(zip(model.objectives, model.signs.tolist(), strict=True))
+        senses |= {limit.name: limit.sign for limit in model.limits}
+        plans = [
+            [np.argmin(sign * measure.values[model.span(task)]) for task in model.tasks]
+            for name, sign in senses.items()
+            if not (measure := model.measures[name]).score
+        ]
+        return np.array(plans) if plans else np.zeros((1, len(model.tasks)), int)
 
     def record(self, population: Population) -> None:
         """Enter a generation in the history."""
@@ -114,6 +170,9 @@ class Search:
 
         The search ends here when the budget is spent, or when every plan has been seen.
         """
+        if len(plans) > MOST_AT_ONCE:
+            pieces = np.array_split(plans, math.ceil(len(plans) / MOST_AT_ONCE))
+            return Population.join([self.evaluate(piece, novel=novel) for piece in pieces])
         plans, keys, stale = self._nudged(plans, NUDGES * novel)
         if not len(stale):
             return self._evaluated(plans, keys)
@@ -123,7 +182,7 @@ class Search:
         fresh = self._evaluated(plans[new], keys[new])
         order = fresh.keys.argsort()
         figures[~known] = fresh.figures[order[fresh.keys[order].searchsorted(keys[~known])]]
-        return Population(plans, figures, keys, fresh.objectives)
+        return Population(plans, figures, keys, fresh.objectives, bits=fresh.bits)
 
     def _evaluated(self, plans: Ints, keys: Keys) -> Population:
         budget = self.budget
@@ -134,6 +193,8 @@ class Search:
         self.archive.add(fresh)
         self._cache.store(keys, fresh.figures)
         budget.spent += len(plans)
+        if budget.seconds:
+            self._reserve()
         self.report()
         if cut or (self._cache.has_seen_all and not self._open_ended):
             raise Finished
@@ -153,7 +214,9 @@ class Search:
     def _population(self, plans: Ints, values: Floats, keys: Keys) -> Population:
         model = self.model
         figures = (model.violation(values)[:, None], model.costs(values), values)
-        return Population(plans, np.concatenate(figures, axis=1), keys, len(model.objectives))
+        return Population(
+            plans, np.concatenate(figures, axis=1), keys, len(model.objectives), bits=self._bits
+        )
 
 
 def checked_plans(given: ArrayLike, sizes: Ints, culprit: str, rows: int | None = None) -> Ints:

@@ -1,7 +1,6 @@
 """Problems × algorithms × seeds, from the runs to the tables."""
 
 import json
-import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -14,16 +13,18 @@ from pathlib import Path
 from scos_framework import defaults
 from scos_framework.api.solving import objectives_of
 from scos_framework.errors import InputError, missing_extra
-from scos_framework.formats.writing import csv_text, prepare_folder, write_atomically
+from scos_framework.formats.writing import csv_text
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import validated
-from scos_framework.report.wording import counted, joined
+from scos_framework.report.wording import counted
 from scos_framework.study import tables
 from scos_framework.study.design import Design, Job, open_problems
-from scos_framework.study.indicators import MOST_EXACT_OBJECTIVES, ReferenceFront
+from scos_framework.study.folder import RECORD, RUNS, claim_for_study, plot_stem, write_study
+from scos_framework.study.indicators import MOST_OBJECTIVES, ReferenceFront
 from scos_framework.study.keys import first_release_key, run_key
+from scos_framework.study.notes import notes_on
 from scos_framework.study.runs import CHECKPOINTS, FORMAT, Run, store, stored
-from scos_framework.study.statistics import ALPHA, Row, grouped, rank_tests, summarise
+from scos_framework.study.statistics import Row, grouped, rank_tests, summarise
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ def compare(
 class _Study:
     def __init__(self, design: Design, problems: Mapping[str, Problem], out: Path) -> None:
         self.design, self.problems, self.out = design, problems, out
+        for name, problem in problems.items():
+            if len(problem.model.objectives) > MOST_OBJECTIVES:
+                raise InputError(
+                    f"{name}: has {len(problem.model.objectives)} objectives, and a study can "
+                    f"measure at most {MOST_OBJECTIVES}"
+                )
         self.work: dict[str, tuple[Problem, Job]] = {}
         proof = Job(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
         self.proofs = {
@@ -96,7 +103,8 @@ class _Study:
             for seed in range(design.seeds)
             for label, choice in design.choices().items()
         }
-        prepare_folder(out / "runs")
+        claim_for_study(out, list(problems))
+        self.files: dict[str, str | bytes] = {}  # the tables and plots, until all are ready
         self.done = {key: run for key in self.work if (run := self._stored(key))}
         self.reused = len(self.done.keys() & self.keys.values())
         self.errors: dict[str, str] = {}
@@ -120,7 +128,7 @@ class _Study:
         return run
 
     def _path(self, key: str) -> Path:
-        return self.out / "runs" / f"{key}.npz"
+        return self.out / RUNS / f"{key}.npz"
 
     def run(self, jobs: int, scheduler: str | None, progress: Callable[[float], None]) -> None:
         from scos_framework.study.workers import outcomes
@@ -178,7 +186,7 @@ class _Study:
         ]
         summary = list(summarise(runs, tests))
         comparison = Comparison(
-            runs, summary, tests, references, self._notes(), warnings, failures, self.reused
+            runs, summary, tests, references, self._notes(summary), warnings, failures, self.reused
         )
         self._write(comparison)
         return comparison
@@ -204,33 +212,18 @@ class _Study:
     def _draw(self, number: int, name: str, rows: list[Row]) -> None:
         from scos_framework.study.plots import draw_plots
 
-        stem = re.sub(r"\W+", "-", f"{number} {name.lower()}"[:60]).strip("-")
         objectives = objectives_of(self.problems[name].model)
-        draw_plots(self.out / stem, name, grouped(rows, "algorithm"), objectives, self._axis)
+        for plot, content in draw_plots(name, grouped(rows, "algorithm"), objectives, self._axis):
+            self.files[f"{plot_stem(number, name)}-{plot}"] = content
 
-    def _notes(self) -> list[str]:
-        seconds, evaluations = self.design.budget()
-        budget = f"{seconds:g} s" if seconds else counted(evaluations or 0, "evaluation")
-        notes = [
-            f"Each run had a budget of {budget}.",
-            "Cells give the median and, in brackets, the interquartile range.",
-            "Hypervolume is a share of the reference front's.",
-            "† marks where another algorithm is significantly better "
-            f"(Mann-Whitney U, Holm's correction, {ALPHA:.0%} level).",
-        ]
+    def _notes(self, summary: list[Row]) -> list[str]:
         unbred = {
             label: None
             for (_, label, _), key in self.keys.items()
             if key in self.done and "population" not in self.done[key].facts["options"]
         }
-        if unbred and not seconds:
-            notes.append(
-                f"Only a budget of seconds is a fair test of {joined(list(unbred))}, "
-                "whose work need not be evaluations."
-            )
-        if any(len(x.model.objectives) > MOST_EXACT_OBJECTIVES for x in self.problems.values()):
-            notes.append(f"Past {MOST_EXACT_OBJECTIVES} objectives, hypervolume is an estimate.")
-        return notes
+        objectives = max(len(problem.model.objectives) for problem in self.problems.values())
+        return list(notes_on(self.design, summary, list(unbred), objectives))
 
     def _write(self, comparison: Comparison) -> None:
         readable = {
@@ -241,14 +234,12 @@ class _Study:
             "tests": (list(tables.readable_tests(comparison.tests)), []),
         }
         for name, content in readable.items():
-            write_atomically(self.out / f"{name}.md", tables.markdown(*content))
-            write_atomically(self.out / f"{name}.tex", tables.latex(*content))
+            self.files[f"{name}.md"] = tables.markdown(*content)
+            self.files[f"{name}.tex"] = tables.latex(*content)
         record = asdict(comparison)
         for name in ("runs", "summary", "tests"):
             rows = record.pop(name)
-            write_atomically(
-                self.out / f"{name}.csv", csv_text([*rows[:1], *(x.values() for x in rows)])
-            )
+            self.files[f"{name}.csv"] = csv_text([*rows[:1], *(x.values() for x in rows)])
         record |= {
             "design": self.design.model_dump(mode="json", exclude={"problems"}),
             "problems": {
@@ -257,4 +248,5 @@ class _Study:
             },
             "runs": [[*which, key] for which, key in self.keys.items() if key in self.done],
         }
-        write_atomically(self.out / "study.json", json.dumps({"format": FORMAT} | record, indent=1))
+        self.files[RECORD] = json.dumps({"format": FORMAT} | record, indent=1)
+        write_study(self.out, list(self.problems), self.files)

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 
-from scos_framework.arrays import NOISE, Floats, denoised, levels
+from scos_framework.arrays import Floats
+from scos_framework.noise import levels, roundoff
 from scos_framework.pareto.dominance import pareto_filter
 
 REFERENCE_POINT = 1.1
-MOST_EXACT_OBJECTIVES = 5
+MOST_EXACT_OBJECTIVES, MOST_OBJECTIVES = 5, 31  # the second is moocore's limit
+ROUNDOFF = roundoff(256)  # a run's file has no plans, so this stands in for their own noise
 ESTIMATE_SAMPLES = 20_000
 DECIMALS = 9  # so that equal fronts tie in the rank tests
 
@@ -26,6 +28,10 @@ def hypervolume(costs: Floats, reference: Floats | float) -> float:
     return float(moocore.hypervolume(inside, ref=reference))
 
 
+def _levels(costs: Floats) -> Floats:
+    return levels(costs, ROUNDOFF * np.abs(costs))
+
+
 class ReferenceFront:
     """The reference front is scaled from 0 at its ideal point to 1 at its nadir."""
 
@@ -33,9 +39,9 @@ class ReferenceFront:
         union = np.concatenate([*fronts, *([] if proved is None else [proved])])
         self.front = union if proved is None else proved
         if len(self.front):
-            self.front = self.front[pareto_filter(denoised(np.ascontiguousarray(self.front.T)))]
-            self.front = self.front[moocore.is_nondominated(levels(self.front))]
-            self.ideal, noise = self.front.min(axis=0), NOISE * np.abs(union).max(axis=0)
+            self.front = self.front[pareto_filter(np.ascontiguousarray(self.front.T))]
+            self.front = self.front[moocore.is_nondominated(_levels(self.front))]
+            self.ideal, noise = self.front.min(axis=0), ROUNDOFF * np.abs(union).max(axis=0)
             # Where the reference has one value, the runs' own spread serves.
             spreads = [np.ptp(self.front, axis=0), np.ptp(union, axis=0)]
             self.spread = np.select([spread > noise for spread in spreads], spreads, 1.0)
@@ -60,7 +66,7 @@ class ReferenceFront:
             distances = [
                 f(own, ref=reference) for f in (moocore.igd_plus, moocore.epsilon_additive)
             ]
-        points = list(map(bytes, levels(np.concatenate([self.front, costs]))))
+        points = list(map(bytes, _levels(np.concatenate([self.front, costs]))))
         found = set(points[: len(self.front)]) & set(points[len(self.front) :])
         return {
             "hypervolume": self.quality(costs),

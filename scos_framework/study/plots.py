@@ -3,16 +3,14 @@
 import io
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from scos_framework.formats.writing import write_atomically
 from scos_framework.report.wording import heading
 from scos_framework.result.result import ObjectiveRecord
 from scos_framework.study.indicators import HIGHER_IS_BETTER
@@ -35,9 +33,9 @@ Samples = Mapping[str, Sequence[Row]]
 
 
 def draw_plots(
-    stem: Path, title: str, samples: Samples, objectives: list[ObjectiveRecord], axis: str
-) -> None:
-    """Each run has its indicators, its `history`, and its `curve` of quality against `axis`."""
+    title: str, samples: Samples, objectives: list[ObjectiveRecord], axis: str
+) -> Iterator[tuple[str, bytes]]:
+    """Each plot's name and file. A run has indicators, a `history`, and a `curve` of quality."""
     with rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         plots = {"boxes": _boxes(samples), "quality": _quality(samples, axis)}
@@ -48,7 +46,7 @@ def draw_plots(
             for kind in ("pdf", "png"):
                 out = io.BytesIO()
                 figure.savefig(out, format=kind, dpi=200)
-                write_atomically(stem.with_name(f"{stem.name}-{name}.{kind}"), out.getvalue())
+                yield f"{name}.{kind}", out.getvalue()
                 figure.set_layout_engine("none")  # the slow part, and it is done
 
 

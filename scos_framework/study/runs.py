@@ -5,14 +5,16 @@ import json
 import threading
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
-from scos_framework.arrays import Floats, denoised
+from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
-from scos_framework.formats.writing import write_atomically
+from scos_framework.formats.writing import write_together
 from scos_framework.pareto.dominance import pareto_filter
 from scos_framework.pareto.thinning import thinned
 from scos_framework.problem.problem import Problem
@@ -98,14 +100,14 @@ def perform(problem: Problem, job: Job, key: str) -> Run:
 
 
 def _front_of(costs: Floats) -> Floats:
-    best = costs[pareto_filter(denoised(np.ascontiguousarray(costs.T)))]
+    best = costs[pareto_filter(np.ascontiguousarray(costs.T))]
     return best[thinned(best, MOST_PLANS_AT_CHECKPOINT, pace=0.8)] if len(best) else best
 
 
 def store(path: Path, run: Run) -> None:
     out = io.BytesIO()
     np.savez(out, np.frombuffer(json.dumps(run.facts).encode(), np.uint8), run.front, *run.earlier)
-    write_atomically(path, out.getvalue())
+    write_together(path.parent, {path.name: out.getvalue()})
 
 
 def stored(path: Path) -> Run | None:
@@ -113,7 +115,14 @@ def stored(path: Path) -> Run | None:
     try:
         with path.open("rb") as file, np.load(file) as arrays:
             facts, front, *earlier = arrays.values()
-        run = Run(json.loads(facts.tobytes()), front, earlier)
-    except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+        run = Run(_facts().validate_json(facts.tobytes()), front, earlier)
+    except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile):
         return None
-    return run if run.facts.get("format") == FORMAT else None
+    shapes_fit = all(x.ndim == 2 and x.shape[1:] == front.shape[1:] for x in (front, *earlier))
+    is_whole = shapes_fit and len(earlier) == len(run.facts["checkpoints"])
+    return run if is_whole and run.facts["format"] == FORMAT else None
+
+
+@cache
+def _facts() -> TypeAdapter[Facts]:
+    return TypeAdapter(Facts)

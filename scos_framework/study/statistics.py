@@ -9,6 +9,7 @@ import numpy as np
 from scos_framework.study.indicators import HIGHER_IS_BETTER
 
 ALPHA = 0.05
+MOST_EXACT_RUNS = 100
 COLUMNS = (*HIGHER_IS_BETTER, "evaluations", "seconds")
 HUGE = 1e300  # stands in for infinity, which interpolation would turn into NaN
 
@@ -34,10 +35,32 @@ def grouped(rows: Sequence[Row], key: str) -> dict[str, list[Row]]:
     return groups
 
 
+def mann_whitney(one: Sequence[float], other: Sequence[float]) -> tuple[float, float]:
+    """The chance that `one` is the larger, and the two-sided p-value.
+
+    The p-value is exact, ties included: it counts the ways to split the pooled ranks (Streitberg
+    and Röhmel, 1986). Large samples take the normal approximation.
+    """
+    from scipy.stats import mannwhitneyu, rankdata
+
+    if len({*one, *other}) == 1:
+        return 0.5, 1.0
+    approximate = mannwhitneyu(one, other, method="asymptotic")
+    share = float(approximate.statistic) / (len(one) * len(other))
+    if len(one) + len(other) > MOST_EXACT_RUNS:
+        return share, float(approximate.pvalue)
+    ranks = (2 * rankdata([*one, *other])).astype(int)  # doubled, since ties make halves
+    ways = np.zeros((len(one) + 1, ranks.sum() + 1))  # to take so many ranks, with such a sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] = ways[1:, rank:] + ways[:-1, :-rank]
+    distance = np.abs(np.arange(ways.shape[1]) - len(one) * (len(ranks) + 1))
+    as_extreme = distance >= distance[ranks[: len(one)].sum()]
+    return share, float(ways[-1, as_extreme].sum() / ways[-1].sum())
+
+
 def rank_tests(runs: Sequence[Row]) -> Iterator[Row]:
     """Mann-Whitney U for each pair of algorithms, corrected within each problem and indicator."""
-    from scipy.stats import mannwhitneyu
-
     for problem, own in grouped(runs, "problem").items():
         samples = grouped(own, "algorithm")
         for indicator, higher in HIGHER_IS_BETTER.items():
@@ -46,13 +69,7 @@ def rank_tests(runs: Sequence[Row]) -> Iterator[Row]:
                 one, other = (
                     [min(run[indicator], HUGE) for run in samples[x]] for x in (first, second)
                 )
-                share, p = 0.5, 1.0
-                if len({*one, *other}) > 1:
-                    outcome = mannwhitneyu(one, other)
-                    share, p = (
-                        float(outcome.statistic) / (len(one) * len(other)),
-                        float(outcome.pvalue),
-                    )
+                share, p = mann_whitney(one, other)
                 names = {
                     "problem": problem,
                     "indicator": indicator,

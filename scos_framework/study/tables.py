@@ -11,6 +11,7 @@ TITLES = {
     "igd_plus": "IGD+",
     "epsilon": "Epsilon",
     "share": "Share found",
+    "evaluations": "Evaluations",
     "seconds": "Seconds",
 }
 _LATEX = {
@@ -63,7 +64,7 @@ def _cell(row: Row, column: str) -> str:
     mark = "†" * row.get(f"{column}_beaten", False)
     if math.isinf(median):
         return f"no plan{mark}"
-    decimals = 2 if column == "seconds" else 4
+    decimals = {"evaluations": 0, "seconds": 2}.get(column, 4)
     return f"{median:.{decimals}f} ({spread:.{decimals}f}){mark}"
 
 

@@ -1,13 +1,17 @@
 """Performs jobs here, in local processes or on a Dask cluster. A failure costs only its own run."""
 
+import logging
 import multiprocessing
 import os
 import pickle
 import signal
 import threading
+import time
+from asyncio import CancelledError
 from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import lru_cache
 from importlib.util import find_spec
 from typing import Any
@@ -17,7 +21,7 @@ from scos_framework.problem.problem import Problem
 from scos_framework.study.design import Job
 from scos_framework.study.runs import Run, perform
 
-CONNECT_SECONDS, WORKER_SECONDS = 10, 120
+CONNECT_SECONDS, WORKER_SECONDS, REJOIN_SECONDS, POLL_SECONDS = 10, 120, 30, 0.1
 
 Work = Mapping[str, tuple[Problem, Job]]
 Outcomes = Generator[tuple[str, Run | str], None, None]
@@ -116,10 +120,33 @@ def _on_cluster(work: Work, scheduler: str) -> Outcomes:
             client.submit(_attempt, sent[problem], job, key, pure=False): key
             for key, (problem, job) in work.items()
         }
-        for future in dask.as_completed(list(keys), loop=client.loop):
-            key = keys.pop(future)
+        yield from _collected(client, keys)
+
+
+def _collected(client: Any, keys: dict[Any, str]) -> Outcomes:
+    """Dask would wait for ever for lost workers to return, so look after them meanwhile."""
+    deserted_at = None
+    while keys:
+        for future in [future for future in keys if future.done()]:
             try:
                 outcome = future.result()
-            except Exception as error:
+            except (Exception, CancelledError) as error:
                 outcome = f"{type(error).__name__}: {error}"
-            yield key, outcome
+            yield keys.pop(future), outcome
+        if _has_workers(client):
+            deserted_at = None
+        elif deserted_at is None:
+            deserted_at = time.monotonic()
+            logging.getLogger("scos").warning(
+                "Every worker is lost. Waiting %g s for one to join.", REJOIN_SECONDS
+            )
+        elif time.monotonic() - deserted_at > REJOIN_SECONDS:
+            yield from ((key, "every worker was lost") for key in keys.values())
+            return
+        time.sleep(POLL_SECONDS)
+
+
+def _has_workers(client: Any) -> bool:
+    with suppress(OSError, CancelledError, AttributeError):  # the scheduler may be gone too
+        return client.status == "running" and bool(client.nthreads())
+    return False

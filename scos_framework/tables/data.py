@@ -3,9 +3,23 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.units import ANY_CURRENCY, is_single_money
+
+
+class AbsentTable(InputError, KeyError):
+    """Bad input, which a plugin may also catch as the KeyError that it is."""
+
+
+class Tables(dict[str, Table]):
+    """Tables by name. Asking for an absent one tells the user how to supply it."""
+
+    def __missing__(self, name: str) -> Table:
+        raise AbsentTable(
+            f"data.tables.{name}: a plugin needs this table; name its file under [data.tables]"
+        )
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ batches of plans, and read by solvers that want to see the structure.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Fold:
     terms: tuple["Formula", ...]
     weights: tuple[float, ...]
     averaged: bool = False  # whether it holds a mean over chances
+    order: list["Formula"] | None = field(default=None, init=False)  # kept by `in_order`
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -73,8 +75,8 @@ def add(
     for term, weight in zip(items, [1.0] * len(items) if weights is None else weights, strict=True):
         if not weight:
             continue
-        if isinstance(term, (float, int)):
-            start += weight * term
+        if not isinstance(term, Formula):
+            start += weight * float(term)
             continue
         averaged |= is_averaged(term)
         if isinstance(term, Fold) and term.operation is np.add:
@@ -86,46 +88,66 @@ def add(
     return Fold(np.add, start, tuple(merged), tuple(merged.values()), averaged)
 
 
-def _fold(operation: np.ufunc, start: float, terms: Iterable[Formula]) -> Formula:
-    items = tuple(terms)
+def _as_formula(term: Formula | float) -> Formula:
+    if not isinstance(term, Formula | Real):
+        raise TypeError(f"each term should be a formula or a number, not {term!r:.60}")
+    return term if isinstance(term, Formula) else add([term])
+
+
+def _fold(operation: np.ufunc, start: float, terms: Iterable[Formula | float]) -> Formula:
+    items = tuple(map(_as_formula, terms))
     if len(items) == 1:
         return items[0]
     return Fold(operation, start, items, (1.0,) * len(items), any(map(is_averaged, items)))
 
 
-def multiply(terms: Iterable[Formula]) -> Formula:
+def multiply(terms: Iterable[Formula | float]) -> Formula:
     """The product, which is 1 for no terms."""
     return _fold(np.multiply, 1.0, terms)
 
 
-def maximum(terms: Iterable[Formula]) -> Formula:
+def maximum(terms: Iterable[Formula | float]) -> Formula:
     """The largest of the terms."""
     return _fold(np.maximum, -np.inf, terms)
 
 
-def minimum(terms: Iterable[Formula]) -> Formula:
+def minimum(terms: Iterable[Formula | float]) -> Formula:
     """The smallest of the terms."""
     return _fold(np.minimum, np.inf, terms)
 
 
-def call(function: Callable[..., Floats], *terms: Formula, increasing: bool = False) -> Formula:
+def call(
+    function: Callable[..., Floats], *terms: Formula | float, increasing: bool = False
+) -> Formula:
     """`function` of the terms' arrays. Solvers see through an increasing function of one term."""
-    if not all(isinstance(term, Formula) for term in terms):
+    if not all(isinstance(term, Formula | Real) for term in terms):
         raise TypeError("call takes each formula as an argument of its own: call(function, *terms)")
-    return Call(function, terms, increasing, any(map(is_averaged, terms)))
+    items = tuple(map(_as_formula, terms))
+    return Call(function, items, increasing, any(map(is_averaged, items)))
 
 
 def in_order(formula: Formula) -> list[Formula]:
-    """Every node once, each after its terms. Long workflows are too deep for recursion."""
+    """Every node once, each after its terms."""
+    if not isinstance(formula, Fold):
+        return _walk(formula)
+    if formula.order is None:
+        formula.order = _walk(formula)[:-1]  # without itself, which would make a circle
+    return [*formula.order, formula]
+
+
+def _walk(formula: Formula) -> list[Formula]:
+    """Long workflows are too deep for recursion."""
     done: dict[Formula, None] = {}
-    stack: list[tuple[Formula, bool]] = [(formula, False)]
+    stack = [(formula, iter(getattr(formula, "terms", ())))]
     while stack:
-        node, ready = stack.pop()
-        if ready or isinstance(node, Run | Leg):
-            done[node] = None
-        elif node not in done:
-            stack.append((node, True))
-            stack.extend((term, False) for term in reversed(node.terms))
+        for term in stack[-1][1]:
+            if not isinstance(term, Fold | Call):
+                done[term] = None
+            elif term not in done:
+                stack.append((term, iter(term.terms)))
+                break
+        else:
+            done[stack.pop()[0]] = None
     return list(done)
 
 
@@ -146,6 +168,27 @@ def compute(nodes: Sequence[Formula], leaf: Callable[[Run | Leg], Value]) -> dic
         else:
             values[node] = combine(node, [values[term] for term in node.terms])
     return values
+
+
+def subtracts(formula: Formula) -> bool:
+    """Whether any of its sums has a negative weight or start, so that it can cancel."""
+    sums = (x for x in in_order(formula) if isinstance(x, Fold) and x.operation is np.add)
+    return any(min(node.start, *node.weights, 0) < 0 for node in sums)
+
+
+def magnitude(formula: Formula) -> Formula:
+    """A formula for the size of its terms, to be given the figures without their signs."""
+    sizes: dict[Formula, Formula] = {}
+    for node in in_order(formula):
+        if isinstance(node, Fold):
+            terms = [sizes[term] for term in node.terms]
+            if node.operation is np.add:
+                sizes[node] = add([abs(node.start), *terms], [1, *map(abs, node.weights)])
+            else:
+                sizes[node] = multiply(terms) if node.operation is np.multiply else maximum(terms)
+        else:
+            sizes[node] = call(np.abs, node) if isinstance(node, Call) else node
+    return sizes[formula]
 
 
 def takes_mean_too_early(formula: Formula) -> bool:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
+from scos_framework import defaults
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
@@ -60,6 +61,11 @@ class Workflow:
         """Whether chance decides which tasks run, or how often."""
         return is_averaged(self.formula("total"))
 
+    @property
+    def has_third_party_structures(self) -> bool:
+        """Whether any structure comes from a plugin, whose simulation then needs checking."""
+        return any(block.kind not in defaults.STRUCTURES for block in self.structures)
+
     @cached_property
     def structures(self) -> list[Block]:
         """Every block, outermost first."""
@@ -77,13 +83,17 @@ class Workflow:
             self._formulas[aggregate] = formula
         return self._formulas[aggregate]
 
-    def _mean(self) -> Formula:
+    @cached_property
+    def expected_runs(self) -> float:
+        """How many task runs there are, on average."""
         total = self.formula("total")
         values = compute(in_order(total), lambda leaf: float(isinstance(leaf, Run)))
-        runs = float(np.sum(values[total]))
-        if not runs > 0:
+        return float(np.sum(values[total]))
+
+    def _mean(self) -> Formula:
+        if not self.expected_runs > 0:
             raise InputError("workflow: no task can ever run")
-        return add([total], [1 / runs])
+        return add([self.formula("total")], [1 / self.expected_runs])
 
 
 def is_graph(source: object) -> TypeGuard["nx.Graph[str]"]:

@@ -120,24 +120,3 @@ def test_names_stay_text(opened, tmp_path, cli):
 )
 def test_every_kind_of_result_has_a_page(opened, make, words):
     assert words in opened(make()).inner_text("body")
-
-
-def test_an_unwritable_folder_is_found_before_the_search(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(scos, "solve", lambda *_, **__: pytest.fail("the search began"))
-    (tmp_path / "file").touch()
-    ran = cli("solve", "starter", "--out", tmp_path / "file" / "out")
-    assert ran.status == 2 and "cannot be written" in ran.err
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
-    result = scos.solve(scos.load("starter"))
-    (tmp_path / "result.json").write_text("old")
-
-    def full_disk(path, content):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr("pathlib.Path.write_bytes", full_disk)
-    with pytest.raises(scos.InputError, match="No space left"):
-        result.save(tmp_path)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

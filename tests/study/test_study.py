@@ -42,7 +42,7 @@ OPTIONS = {"seeds": 3, "evaluations": 400}
 @pytest.fixture(autouse=True)
 def quick(request, monkeypatch):
     if "figures" not in request.node.name:
-        monkeypatch.setattr("scos_framework.study.plots.draw_plots", lambda *_: None)
+        monkeypatch.setattr("scos_framework.study.plots.draw_plots", lambda *_: ())
 
 
 @pytest.fixture

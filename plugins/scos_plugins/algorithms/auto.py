@@ -1,9 +1,11 @@
-from scos_framework.plugin import Algorithm, Field, Search, thinned
+import sys
+
+from scos_framework.plugin import Algorithm, Field, Search, held, thinned
 from scos_plugins.algorithms.dp.circuit import obstacle
 from scos_plugins.algorithms.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.listing import Listing
 from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
-from scos_plugins.algorithms.solver import Allowance, GaveUp, first_willing
+from scos_plugins.algorithms.solver import Allowance, attempt, first_willing
 from scos_plugins.algorithms.weighted.front import build_front
 
 DEFAULT_SECONDS = 10.0
@@ -24,13 +26,11 @@ class Auto(Algorithm):
         seconds = budget.seconds or DEFAULT_SECONDS
         listing = Listing(min(LISTED_PER_SECOND * seconds, budget.evaluations_left))
         allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
-        try:
-            if solver := first_willing([DynamicProgramme(), listing], search.model):
-                search.notes.append(solver.prove(search, allowance))
+        with search.time_limit():
+            solver = first_willing([DynamicProgramme(), listing], search.model)
+            if solver and attempt(solver, search, allowance):
                 return True
-        except GaveUp as cause:
-            search.notes.append(f"A proof needs {cause}.")
-        approximate(search, self.max_front, seconds)
+            approximate(search, self.max_front, seconds)
         return False
 
 
@@ -47,8 +47,16 @@ def approximate(search: Search, size: int, seconds: float) -> None:
             until = 1 - min(0.3, 0.03 + 0.25 / budget.seconds) if budget.seconds else 1
             build_front(search, size, max(seconds, 0), until)
     finally:
-        best = search.archive.best()
-        if search.archive.feasible and best and len(best) > size and not search.has_seen_all:
-            hurried = budget.seconds is not None and budget.seconds < 1
-            search.archive.keep(best[thinned(best.costs, size, 0.8 if hurried else 0.4)])
-            search.notes.append(f"Thinned it from {len(best):,} to {size:,} well-spread plans.")
+        with held():
+            _thin(search, size)
+
+
+def _thin(search: Search, size: int) -> None:
+    if search.has_seen_all:
+        return
+    search.hurry(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
+    best = search.archive.best()
+    if search.archive.feasible and best and len(best) > size:
+        hurried = search.budget.seconds is not None and search.budget.seconds < 1
+        search.archive.keep(best[thinned(best.costs, size, 0.8 if hurried else 0.4)])
+        search.notes.append(f"Thinned it from {len(best):,} to {size:,} well-spread plans.")

@@ -4,7 +4,7 @@ from scos_framework.plugin import Algorithm, Field, InputError, Model, Search
 from scos_plugins.algorithms.auto import approximate
 from scos_plugins.algorithms.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.listing import Listing
-from scos_plugins.algorithms.solver import Allowance, GaveUp, Solver, first_willing
+from scos_plugins.algorithms.solver import Allowance, Solver, attempt, first_willing
 
 PROVING_SHARE = 0.8
 FALLBACK_SECONDS = 3.0
@@ -35,12 +35,7 @@ class Exact(Algorithm):
         if solver is None:
             raise InputError("evaluations: too few for exact to list every plan. Use auto.")
         seconds = PROVING_SHARE * (budget.seconds or math.inf)
-        try:
-            allowance = Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)
-            search.notes.append(solver.prove(search, allowance))
-        except GaveUp as cause:
-            search.notes.append(f"A proof needs {cause}.")
-        else:
+        if attempt(solver, search, Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)):
             return True
         if not budget.is_set:
             budget.seconds = budget.elapsed + FALLBACK_SECONDS

@@ -64,11 +64,13 @@ class Nsga3(FromPymoo):
         from pymoo.algorithms.moo.nsga3 import NSGA3
         from pymoo.util.ref_dirs import get_reference_directions
 
+        from scos_plugins.algorithms.pymoo_adapter import seeded_tournament
+
         steps = 1
         while math.comb(steps + objectives, steps + 1) <= self.population:
             steps += 1
         directions = get_reference_directions("das-dennis", objectives, n_partitions=steps)
-        return NSGA3(directions[: self.population], **options)
+        return NSGA3(directions[: self.population], selection=seeded_tournament(), **options)
 
 
 class SmsEmoa(FromPymoo):

@@ -11,7 +11,6 @@ from scos_framework.plugin import (
     Population,
     Search,
     build_toolbox,
-    denoised,
 )
 from scos_plugins.operators.grid import DIVISIONS, gridded_archive
 
@@ -62,6 +61,6 @@ class Mopso(Evolution, Algorithm):
 
 def _beats(one: Population, other: Population) -> Mask:
     """Row by row, whether `one` dominates `other`."""
-    gain = denoised(other.costs) - denoised(one.costs)
+    gain = other.rounded_costs - one.rounded_costs
     dominates = (gain.min(axis=1) >= 0) & (gain.max(axis=1) > 0)
     return np.where(one.violation == other.violation, dominates, one.violation < other.violation)

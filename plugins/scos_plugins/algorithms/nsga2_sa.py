@@ -14,6 +14,7 @@ from scos_framework.plugin import (
     build_toolbox,
     non_dominated,
 )
+from scos_plugins.algorithms.scales import spread_of
 
 
 class Nsga2Sa(Breeding, Algorithm):
@@ -74,6 +75,4 @@ class Nsga2Sa(Breeding, Algorithm):
             weights = search.rng.dirichlet(np.ones(objectives), self.chains)
         else:
             weights = np.eye(objectives)[search.rng.integers(objectives, size=self.chains)]
-        spread = np.ptp(population.costs, axis=0)
-        size = np.abs(population.costs).max(axis=0)
-        return np.asarray(weights / np.where(spread > 1e-9 * size, spread, np.where(size, size, 1)))
+        return weights / spread_of(population.costs, search.model.bits)

@@ -1,13 +1,14 @@
 """What `exact` and `auto` ask of a method that can prove a front."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
-from scos_framework.plugin import Model, Search
+from scos_framework.plugin import Model, Search, deadline
 
 
-class GaveUp(Exception):
-    """Says what a proof would need, as in "more time"."""
+class GaveUp(BaseException):
+    """Says what a proof would need, as in "more time". It may be raised anywhere in a solver."""
 
 
 @dataclass(frozen=True)
@@ -33,3 +34,19 @@ class Solver(Protocol):
 def first_willing(solvers: list[Solver], model: Model) -> Solver | None:
     """The first solver that takes the model."""
     return next((solver for solver in solvers if not solver.declines(model)), None)
+
+
+def attempt(solver: Solver, search: Search, allowance: Allowance) -> bool:
+    """Whether the solver proves the front within its allowance. The notes say how it went."""
+    budget, seconds = search.budget, math.inf
+    if allowance.by_clock:
+        seconds = allowance.seconds - budget.reserve - budget.elapsed
+    try:
+        with deadline(seconds, GaveUp("more time")):
+            note = solver.prove(search, allowance)
+            search.archive.best()
+    except GaveUp as cause:
+        search.notes.append(f"A proof needs {cause}.")
+        return False
+    search.notes.append(note)
+    return True

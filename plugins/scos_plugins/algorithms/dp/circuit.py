@@ -10,6 +10,7 @@ from scos_framework.plugin import (
     Fold,
     Formula,
     Leg,
+    Limit,
     Model,
     Run,
     add,
@@ -97,8 +98,13 @@ class Circuit:
                 value = node.operation(value, weight * self.known[name, term])
         return float(value)
 
-    def outlook(self, name: str) -> Floats:
-        """For each stage, the least and the most that the root has still to gain after it."""
+    def outlook(self, limit: Limit) -> Floats:
+        """As (stages, 2): the least and the most that is still to be added towards the limit.
+
+        Both are widened by the most noise that there can be, so that a label near the limit is
+        kept for the evaluator to judge.
+        """
+        name = limit.name
         model, root, measure = self.model, self.roots[name], self.model.measures[name]
 
         def extremes(leaf: Run | Leg) -> Floats:
@@ -116,4 +122,7 @@ class Circuit:
         for term, weight in zip(root.terms, root.weights, strict=True):
             if (name, term) not in self.known:
                 gains[self.stage_of[name, term]] += weight * bounds[term]
-        return np.cumsum(gains[::-1], axis=0)[::-1][1:]
+        to_come = np.sort(limit.sign * np.cumsum(gains[::-1], axis=0)[::-1][1:], axis=1)
+        terms = zip(root.terms, root.weights, strict=True)
+        size = abs(root.start) + sum(abs(w) * np.abs(bounds[term]).max() for term, w in terms)
+        return to_come + np.array([-2, 2]) * model.roundoff[name] * size

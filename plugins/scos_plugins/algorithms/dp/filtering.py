@@ -5,14 +5,14 @@ import numpy as np
 from scos_framework.plugin import Floats, Ints, denoised, pareto_filter
 
 
-def filter_by_state(axes: Floats, states: Ints) -> Ints:
+def filter_by_state(axes: Floats, states: Ints, bits: int) -> Ints:
     """The labels to keep, of many small states at once.
 
-    `axes` is (axes, labels), and `states` is sorted.
+    `axes` is (axes, labels), `states` is sorted, and values count to so many `bits`.
     """
     if not len(states):
         return np.zeros(0, int)
-    axes = denoised(axes)
+    axes = denoised(axes, bits)
     if states[0] == states[-1]:
         return pareto_filter(axes)
     starts = np.flatnonzero(np.append(True, states[1:] != states[:-1]))

@@ -35,7 +35,7 @@ def pareto_plans(
     """A plan for each point of the front, and perhaps a few more that differ only by noise."""
     circuit = Circuit(model, signs_of(goals, limits))
     meter = Meter(model, circuit.stages, watch)
-    outlooks = [(limit, circuit.outlook(limit.name)) for limit in limits]
+    outlooks = [(limit, circuit.outlook(limit)) for limit in limits]
     layer, trail = _empty_plan(circuit), []
     for number, stage in enumerate(circuit.stages):
         rests = [(limit, outlook[number]) for limit, outlook in outlooks]
@@ -75,7 +75,7 @@ def _small_states(move: Transition, extensions: Extensions, meter: Meter) -> Lab
     if (rows := move.hopeful(labels.registers)) is not None:
         labels = labels.at(rows)
     meter.extended(len(extensions.genes), len(labels))
-    return labels.at(filter_by_state(move.axes(labels.registers), labels.states))
+    return labels.at(filter_by_state(move.axes(labels.registers), labels.states, move.bits))
 
 
 def _large_state(move: Transition, parents: Ints, genes: Ints, state: int, meter: Meter) -> Labels:
@@ -90,7 +90,7 @@ def _large_state(move: Transition, parents: Ints, genes: Ints, state: int, meter
     labels = Labels.join(pieces)
     if move.number == len(move.circuit.stages) - 2 and move.stage.frontier:
         return labels  # the last stage merges all states, and its grid drops the rest cheaply
-    return labels.at(pareto_filter(denoised(move.axes(labels.registers))))
+    return labels.at(pareto_filter(denoised(move.axes(labels.registers), move.bits)))
 
 
 def _past_the_grid(move: Transition, parents: Ints, genes: Ints, state: int) -> Labels:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search
+from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search, deadline
 from scos_plugins.algorithms.dp.circuit import obstacle
 from scos_plugins.algorithms.dp.effort import Effort, Watch
 from scos_plugins.algorithms.dp.programme import pareto_plans
@@ -33,7 +33,8 @@ class DynamicProgramme:
             if not (model.limits and _is_impossible(search, watch)):
                 _offer(search, goals, model.limits, watch)
         except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
-            Sweep(search).corners(seconds=0.1)
+            with suppress(GaveUp), deadline(0.5, GaveUp()):
+                Sweep(search).corners(seconds=0.1)
             raise
         return "Solved by dynamic programming."
 

@@ -121,5 +121,5 @@ def _classes(move: Transition) -> Partition:
         for name, signs in signs_of(move.goals, [limit for limit, _ in move.rests]).items()
         for sign in signs
     ]
-    best = filter_by_state(np.array(figures), by_site)
+    best = filter_by_state(np.array(figures), by_site, model.bits)
     return Partition.of(genes[best], by_site[best] * (task in move.stage.frontier))

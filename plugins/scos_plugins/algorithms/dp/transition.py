@@ -30,11 +30,15 @@ class Transition:
     number: int  # of the stage
     layer: Layer
     goals: Sequence[Goal]
-    rests: Sequence[tuple[Limit, Floats]]  # the least and the most that is to come after it
+    rests: Sequence[tuple[Limit, Floats]]  # each limit's outlook after it
 
     @property
     def stage(self) -> Stage:
         return self.circuit.stages[self.number]
+
+    @property
+    def bits(self) -> int:
+        return self.circuit.model.bits
 
     @property
     def live_before(self) -> list[Register]:
@@ -92,7 +96,7 @@ class Transition:
         hopeless = np.zeros(registers.shape[1], bool)
         for limit, rest in self.rests:
             root = self._root(registers, limit.name, limit.sign)
-            hopeless |= root + min(limit.sign * rest) > limit.ceiling + 1e-14 * np.abs(root)
+            hopeless |= root + rest[0] > limit.ceiling
         return np.flatnonzero(~hopeless) if hopeless.any() else None
 
     def axes(self, registers: Floats) -> Floats:
@@ -100,9 +104,9 @@ class Transition:
         roots = len(self.circuit.roots)
         axes = [self._root(registers, *goal) for goal in self.goals]
         for limit, rest in self.rests:
-            if (limit.name, limit.sign) not in self.goals and rest.any():
+            if (limit.name, limit.sign) not in self.goals:
                 # Labels that are sure to meet a limit are equal on it, whatever room they have.
-                safe = limit.sign * limit.bound - max(limit.sign * rest)
+                safe = limit.ceiling - rest[1]
                 axes.append(np.maximum(self._root(registers, limit.name, limit.sign), safe))
         signs = signs_of(self.goals, [limit for limit, _ in self.rests])
         for (name, _), row in zip(self.stage.live[roots:], registers[roots:], strict=True):

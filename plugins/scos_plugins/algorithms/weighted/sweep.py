@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Population, Search
+from scos_plugins.algorithms.scales import spread_of
 from scos_plugins.algorithms.weighted.optima import Optima, Optimiser, Shortlists
 
 SHORTLIST = 14
@@ -33,7 +34,7 @@ class Sweep:
         self.penalty = FORBIDDING * (np.array(names) == MISSING_ROUTES)[:, None]
         typical = np.random.default_rng(0).integers(model.sizes, size=(32, len(model.tasks)))
         self.typical_slopes = self.optimiser.slopes.at(typical).mean(axis=2, keepdims=True)
-        self.spread = _spread(model.evaluate(typical))
+        self.spread = spread_of(model.evaluate(typical), model.bits)
         self.everyone = [np.arange(size) for size in model.sizes]
         self.fruitful = np.zeros((0, len(goals)))  # weightings whose plans met the limits
 
@@ -106,12 +107,6 @@ class Sweep:
         costs = self.optimiser.own_costs(self.everyone, self._prices(weights, self.typical_slopes))
         places = (cost.argsort(axis=0, kind="stable").argsort(axis=0).min(axis=1) for cost in costs)
         return [np.argsort(place, kind="stable")[:most] for place in places]
-
-
-def _spread(values: Floats) -> Floats:
-    spread = np.ptp(values, axis=0)
-    size = np.abs(values).max(axis=0)
-    return np.where(spread > 1e-9 * size, spread, np.where(size, size, 1))
 
 
 def _clusters(points: Floats, centres: Floats) -> tuple[Floats, Ints]:

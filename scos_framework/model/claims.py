@@ -1,0 +1,57 @@
+"""Spot-checks what a plugin claims of its formulas, since proofs rest on it."""
+
+import numpy as np
+
+from scos_framework.arrays import Floats
+from scos_framework.errors import InputError, blaming
+from scos_framework.model.model import Model
+from scos_framework.workflow.formula import Call, Formula, Leg, Run, compute, in_order
+
+PLANS, STEPS = 256, 1024
+SLACK = 1e-12  # as a share of the function's size
+
+
+def check_claims(model: Model) -> None:
+    """Refuse a function that is said to be increasing, and is seen to fall."""
+    for name, measure in model.measures.items():
+        nodes = [] if measure.score else in_order(model.formula(name))
+        claims = [x for x in nodes if isinstance(x, Call) and x.increasing and len(x.terms) == 1]
+        if claims:
+            with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
+                values = _sampled(model, name, nodes)
+                for node in claims:
+                    _refuse_a_fall(name, node, np.atleast_1d(values[node.terms[0]]))
+
+
+def _sampled(model: Model, name: str, nodes: list[Formula]) -> dict[Formula, Floats | float]:
+    """Each node's value for random plans, and with every figure at its least and its most."""
+    measure, legs = model.measures[name], set(model.legs)
+    plans = np.random.default_rng(0).integers(model.sizes, size=(PLANS, len(model.tasks)))
+
+    def figures(leaf: Run | Leg) -> Floats | float:
+        if isinstance(leaf, Run):
+            possible = measure.values[model.span(leaf.task)]
+            drawn = possible[plans[:, model.column_of[leaf.task]]]
+        elif measure.legs is not None and leaf in legs:
+            possible = drawn = measure.legs[model.route(plans, leaf)]
+        else:
+            return 0.0
+        return np.append(drawn, [possible.min(), possible.max()])
+
+    return compute(nodes, figures)
+
+
+def _refuse_a_fall(name: str, node: Call, seen: Floats) -> None:
+    seen = seen[np.isfinite(seen)]
+    if not len(seen):
+        return
+    given = np.union1d(seen, np.linspace(seen.min(), seen.max(), STEPS))
+    results = np.broadcast_to(node.function(given), given.shape)
+    falls = np.flatnonzero(np.diff(results) < -SLACK * np.abs(results[1:]))
+    if len(falls):
+        at = falls[0]
+        raise InputError(
+            f"workflow: a structure works out {name} with call(..., increasing=True), but the "
+            f"function falls from {results[at]:.9g} at {given[at]:.9g} to {results[at + 1]:.9g} "
+            f"at {given[at + 1]:.9g}; leave out `increasing`"
+        )
