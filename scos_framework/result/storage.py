@@ -9,12 +9,12 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from scos_framework.errors import InputError
 from scos_framework.formats.text import decode, read_bytes
-from scos_framework.result.records import Unavailable, available
+from scos_framework.result.records import available
 from scos_framework.result.result import FORMAT, Result
 
 RESULT_FILE = "result.json"
 MOST_RESULT_BYTES = 2**30
-UNION_MEMBERS = ("Robustness", "SimulationRecord", "Timeline", "Drawing", "str")
+UNION_MEMBERS = ("Robustness", "SimulationRecord", "Timeline", "Drawing", "str", "typed-dict")
 
 
 def load_result(source: str | PathLike[str]) -> Result:
@@ -43,7 +43,7 @@ def _wrong_types(error: ValidationError) -> Iterator[str]:
     """Under a union, pydantic adds each member's class to the place, and reports on them all."""
     for fault in error.errors():
         steps = [str(step) for step in fault["loc"][1:]]
-        if Unavailable.__name__ not in steps:
+        if "unavailable" not in steps:
             keys = (step for step in steps if step not in UNION_MEMBERS)
             yield f"{'.'.join(keys)}: {fault['msg']}"
 

@@ -51,6 +51,12 @@ def test_decide_ranks_the_papers_table(cli):
     assert ran.status == 0 and "plan     5-4-4-2-3" in ran.out
 
 
+@pytest.mark.parametrize("command", ["solve", "decide", "evaluate", "init", "compare", "generate"])
+def test_a_missing_argument_is_named(cli, command):
+    ran = cli(command)
+    assert ran.status == 2 and "Missing argument" in ran.err
+
+
 def test_overrides(cli):
     sets = ["algorithm.population=7", "optimise=time,cost", 'decision.judgements."cost > time"=1']
     ran = cli(
