@@ -22,4 +22,4 @@ PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
 OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "mutation"}
 
 DECISION = "ewm"
-DECISION_BY_OPTION = {"judgements": "combined", "weights": "weights"}
+DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}

@@ -33,3 +33,19 @@ def random_problem(seed):
             [{"min": low}, {"max": high}, {"max": low}, {"min": low, "max": high}]
         )
     return problem.replace(optimise=rng.sample(QUANTITIES, rng.randint(1, 4)), limits=limits)
+
+
+def project(size, seed=0):
+    """A network of activities, each with modes that trade days against money."""
+    rng = random.Random(seed)
+    rows, network = [], {}
+    for number in range(size):
+        earlier = range(max(0, number - 14), max(0, number - 3))
+        network[f"a{number}"] = [
+            f"a{n}" for n in rng.sample(earlier, min(len(earlier), rng.randint(1, 3)))
+        ]
+        days, cost = rng.randint(20, 45), 50 * rng.randint(200, 900)
+        for mode in range(rng.randint(3, 6)):
+            rows.append({"task": f"a{number}", "provider": f"m{mode}", "time": days, "cost": cost})
+            days, cost = days - rng.randint(1, 3), cost + 50 * rng.randint(20, 90)
+    return scos.Problem(rows, workflow=[{"network": network}])

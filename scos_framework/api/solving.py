@@ -1,7 +1,7 @@
 """From a problem to a result."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from os import PathLike
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import numpy as np
 from scos_framework.analysis.conflict import explain
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import read_plans
-from scos_framework.arrays import Ints
+from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.ranking import ranked
 from scos_framework.decision.scoring import Decider, choose_decider
@@ -23,6 +23,7 @@ from scos_framework.registry.options import Choice
 from scos_framework.result.records import AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
 from scos_framework.result.snapshot import freeze
+from scos_framework.search.crew import usable_cores
 from scos_framework.search.population import Population
 from scos_framework.search.running import (
     Chosen,
@@ -44,13 +45,14 @@ def solve(
     evaluations: int | None = None,
     warm_start: WarmStart | None = None,
     progress: Callable[[float], None] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Find the front and recommend a plan.
 
     `algorithm` replaces the problem's: a name, or a dict of options with or without a `name`.
     `warm_start` is a result, some plans, or a file of either.
     `progress` is called with the fraction done. On Ctrl-C the best so far is returned, with
-    `interrupted` set.
+    `interrupted` set. `threads` is by default the cores that the process may use.
     """
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
@@ -65,6 +67,8 @@ def solve(
             evaluations=evaluations,
             warm_start=known,
             observer=(lambda search: progress(search.fraction)) if progress else None,
+            threads=usable_cores() if threads is None else threads,
+            preference=lambda front: decider.factors(_alternatives(problem, front.values)),
         )
         budget = BudgetRecord(seconds=time_limit, evaluations=evaluations and int(evaluations))
         record = _algorithm_record(chosen, outcome, int(seed), budget)
@@ -75,6 +79,7 @@ def solve(
 def _algorithm_record(
     chosen: Chosen, outcome: Outcome, seed: int, budget: BudgetRecord
 ) -> AlgorithmRecord:
+    names = outcome.search.model.objectives
     return {
         "name": chosen.name,
         "seed": seed,
@@ -83,6 +88,10 @@ def _algorithm_record(
         "budget": budget,
         "options": chosen.plugin.model_dump(mode="json"),
         "notes": outcome.search.notes,
+        "bounds": [
+            {"weights": dict(zip(names, weights.tolist(), strict=True)), "least": float(least)}
+            for weights, least in outcome.search.bounds
+        ],
     }
 
 
@@ -140,11 +149,14 @@ def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[Chosen, 
     chosen = choose_algorithm(problem.inputs.settings.algorithm, algorithm, problem.inputs.plugins)
     decider = choose_decider(problem.inputs.settings.decision, problem.inputs.plugins)
     check_fit(problem.model, chosen)
-    names = problem.model.objectives
-    senses = tuple(problem.model.measures[name].sense for name in names)
-    stand_ins = np.array([[1.0], [2.0]]).repeat(len(names), axis=1)
-    decider.weigh(Alternatives(names, senses, stand_ins, _other_names(problem)))
+    stand_ins = np.array([[1.0], [2.0]]).repeat(len(problem.model.objectives), axis=1)
+    decider.weigh(_alternatives(problem, stand_ins))
     return chosen, decider
+
+
+def _alternatives(problem: Problem, values: Floats) -> Alternatives:
+    names, senses, units = zip(*map(astuple, objectives_of(problem.model)), strict=True)
+    return Alternatives(names, senses, values[:, : len(names)], _other_names(problem), units)
 
 
 def objectives_of(model: Model) -> list[ObjectiveRecord]:

@@ -30,6 +30,9 @@ Out = Annotated[
 Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Search for this long.")]
 Evaluations = Annotated[int | None, Option(metavar="N", help="Evaluate at most this many plans.")]
+Threads = Annotated[
+    int | None, Option(metavar="N", help="Default: the cores that the process may use.")
+]
 Pins = Annotated[
     list[str] | None, Option("--pin", metavar="TASK=PROVIDER", help="Fix a task's provider.")
 ]

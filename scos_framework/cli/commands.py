@@ -15,6 +15,7 @@ from scos_framework.cli import arguments as arg
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_result
+from scos_framework.cli.streams import stray_output_diverted
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import NO_PLAN, progress_bar, say, warn
 from scos_framework.interrupts import held
@@ -47,6 +48,7 @@ def solve(
     seed: arg.Seed = 0,
     time_limit: arg.TimeLimit = None,
     evaluations: arg.Evaluations = None,
+    threads: arg.Threads = None,
     sets: arg.Sets = None,
     pins: arg.Pins = None,
     excludes: arg.Excludes = None,
@@ -63,7 +65,11 @@ def solve(
     if out:
         claim_for_result(out)
     with held():  # from the end of the search until the result is safe
-        with keys_in(locate(source)), progress_bar("Searching") as progress:
+        with (
+            keys_in(locate(source)),
+            stray_output_diverted(),
+            progress_bar("Searching") as progress,
+        ):
             result = scos.solve(
                 problem,
                 options | ({"name": algorithm} if algorithm else {}),
@@ -71,6 +77,7 @@ def solve(
                 time_limit=time_limit,
                 evaluations=evaluations,
                 warm_start=known,
+                threads=threads,
                 progress=progress,
             )
         # An empty result must not take the place of an earlier one.
@@ -122,7 +129,7 @@ def evaluate(
     if result:
         front = scos.load_result(result)
     else:
-        with progress_bar("Searching") as progress:
+        with stray_output_diverted(), progress_bar("Searching") as progress:
             front = scos.solve(
                 problem, options, seed=seed, time_limit=time_limit, progress=progress
             )

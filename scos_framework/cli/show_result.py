@@ -4,6 +4,7 @@ from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.report.wording import (
     amount,
+    assurance,
     changes,
     conflict_sentences,
     heading,
@@ -30,6 +31,8 @@ def show_result(result: Result) -> None:
     best, is_table = result.best, result.algorithm.get("name") is None
     heads = ["Column", "Value"] if is_table else ["Task", "Provider"]
     show_table(f"Recommended plan (score {best.score:.4f})", heads, best.plan.items())
+    if sentence := assurance(result):
+        say(sentence)
     _show_totals(result)
     if len(result.front) > 1:
         _show_leaders(result, is_table)

@@ -1,10 +1,11 @@
 """Standard output and error that never fail a command midway."""
 
+import ctypes
 import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import TextIO
 
 
@@ -57,3 +58,19 @@ def guarded_streams() -> Iterator[Guarded]:
     """Guard both streams, and give standard output."""
     with redirect_stdout(Guarded(sys.stdout)) as output, redirect_stderr(Guarded(sys.stderr)):
         yield output
+
+
+@contextmanager
+def stray_output_diverted() -> Iterator[None]:
+    """Send what plugins and native solvers print to standard error, so that `--json` is clean."""
+    with ExitStack() as stack:
+        stack.enter_context(redirect_stdout(sys.stderr))
+        with suppress(OSError):  # either stream may be closed
+            os.fstat(2)
+            kept = os.dup(1)
+            stack.callback(os.close, kept)
+            stack.callback(os.dup2, kept, 1)
+            os.dup2(2, 1)
+            if os.name == "posix":
+                stack.callback(ctypes.CDLL(None).fflush, None)
+        yield

@@ -19,14 +19,26 @@ class Alternatives:
     senses: tuple[str, ...]
     values: Floats
     others: Collection[str] = ()  # names that the problem knows and does not optimise
+    units: tuple[str, ...] = ()  # of the objectives, where they are known
+
+    @property
+    def signs(self) -> Floats:
+        """The factor that turns each objective into one to minimise."""
+        return np.array([-1.0 if sense == "max" else 1.0 for sense in self.senses])
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """Each objective's range over the plans, or 0 if it is constant."""
+        spread = np.ptp(self.values, axis=0)
+        return np.where(spread > roundoff(0) * np.abs(self.values).max(axis=0), spread, 0.0)
 
     @cached_property
     def scaled(self) -> Floats:
         """1 at each objective's best and 0 at its worst; 1 throughout if it is constant."""
-        gains = self.values * [1 if sense == "max" else -1 for sense in self.senses]
-        worst, spread = gains.min(axis=0), np.ptp(gains, axis=0)
-        varies = spread > roundoff(0) * np.abs(gains).max(axis=0)
-        return np.where(varies, (gains - worst) / np.where(varies, spread, 1), 1.0)
+        gains, varies = -self.values * self.signs, self.spreads > 0
+        return np.where(
+            varies, (gains - gains.min(axis=0)) / np.where(varies, self.spreads, 1), 1.0
+        )
 
     def column(self, name: str, place: str) -> int | None:
         """The column of an objective that a user named, or None if it is known and not in use."""

@@ -19,5 +19,12 @@ class DecisionMaker(Plugin):
         """A score for each plan; higher is better. By default, the weighted sum of `scaled`."""
         return alternatives.scaled @ weights
 
+    def unit_prices(self, alternatives: Alternatives) -> Floats | None:
+        """Money for one unit of each objective, if it ranks by their priced total.
+
+        By default it has none. Such a measure does not depend on the front.
+        """
+        return None
+
 
 DECISION_MAKER = Kind("decision maker", DecisionMaker)  # type: ignore[type-abstract]

@@ -7,9 +7,11 @@ import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.optimality import recommendation
 from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Decider, tie_order
 from scos_framework.noise import tidy
+from scos_framework.result.records import DecisionRecord, Recommendation
 from scos_framework.result.result import RankedPlan, Result
 
 
@@ -17,7 +19,8 @@ def alternatives_of(result: Result, others: Collection[str] = ()) -> Alternative
     """A result's front as a decision maker sees it."""
     names = tuple(objective.name for objective in result.objectives)
     values = np.array([[entry.values[name] for name in names] for entry in result.front], float)
-    return Alternatives(names, tuple(o.sense for o in result.objectives), values, others)
+    senses, units = zip(*((o.sense, o.unit) for o in result.objectives), strict=True)
+    return Alternatives(names, senses, values, others, units)
 
 
 def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
@@ -36,6 +39,16 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
     warnings = [*decider.warnings, *weighting.warnings]
     in_rank_order = replace(alternatives, values=alternatives.values[best_first])
     entries = [result.front[row] for row in order[best_first].tolist()]
+    decision: DecisionRecord = {
+        "name": decider.name,
+        "weights": named(weighting.weights),
+        "parts": {part: named(weights) for part, weights in weighting.parts.items()},
+        "weighted_sum": decider.sums,
+        "warnings": warnings,
+    }
+    if (prices := decider.prices(alternatives)) is not None:
+        decision["prices"] = named(prices)
+        decision["priced_total"] = tidy(in_rank_order.values[0] * alternatives.signs @ prices)
     return replace(
         result,
         front=[
@@ -44,13 +57,15 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
                 zip(scores[best_first].tolist(), entries, strict=True), 1
             )
         ],
-        decision={
-            "name": decider.name,
-            "weights": named(weighting.weights),
-            "parts": {part: named(weights) for part, weights in weighting.parts.items()},
-            "weighted_sum": decider.sums,
-            "warnings": warnings,
-        },
+        decision=decision,
         warnings=[*result.warnings, *warnings],
+        recommendation=_recommendation(result, decider, in_rank_order),
         robustness=robustness(decider, in_rank_order, weighting.weights),
     )
+
+
+def _recommendation(result: Result, decider: Decider, plans: Alternatives) -> Recommendation | None:
+    if result.algorithm["name"] is None:  # a table's rows are all that there is
+        return None
+    bounds = result.algorithm.get("bounds", [])
+    return recommendation(decider, plans, bounds, result.status == "optimal")

@@ -45,6 +45,22 @@ class Decider:
         weights = weights / weights.max()  # so that huge weights cannot overflow their sum
         return Weighting(weights / weights.sum(), given.parts, given.warnings)
 
+    def prices(self, alternatives: Alternatives) -> Floats | None:
+        """The plugin's money for a unit of each objective, if it has prices."""
+        with blaming(f"the {KIND} {self.name!r}"):
+            return self.plugin.unit_prices(alternatives)
+
+    def factors(self, alternatives: Alternatives) -> Floats | None:
+        """The factors on the plans' costs whose sum it minimises; None if it is no weighted sum."""
+        if not self.sums:
+            return None
+        if len(alternatives.objectives) == 1:
+            return np.ones(1)
+        if (prices := self.prices(alternatives)) is not None:
+            return prices
+        spreads = alternatives.spreads
+        return self.weigh(alternatives).weights * (spreads > 0) / np.where(spreads, spreads, 1)
+
     def score(self, alternatives: Alternatives, weights: Floats) -> Floats:
         """The plugin's scores, rounded so that noise breaks no tie."""
         with blaming(f"the {KIND} {self.name!r}"):

@@ -14,7 +14,16 @@ from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.precision import Precision
 from scos_framework.model.routes import Routes
 from scos_framework.noise import bits_within
-from scos_framework.workflow.formula import Formula, Leg, add, takes_mean_too_early
+from scos_framework.workflow.formula import (
+    Formula,
+    Leg,
+    Run,
+    Value,
+    add,
+    compute,
+    in_order,
+    takes_mean_too_early,
+)
 from scos_framework.workflow.workflow import Workflow
 
 MISSING_ROUTES = "missing routes"
@@ -182,6 +191,23 @@ class Model:
         """One plan's value of each quantity that has a formula. No score is run."""
         values = zip(self.measures.items(), self._evaluator(plan[None])[0].tolist(), strict=True)
         return {name: value for (name, measure), value in values if not measure.score}
+
+    def node_values(self, name: str, formula: Formula, plans: Ints) -> dict[Formula, Value]:
+        """Each node of a part of a quantity's formula, worked out for the plans."""
+        measure = self.measures[name]
+
+        def figures(leaf: Run | Leg) -> Value:
+            if isinstance(leaf, Run):
+                return measure.values[self.span(leaf.task)][plans[:, self.column_of[leaf.task]]]
+            if measure.legs is None or leaf not in self._charged_legs:
+                return 0.0
+            return measure.legs[self.route(plans, leaf)]
+
+        return compute(in_order(formula), figures)
+
+    @cached_property
+    def _charged_legs(self) -> frozenset[Leg]:
+        return frozenset(self.legs)
 
     def noise(self, plans: Ints, values: Floats) -> Floats:
         """For each of the plans' `values`, how far from it another can be and yet be equal."""

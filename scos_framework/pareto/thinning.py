@@ -7,11 +7,12 @@ from scos_framework.arrays import Floats, Ints
 REFERENCE = 1.1  # with each objective scaled from 0 at its best to 1 at its worst
 CELLS_PER_POINT = 60
 FEWEST_CELLS, MOST_CELLS = 4096, 2**18
+HUGE = 1e200  # a worth that only `keep` passes
 GOLDEN = 0.6180339887498949
 
 
-def thinned(costs: Floats, count: int, pace: float = 0.4) -> Ints:
-    """The rows of `count` of the non-dominated points, with the best on each objective.
+def thinned(costs: Floats, count: int, pace: float = 0.4, *, keep: Ints | None = None) -> Ints:
+    """The rows of `count` of the non-dominated points, with `keep` and each objective's best.
 
     Each round drops those that add least hypervolume, a share `pace` of the surplus. Dropping
     all at once would lose both of two neighbours that each make the other look dispensable.
@@ -24,6 +25,8 @@ def thinned(costs: Floats, count: int, pace: float = 0.4) -> Ints:
     axes = axes[spread > 0]
     worth = np.zeros(len(costs))
     worth[axes.argmin(axis=1)] = np.inf
+    if keep is not None:
+        worth[axes.argmin(axis=1)], worth[keep] = HUGE, np.inf
     turn = 0
     while len(rows) > count:
         turn += 1

@@ -7,7 +7,7 @@ from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.decision.alternatives import Alternatives, Weighting
 from scos_framework.decision.maker import DecisionMaker
 from scos_framework.errors import Faults, InputError, blaming, missing_extra, suggestion
-from scos_framework.interrupts import deadline, held, patiently
+from scos_framework.interrupts import deadline, held
 from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.objective import CarbonModel, Objective
@@ -17,10 +17,11 @@ from scos_framework.pareto.thinning import thinned
 from scos_framework.registry.hooks import Offer, hookimpl
 from scos_framework.registry.options import Choice, Plugin
 from scos_framework.search.algorithm import Algorithm
+from scos_framework.search.crew import Crew
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import non_dominated, survivors
 from scos_framework.search.roles import Acceptance, Crossover, Mutation, Neighbourhood, Selection
-from scos_framework.search.search import Search
+from scos_framework.search.search import Bound, Search
 from scos_framework.search.stock import seeded_globals, stock_operator
 from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
 from scos_framework.tables.data import Data
@@ -52,11 +53,13 @@ __all__ = [
     "Aggregate",
     "Algorithm",
     "Alternatives",
+    "Bound",
     "Breeding",
     "Call",
     "CarbonModel",
     "Choice",
     "Column",
+    "Crew",
     "Crossover",
     "Data",
     "DecisionMaker",
@@ -114,7 +117,6 @@ __all__ = [
     "non_dominated",
     "one_of",
     "pareto_filter",
-    "patiently",
     "seeded_globals",
     "stock_operator",
     "suggestion",

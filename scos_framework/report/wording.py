@@ -72,8 +72,27 @@ def summary(result: Result) -> str:
         "infeasible": "No plan meets the limits, which is proved",
         "none-found": "No plan within the limits was found, though one may exist",
     }[result.status]
+    if len(result.objectives) == 1 and result.front:
+        found = "The best plan, proved" if result.status == "optimal" else "The best plan found"
     how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
     return f"{'Interrupted. ' * result.interrupted}{found} ({how})."
+
+
+def assurance(result: Result) -> str:
+    """How sure it is that no plan at all is better than the recommended one."""
+    if not (claim := result.recommendation):
+        return ""
+    is_single, is_priced = len(result.objectives) == 1, "prices" in result.decision
+    measure = "" if is_single else " at your prices" if is_priced else " for these weights"
+    if claim["proved"]:
+        lead = "This" if result.status == "optimal" else "The front is approximate; this"
+        return f"{lead} plan is proved best{measure}."
+    if claim["gap"] is None:
+        return "This plan is the best of those found; a better one may exist."
+    gap = f"{number(100 * claim['gap'], 2)}%"
+    if not (is_single or is_priced):
+        gap = f"{number(claim['gap'], 2)} in score"
+    return f"This plan is not proved best{measure}, but none is better by more than {gap}."
 
 
 def verdict(result: Result) -> str:

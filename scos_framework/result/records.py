@@ -28,6 +28,20 @@ class BudgetRecord(TypedDict):
     evaluations: int | None
 
 
+class BoundRecord(TypedDict):
+    """No plan has a weighted sum below `least`. A maximised objective counts negatively."""
+
+    weights: Values
+    least: float
+
+
+class Recommendation(TypedDict):
+    """Whether no plan is better by the decision's measure, or else by how much one may be."""
+
+    proved: bool
+    gap: float | None
+
+
 class AlgorithmRecord(TypedDict):
     """How the front was found. A table of alternatives has no algorithm's name."""
 
@@ -38,6 +52,7 @@ class AlgorithmRecord(TypedDict):
     budget: NotRequired[BudgetRecord]
     options: NotRequired[Config]
     notes: NotRequired[list[str]]
+    bounds: NotRequired[list[BoundRecord]]
 
 
 class DecisionRecord(TypedDict):
@@ -47,6 +62,8 @@ class DecisionRecord(TypedDict):
     weights: Values
     parts: NotRequired[dict[str, Values]]
     weighted_sum: NotRequired[bool]
+    prices: NotRequired[Values]  # money for a unit of each objective, if the user set any
+    priced_total: NotRequired[float]  # of the recommended plan
     warnings: NotRequired[list[str]]
 
 

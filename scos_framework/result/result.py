@@ -12,6 +12,7 @@ from scos_framework.result.records import (
     Conflict,
     DecisionRecord,
     Provenance,
+    Recommendation,
     Robustness,
     SimulationRecord,
     Snapshot,
@@ -62,6 +63,7 @@ class Result:
     settings: Config = field(default_factory=dict)
     provenance: Provenance = field(default_factory=lambda: Provenance())
     model: Snapshot | None = None
+    recommendation: Recommendation | None = None
 
     @property
     def best(self) -> RankedPlan:

@@ -18,7 +18,7 @@ from scos_framework.search.algorithm import ALGORITHM, Algorithm
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
-from scos_framework.search.search import Search
+from scos_framework.search.search import Preference, Search
 from scos_framework.search.toolbox import operator_choices
 
 Status = Literal["optimal", "approximate", "infeasible", "none-found"]
@@ -98,11 +98,16 @@ def run_search(
     evaluations: int | None,
     warm_start: Ints | None = None,
     observer: Callable[[Search], None] | None = None,
+    threads: int = 1,
+    preference: Preference = lambda front: None,
 ) -> Outcome:
     """Run an algorithm until it ends, its budget is spent, or the user interrupts it."""
     check_budget(seed, seconds, evaluations)
+    if not (isinstance(threads, Integral) and int(threads) > 0):
+        raise InputError(f"threads: should be a whole number above 0 (found {threads!r})")
     check_fit(model, algorithm)
-    search = Search(model, plugins, seed, Budget(seconds, evaluations), observer)
+    budget = Budget(seconds, evaluations)
+    search = Search(model, plugins, seed, budget, observer, threads=threads, preference=preference)
     proved = interrupted = False
     with held():
         try:
@@ -118,6 +123,8 @@ def run_search(
         if not proved:
             search.hurry(interrupted)
         best = search.archive.best()
+    if model.inexact:
+        search.bounds.clear()
     status: Status
     if search.archive.feasible:
         status = "optimal" if proved and not model.inexact else "approximate"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from scos_framework.registry.host import Registry
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.cache import Cache
+from scos_framework.search.conflicts import smallest_conflict
 from scos_framework.search.history import History
 from scos_framework.search.population import Keys, Population, repeats
 from scos_framework.search.ranking import ranking_bits, survivors
@@ -28,6 +30,20 @@ OVERRUN, GRACE = 0.03, 0.1  # a share of the time limit, and seconds, before a s
 CLOSING_IF_INTERRUPTED = 0.7  # seconds
 FREE_CLOSING = 0.25  # seconds that closing the archive may take past a time limit
 MOST_AT_ONCE = 2**16  # plans, so that a huge batch that is cut short is not lost
+
+
+Preference = Callable[[Population], Floats | None]
+"""Given a front, the factors on its `costs` whose sum the decision maker will minimise.
+
+It gives None if the method is no weighted sum.
+"""
+
+
+class Bound(NamedTuple):
+    """A proof that no plan within the limits has a weighted sum of `costs` below `least`."""
+
+    weights: Floats
+    least: float
 
 
 class Search:
@@ -42,12 +58,16 @@ class Search:
         observer: Callable[["Search"], None] | None = None,
         *,
         open_ended: bool = False,  # whether the caller's own loop decides when to stop
+        threads: int = 1,
+        preference: Preference = lambda front: None,
     ) -> None:
         self.model, self.plugins, self.budget = model, plugins, budget
         self.rng = np.random.default_rng(seed)
         self.archive = Archive(model)
         self.notes: list[str] = []  # for the user, on what the algorithm did
         self.best_is_proved = False  # that no plan comes nearer to the limits than the archive's
+        self.threads, self.preference = threads, preference
+        self.bounds: list[Bound] = []  # what is proved, short of the whole front
         self.history = History(model)
         self._cache = Cache(model)
         self._observer = observer
@@ -82,15 +102,31 @@ class Search:
         """
         self._reserve()
         seconds = self.budget.seconds_left + OVERRUN * (self.budget.seconds or 0) + GRACE
-        late = Finished()
+        late = Finished(CUT_SHORT)
         try:
             with deadline(seconds, late):
                 yield
         except Finished as error:
             if error is late and CUT_SHORT not in self.notes:
                 self.notes.append(CUT_SHORT)
-                self.offer(self._fallback)
+                self.offer(self.first_guesses)
             raise
+
+    @contextmanager
+    def until(self, fraction: float) -> Iterator[None]:
+        """Run a block, such as another algorithm, until that share of the time limit is spent.
+
+        The search goes on after it, even if the block has spent all the evaluations.
+        """
+        whole = self.budget.seconds
+        self.budget.seconds = whole and whole * fraction
+        try:
+            yield
+        except Finished as error:
+            if error.args:
+                raise
+        finally:
+            self.budget.seconds = whole
 
     def _reserve(self) -> None:
         self.budget.reserve = max(0.0, self.archive.closing_seconds - FREE_CLOSING)
@@ -108,7 +144,7 @@ class Search:
             )
 
     @cached_property
-    def _fallback(self) -> Ints:
+    def first_guesses(self) -> Ints:
         """For each quantity that has figures, the plan of each task's best candidate."""
         model = self.model
         senses = dict(zip(model.objectives, model.signs.tolist(), strict=True))
@@ -119,6 +155,11 @@ class Search:
             if not (measure := model.measures[name]).score
         ]
         return np.array(plans) if plans else np.zeros((1, len(model.tasks)), int)
+
+    def conflict(self) -> list[int]:
+        """The places in `model.limits` of a smallest set that no plan seen meets together."""
+        nearest = self.archive.best()
+        return smallest_conflict(self.model, nearest) if nearest else []
 
     def record(self, population: Population) -> None:
         """Enter a generation in the history."""

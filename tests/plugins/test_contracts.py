@@ -19,6 +19,7 @@ OPTIONS = {
     "selective": {"probabilities": [0.3, 0.7]},
     "loop": {"repeat": 0.3},
     "network": {"predecessors": {"t1": [], "t2": ["t1"]}},
+    "prices": {"prices": {"time": 2}},
     "weights": {"weights": {"time": 1, "cost": 2, "reliability": 3}},
     **dict.fromkeys(["tfnahp", "buckley", "combined"], JUDGED),
 }

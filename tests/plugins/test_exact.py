@@ -41,10 +41,12 @@ def test_exact_equals_brute_force(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_approximation_finds_small_fronts_too(seed):
+def test_the_approximation_finds_small_fronts_too(seed, monkeypatch):
+    if seed % 4:  # as if the problem were too large for HiGHS
+        monkeypatch.setattr("scos_plugins.algorithms.recommending.VARIABLES_PER_SECOND", 0)
     problem = random_problem(seed)
     result = scos.solve(problem, {"name": "auto", "memory_mb": 1e-9}, evaluations=5000)
-    assert "A proof needs more than" in result.algorithm["notes"][0]
+    assert "dynamic programming" not in result.algorithm["notes"][0]
     assert_same_points(points(result), oracle.brute_front(problem.model))
 
 

@@ -73,7 +73,7 @@ def test_any_population_size(name, size):
     assert [entry["generation"] for entry in result.history] == [0, 1, 2, 3]
 
 
-@every
+@pytest.mark.parametrize("name", ["auto", "exact", *WITH_POPULATION])  # `milp` declines a spy
 def test_every_non_dominated_plan_seen_is_returned(name):
     problem, batches = spied({"a": [(n, 200 - n) for n in range(200)]})
     assert len(solve(problem, name).front) == len(np.unique(np.concatenate(batches))) > 20
@@ -131,7 +131,7 @@ def test_the_search_descends_the_violation(name):
 def test_a_tempting_provider_that_breaks_a_limit_is_never_returned(name):
     tasks = {
         task: [(0, 100, 0), *((1 + a, b, 2 - a) for a, b in rows)]
-        for task, rows in random_tasks(5, 4).items()
+        for task, rows in random_tasks(5, 2 if name == "milp" else 4).items()
     }
     result = solve(small(tasks, FOUR[:3], limits={"cost": {"max": 99}}), name)
     assert result.front and all(entry.values["cost"] <= 99 for entry in result.front)

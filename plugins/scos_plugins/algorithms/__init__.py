@@ -4,6 +4,7 @@ from scos_framework.plugin import Algorithm, Offer, hookimpl
 from scos_plugins.algorithms.auto import Auto
 from scos_plugins.algorithms.exact import Exact
 from scos_plugins.algorithms.from_pymoo import Nsga3, SmsEmoa
+from scos_plugins.algorithms.milp import Milp
 from scos_plugins.algorithms.mopso import Mopso
 from scos_plugins.algorithms.nsga2 import Nsga2
 from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
@@ -15,6 +16,7 @@ def scos_algorithms() -> Offer[Algorithm]:
     return {
         "auto": Auto,
         "exact": Exact,
+        "milp": Milp,
         "nsga2": Nsga2,
         "nsga2-sa": Nsga2Sa,
         "pesa2": Pesa2,

@@ -1,18 +1,23 @@
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 from scos_framework.plugin import Algorithm, Field, InputError, Model, Search
-from scos_plugins.algorithms.auto import approximate
 from scos_plugins.algorithms.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.listing import Listing
-from scos_plugins.algorithms.solver import Allowance, Solver, attempt, first_willing
+from scos_plugins.algorithms.mip.proof import MixedInteger
+from scos_plugins.algorithms.portfolio import Portfolio
+from scos_plugins.algorithms.shape import Shape
+from scos_plugins.algorithms.solver import Allowance, Solver, attempt
 
 PROVING_SHARE = 0.8
+BRIEF_SECONDS = 1.0  # for the dynamic programme, where HiGHS is likely to do better
 FALLBACK_SECONDS = 3.0
 FALLBACK_PLANS = 2000
 
 
 class Exact(Algorithm):
-    """The whole front, proved by dynamic programming over the workflow.
+    """The whole Pareto front, proved by dynamic or mixed-integer programming.
 
     If time or memory runs out, it gives the best plans that it can find, as `approximate`.
     """
@@ -22,22 +27,44 @@ class Exact(Algorithm):
         2_000_000, ge=1, description="The most plans to list, if it cannot see the structure."
     )
 
-    def _solvers(self, evaluations: float = math.inf) -> list[Solver]:
-        return [DynamicProgramme(), Listing(min(self.most_listed, evaluations))]
-
     def declines(self, model: Model) -> str | None:
-        reasons = [solver.declines(model) or "" for solver in self._solvers()]
-        return ", and ".join(reasons) if all(reasons) else None
+        reasons = []
+        for solver in (DynamicProgramme(), Listing(self.most_listed), MixedInteger()):
+            if not (reason := solver.declines(model)):
+                return None
+            reasons.append(reason)
+        return ", and ".join(dict.fromkeys(reasons))
 
     def run(self, search: Search) -> bool:
-        budget = search.budget
-        solver = first_willing(self._solvers(budget.evaluations_left), search.model)
-        if solver is None:
+        budget, mip, tried = search.budget, MixedInteger(), False
+        for solver, allowance in self._attempts(search, mip):
+            if not solver.declines(search.model):
+                tried = True
+                if attempt(solver, search, allowance):
+                    mip.explain(search, replace(allowance, seconds=budget.seconds or math.inf))
+                    return True
+        if not tried:
             raise InputError("evaluations: too few for exact to list every plan. Use auto.")
-        seconds = PROVING_SHARE * (budget.seconds or math.inf)
-        if attempt(solver, search, Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)):
-            return True
         if not budget.is_set:
             budget.seconds = budget.elapsed + FALLBACK_SECONDS
-        approximate(search, FALLBACK_PLANS, min(budget.seconds_left, FALLBACK_SECONDS))
-        return False
+        seconds = max(0, min(budget.seconds_left, FALLBACK_SECONDS))
+        return Portfolio(search, mip, FALLBACK_PLANS, seconds).run()
+
+    def _attempts(self, search: Search, mip: MixedInteger) -> Iterator[tuple[Solver, Allowance]]:
+        """The solvers in the order that suits the model."""
+        model, budget, programme = search.model, search.budget, DynamicProgramme()
+        seconds = PROVING_SHARE * (budget.seconds or math.inf)
+        whole = Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)
+        shape = Shape.of(model)
+        if programme.declines(model):
+            yield Listing(min(self.most_listed, budget.evaluations_left)), whole
+            yield mip, whole
+        elif shape.suits_branching(model):
+            brief = min(BRIEF_SECONDS, seconds / 4)
+            yield programme, Allowance(brief, self.memory_mb, bool(budget.seconds), hasty=True)
+            yield mip, whole
+            yield programme, whole
+        else:
+            yield programme, whole
+            if len(model.objectives) == 1 or (len(model.objectives) == 2 and shape.is_small):
+                yield mip, whole

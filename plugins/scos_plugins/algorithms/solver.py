@@ -6,6 +6,8 @@ from typing import Protocol
 
 from scos_framework.plugin import Model, Search, deadline
 
+NEEDS = "A proof needs"
+
 
 class GaveUp(BaseException):
     """Says what a proof would need, as in "more time". It may be raised anywhere in a solver."""
@@ -46,7 +48,14 @@ def attempt(solver: Solver, search: Search, allowance: Allowance) -> bool:
             note = solver.prove(search, allowance)
             search.archive.best()
     except GaveUp as cause:
-        search.notes.append(f"A proof needs {cause}.")
+        if f"{NEEDS} {cause}." not in search.notes:
+            search.notes.append(f"{NEEDS} {cause}.")
         return False
+    forget_failures(search)
     search.notes.append(note)
     return True
+
+
+def forget_failures(search: Search) -> None:
+    """Once there is a proof, what other attempts lacked is of no interest."""
+    search.notes[:] = [note for note in search.notes if not note.startswith(NEEDS)]

@@ -1,11 +1,12 @@
 """Proves the front, or that there is none, within a stated effort."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search, deadline
-from scos_plugins.algorithms.dp.circuit import obstacle
+from scos_plugins.algorithms.dp.circuit import Circuit, obstacle
 from scos_plugins.algorithms.dp.effort import Effort, Watch
 from scos_plugins.algorithms.dp.programme import pareto_plans
 from scos_plugins.algorithms.dp.transition import Goal
@@ -16,6 +17,8 @@ TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken
 TRIAL_EXTENSIONS = 100_000
 FASTEST_EXTENSION = 6e-8  # seconds
 HOPE = 0.6  # later stages are larger, and the grid does more of their work
+FEW_PLANS = 100_000
+MOST_OPEN = 4  # unfinished parts of formulas, past which labels seldom dominate each other
 EXPLAINING = 3e6  # the most extensions spent on showing that limits conflict
 
 
@@ -29,6 +32,8 @@ class DynamicProgramme:
         """Put the whole front in the archive, or the plans nearest to impossible limits."""
         model, watch = search.model, partial(_watch, search, allowance)
         goals = list(zip(model.objectives, model.signs.astype(int).tolist(), strict=True))
+        if allowance.hasty and model.plan_count > FEW_PLANS and _is_too_wide(model):
+            raise GaveUp("more time")
         try:
             if not (model.limits and _is_impossible(search, watch)):
                 _offer(search, goals, model.limits, watch)
@@ -37,6 +42,12 @@ class DynamicProgramme:
                 Sweep(search).corners(seconds=0.1)
             raise
         return "Solved by dynamic programming."
+
+
+def _is_too_wide(model: Model) -> bool:
+    stages = Circuit(model, model.measures).stages
+    wide = [stage for stage in stages if len(stage.live) > len(model.measures) + MOST_OPEN]
+    return math.prod(len(model.providers[model.column_of[x.task]]) for x in wide) > FEW_PLANS
 
 
 def _watch(search: Search, allowance: Allowance, effort: Effort) -> None:

@@ -1,6 +1,7 @@
 """Builds as good a front as the budget allows."""
 
 from scos_framework.plugin import Population, Search, thinned
+from scos_plugins.algorithms.progress import Progress
 from scos_plugins.algorithms.weighted.local import neighbours
 from scos_plugins.algorithms.weighted.sweep import Sweep
 
@@ -14,26 +15,24 @@ HELD_PER_PLAN = 30  # the archive may grow to this many times the size of the fi
 MOST_ROUNDS = 1000  # if there is no budget
 
 
-def build_front(search: Search, size: int, seconds: float, until: float) -> None:
-    """Sweep weightings and then search locally, until the budget's fraction `until`.
+def build_front(search: Search, sweep: Sweep, size: int, seconds: float) -> None:
+    """Sweep weightings and then search locally, until the budget is spent or nothing improves.
 
     `seconds` sizes the work only, so that under a budget of evaluations no clock decides anything.
     """
     budget = search.budget
-    sweep = Sweep(search)
-    sweep.corners(2 * ANCHOR_SHARE * seconds)
-    _sweep(search, sweep, seconds, budget.fraction + SWEEP_SHARE * (until - budget.fraction))
+    _sweep(search, sweep, seconds, budget.fraction + SWEEP_SHARE * (1 - budget.fraction))
     batch = min(
         MOST_PER_BATCH, GENES_PER_BATCH / len(search.model.tasks), budget.evaluations_left / 20
     )
-    stuck = False
+    stuck, progress = False, Progress(search)
     for _ in search.generations(MOST_ROUNDS):
         before = budget.spent
         elite = _elite(search, HELD_PER_PLAN * max(size, ELITE))
         search.record(elite)
+        if progress.has_stalled():
+            return
         for _ in range(BATCHES_PER_ROUND):
-            if budget.fraction >= until:
-                return
             plans = neighbours(elite, search.model, int(batch) + 10, search.rng)
             search.evaluate(plans, novel=stuck)  # once all neighbours are known, look further
         stuck = budget.spent - before < batch / 10

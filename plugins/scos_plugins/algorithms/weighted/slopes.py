@@ -13,7 +13,6 @@ from scos_framework.plugin import (
     Leg,
     Model,
     Run,
-    compute,
     in_order,
 )
 
@@ -55,19 +54,11 @@ class Slopes:
 
     def _backwards(self, name: str, plans: Ints) -> dict[Formula, Floats | float]:
         """Reverse-mode differentiation."""
-        model, measure, nodes = self.model, self.model.measures[name], self.nodes[name]
-
-        def figure(leaf: Run | Leg) -> Floats | float:
-            if isinstance(leaf, Run):
-                return measure.values[model.span(leaf.task)][plans[:, model.column_of[leaf.task]]]
-            if measure.legs is None or leaf not in self.row_of:
-                return 0.0
-            return measure.legs[model.route(plans, leaf)]
-
+        nodes = self.nodes[name]
         linear = all(
             isinstance(n, Run | Leg) or getattr(n, "operation", None) is np.add for n in nodes
         )
-        values = {} if linear else compute(nodes, figure)
+        values = {} if linear else self.model.node_values(name, nodes[-1], plans)
         slopes: dict[Formula, Floats | float] = {nodes[-1]: 1.0}
         for node in reversed(nodes):
             if isinstance(node, Call | Fold):

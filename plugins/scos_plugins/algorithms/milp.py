@@ -1,0 +1,38 @@
+import math
+
+from scos_framework.plugin import Algorithm, Field, Model, Search
+from scos_plugins.algorithms.mip.proof import MixedInteger
+from scos_plugins.algorithms.mip.shift import effort_until
+from scos_plugins.algorithms.recommending import Recommender
+from scos_plugins.algorithms.shape import Shape
+from scos_plugins.algorithms.solver import Allowance, attempt
+
+PROVING_SHARE = 0.8  # of a time limit; the rest is for the recommendation
+SECONDS_PER_EVALUATION = 1 / 1000  # a budget of evaluations only sizes the work
+
+
+class Milp(Algorithm):
+    """Mixed-integer programming by HiGHS: one optimum, or the front by epsilon-constraints."""
+
+    gap: float = Field(
+        0, ge=0, lt=1, description="Stop this near the bound, as a share of the value."
+    )
+
+    def declines(self, model: Model) -> str | None:
+        return MixedInteger().declines(model)
+
+    def run(self, search: Search) -> bool:
+        budget, model, mip = search.budget, search.model, MixedInteger(self.gap)
+        seconds = budget.seconds or SECONDS_PER_EVALUATION * budget.evaluations_left
+        is_single = len(model.objectives) == 1
+        search.offer(search.first_guesses)
+        recommender = Recommender(search, mip, Shape.of(model), math.inf)
+        by_clock = bool(budget.seconds)
+        if budget.is_set and not is_single:
+            recommender.solve(effort_until(search, 0.3 * seconds, by_clock))
+        share = 1 if is_single else PROVING_SHARE
+        if attempt(mip, search, Allowance(share * seconds, math.inf, by_clock, hasty=False)):
+            return True
+        if not is_single:
+            recommender.conclude(model.plan_count, effort_until(search, seconds, by_clock))
+        return False

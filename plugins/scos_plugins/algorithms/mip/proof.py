@@ -1,0 +1,97 @@
+"""Proves an optimum, a whole front, or that there is no plan."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from scos_framework.plugin import Model, Search
+from scos_plugins.algorithms.mip.conflicts import explain
+from scos_plugins.algorithms.mip.ends import start_ends
+from scos_plugins.algorithms.mip.epsilon import whole_front
+from scos_plugins.algorithms.mip.formulation import Formulation
+from scos_plugins.algorithms.mip.highs import Effort
+from scos_plugins.algorithms.mip.neighbourhoods import improve
+from scos_plugins.algorithms.mip.repairs import repair_front
+from scos_plugins.algorithms.mip.shift import Shift, effort_until, formulated, shift_of
+from scos_plugins.algorithms.solver import Allowance, GaveUp
+
+FIRST_LEVELS = 32
+GRACE = 0.97  # HiGHS should stop by itself, before the deadline stops it
+
+
+class MixedInteger:
+    """Takes any model that has a linear form of a usable size."""
+
+    def __init__(self, gap: float = 0) -> None:
+        self.gap = gap
+        self._known: tuple[Model, Formulation | str] | None = None
+
+    def formulation(self, model: Model) -> Formulation | str:
+        """The model's linear form, or why it has none."""
+        if self._known is None or self._known[0] is not model:
+            self._known = model, formulated(model)
+        return self._known[1]
+
+    def declines(self, model: Model) -> str | None:
+        formulation = self.formulation(model)
+        return formulation if isinstance(formulation, str) else None
+
+    def explain(self, search: Search, allowance: Allowance) -> None:
+        """Where another solver has proved that there is no plan, find out just why."""
+        is_open = not (search.archive.feasible or search.best_is_proved)
+        if is_open and isinstance(formulation := self.formulation(search.model), Formulation):
+            with shift_of(search, formulation) as shift:
+                explain(shift, effort_until(search, allowance.seconds, allowance.by_clock))
+
+    def prove(self, search: Search, allowance: Allowance) -> str:
+        formulation = self.formulation(search.model)
+        assert isinstance(formulation, Formulation)
+        effort = effort_until(search, GRACE * allowance.seconds, allowance.by_clock, self.gap)
+        with shift_of(search, formulation) as shift:
+            if not (prove_optimum if len(formulation.objectives) == 1 else _front)(shift, effort):
+                is_sharp = all(axis.is_sharp for axis in formulation.objectives)
+                cause = "a gap of 0" if self.gap else "more time"
+                raise GaveUp(cause if is_sharp else "finer precision than HiGHS has")
+        return "Solved by mixed-integer programming."
+
+
+def prove_optimum(shift: Shift, effort: Effort) -> bool:
+    """One thread works on the proof. Under a time limit, a second looks for better plans."""
+    [axis] = shift.formulation.objectives
+    best = shift.question(axis)
+    proof = shift.crew.submit(partial(shift.session().settle, best, effort))
+    if shift.crew.threads > 1 and effort.until < np.inf:
+        seed = int(shift.search.rng.integers(2**32))
+        shift.crew.submit(partial(improve, shift.session(), best, effort, seed))
+    shift.crew.result(proof)
+    shift.hand_in()
+    shift.record(best)
+    if best.is_proved and best.plan is None:
+        explain(shift, effort)
+    return best.is_proved
+
+
+def find_any_plan(shift: Shift, effort: Effort) -> bool:
+    """Whether a plan within the limits is known, or is found. If none exists, explain why."""
+    if shift.search.archive.feasible:
+        return True
+    best = shift.question(shift.formulation.objectives[0])
+    shift.crew.run([partial(shift.session().settle, best, replace(effort, gap=np.inf))])
+    shift.hand_in()
+    if best.plan is None and best.is_proved:
+        explain(shift, effort)
+    return best.plan is not None
+
+
+def _front(shift: Shift, effort: Effort) -> bool:
+    objectives = list(range(len(shift.formulation.objectives)))
+    ends = list(map(shift.crew.result, start_ends(shift, objectives, effort.share(0.5))))
+    shift.hand_in()
+    for best in ends:
+        shift.record(best)
+    if not find_any_plan(shift, effort):
+        return shift.search.best_is_proved
+    # A rough front spreads the work evenly, and is what is left if time runs out.
+    repair_front(shift, effort.share(0.5), spare=0, levels=FIRST_LEVELS)
+    return whole_front(shift, effort)

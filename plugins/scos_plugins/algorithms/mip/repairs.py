@@ -1,0 +1,77 @@
+"""A good front from relaxations and small repairs, which suits networks and many limits."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from scos_framework.plugin import Population
+from scos_plugins.algorithms.mip.formulation import Axis, Cap
+from scos_plugins.algorithms.mip.highs import Effort
+from scos_plugins.algorithms.mip.linear import Inexpressible
+from scos_plugins.algorithms.mip.optimum import Optimum, Session
+from scos_plugins.algorithms.mip.shift import Shift
+from scos_plugins.algorithms.scales import spread_of
+
+MOST_LEVELS = 1024
+JOBS = 4
+NODES = 30
+
+
+def repair_front(shift: Shift, effort: Effort, spare: int, levels: int = MOST_LEVELS) -> None:
+    """One pass over the range of one objective, capped at each level while the rest are minimised.
+
+    `spare` sizes each repair. Coarse levels go first, so that a pass cut short is still even.
+    """
+    known = shift.search.archive.best()
+    if not (known and shift.search.archive.feasible):
+        return
+    questions = _questions(shift, known, levels)
+    brief = replace(effort, nodes=min(effort.nodes, NODES + spare))
+    jobs = [
+        partial(_answer, shift.session(), questions[job::JOBS], known, spare, brief)
+        for job in range(JOBS)
+    ]
+    shift.crew.run(jobs)
+    shift.hand_in()
+
+
+def _questions(shift: Shift, known: Population, levels: int) -> list[Optimum]:
+    formulation, search = shift.formulation, shift.search
+    axes = formulation.objectives
+    # Weights cannot reach into the hollows that a maximum leaves, and a maximum has few variables.
+    number = min(
+        range(len(axes)), key=lambda n: (not axes[n].is_logarithm, len(axes[n].linear.variables))
+    )
+    capped, spreads = axes[number], spread_of(known.costs, search.model.bits)
+    questions = []
+    for position in _levels(capped, known, levels, fill=len(axes) > 2):
+        factors = search.rng.dirichlet(np.ones(len(axes))) / spreads
+        factors[number] = 0
+        with suppress(Inexpressible):
+            axis = formulation.weighted(factors / factors.max())
+            questions.append(Optimum(axis, [*formulation.limits, Cap.at(capped, position)]))
+    return questions
+
+
+def _levels(axis: Axis, known: Population, most: int, fill: bool) -> list[float]:
+    """Positions from the best known to the worst, in an order that halves the gaps."""
+    positions = axis.position(known.values)
+    low, strides = positions.min(), round(np.ptp(positions) / axis.stride)
+    count = most if fill else min(most, strides + 1)
+    steps = np.rint(np.linspace(0, strides, count))
+    places = np.arange(count)
+    fineness = places & -places  # the largest power of two that divides each
+    order = np.lexsort((places, -np.where(places, fineness, 2 * count)))
+    return (low + axis.stride * steps[order]).tolist()
+
+
+def _answer(
+    session: Session, questions: list[Optimum], known: Population, spare: int, effort: Effort
+) -> None:
+    for best in questions:
+        best.consider(known.plans, known.values)
+        relaxed = session.relax(best, effort)
+        if relaxed and not best.is_settled:
+            session.repair(best, relaxed, spare, effort)

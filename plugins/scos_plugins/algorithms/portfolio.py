@@ -1,0 +1,145 @@
+"""The best front that a budget allows, by whichever methods suit the model's shape."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from scos_framework.plugin import Search, held
+from scos_plugins.algorithms.dp.circuit import obstacle
+from scos_plugins.algorithms.mip.ends import start_ends
+from scos_plugins.algorithms.mip.epsilon import whole_front
+from scos_plugins.algorithms.mip.formulation import Formulation
+from scos_plugins.algorithms.mip.highs import Effort
+from scos_plugins.algorithms.mip.proof import MixedInteger, find_any_plan, prove_optimum
+from scos_plugins.algorithms.mip.repairs import repair_front
+from scos_plugins.algorithms.mip.shift import effort_until, shift_of
+from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
+from scos_plugins.algorithms.recommending import Recommender
+from scos_plugins.algorithms.shape import Shape
+from scos_plugins.algorithms.solver import forget_failures
+from scos_plugins.algorithms.weighted.front import build_front
+from scos_plugins.algorithms.weighted.sweep import Sweep
+
+FIRST_CLAIM = 0.4  # the most of the budget for the first solve of the recommendation
+LAST_CLAIM = 0.3  # and for those at the end
+SOLVES_AT_THE_END = 2.5
+LEVELS_PER_SECOND = 20  # of relaxing and repairing, where no clock decides
+
+
+class Portfolio:
+    """`seconds` sizes the work, so that under a budget of evaluations no clock decides anything."""
+
+    def __init__(self, search: Search, mip: MixedInteger, size: int, seconds: float) -> None:
+        self.search, self.size, self.seconds = search, size, seconds
+        self.shape = Shape.of(search.model)
+        self.recommender = Recommender(search, mip, self.shape, seconds)
+
+    def run(self) -> bool:
+        """Spend the rest of the budget. Says whether the front was proved after all."""
+        is_proved = False
+        try:
+            is_proved = self._search()
+            if is_proved:
+                forget_failures(self.search)
+            else:
+                self.recommender.conclude(self.size, self._effort(1))
+        finally:
+            if not is_proved:
+                with held():
+                    self.search.hurry(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
+                    self.recommender.thin(self.size)
+        return is_proved
+
+    def _search(self) -> bool:
+        search, model = self.search, self.search.model
+        hidden = obstacle(model)
+        if not any(measure.score for measure in model.measures.values()):
+            search.offer(search.first_guesses)
+        sweep = None if hidden else Sweep(search)
+        if sweep:
+            sweep.corners(0.1 * self.seconds)
+        open_ends = self._ends_by_path()
+        if len(model.objectives) == 1 and not open_ends:
+            search.notes.append("Solved as a shortest path.")
+            return True
+        formulation = self.recommender.formulation if open_ends else None
+        if formulation and self._is_settled_by_branching(formulation):
+            search.notes.append("Solved by mixed-integer programming.")
+            return True
+        self.recommender.begin(self._effort(FIRST_CLAIM))
+        if formulation and self.shape.is_small and len(model.objectives) > 1:
+            if self._by_relaxations(formulation, open_ends):
+                search.notes.append("Solved by mixed-integer programming.")
+                return True
+            open_ends = []
+        with self._ends_meanwhile(formulation, open_ends), search.until(self._until()):
+            if sweep:
+                search.notes.append("Built the front from weighted optima and local search.")
+                build_front(search, sweep, self.size, self.seconds)
+            else:
+                search.notes.append(f"Searched with NSGA-II-SA, since {hidden}.")
+                Nsga2Sa.model_validate({}).run(search)
+        return False
+
+    def _ends_by_path(self) -> list[int]:
+        """Find each objective's best plan by a shortest path. Gives those that it leaves open."""
+        recommender, count = self.recommender, len(self.search.model.objectives)
+        if count * recommender.paths.seconds > 0.2 * self.seconds:
+            return list(range(count))
+        return [number for number in range(count) if not recommender.by_path(np.eye(count)[number])]
+
+    def _is_settled_by_branching(self, formulation: Formulation) -> bool:
+        """Prove the optimum of one objective; or with several, that there is no plan at all."""
+        with shift_of(self.search, formulation) as shift:
+            if len(formulation.objectives) == 1:
+                return prove_optimum(shift, self._effort(0.96 if self.shape.is_small else 0.7))
+            return not find_any_plan(shift, self._effort(0.5)) and self.search.best_is_proved
+
+    def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
+        """Two objectives get ever larger repairs and then a proof. More get one pass."""
+        search, until = self.search, self._until()
+        levels = 1024 if search.budget.seconds else int(LEVELS_PER_SECOND * self.seconds)
+        with shift_of(search, formulation) as shift:
+            for end in start_ends(shift, open_ends, self._effort(until).share(0.4)):
+                shift.record(shift.crew.result(end))
+            shift.hand_in()
+            search.notes.append("Relaxed and repaired a linear model.")
+            if len(formulation.objectives) > 2:
+                repair_front(shift, self._effort(until).share(0.5), 0, levels)
+                return False
+            for spare in (0, 40):
+                repair_front(shift, self._effort(until).share(0.9), spare, levels)
+            effort = self._effort(until).share(0.85 if search.budget.seconds else 0.05)
+            return search.archive.feasible and whole_front(shift, effort)
+
+    @contextmanager
+    def _ends_meanwhile(self, formulation: Formulation | None, ends: list[int]) -> Iterator[None]:
+        """Let the spare threads find the objectives' best plans while the block runs."""
+        search = self.search
+        if not (formulation and ends and len(formulation.objectives) > 1):
+            yield
+            return
+        effort = self._effort(self._until()).share(0.9 if search.threads > 1 else 0.25)
+        effort = effort if search.budget.seconds else self._effort(0.1)
+        with shift_of(search, formulation, max(1, search.threads - 1)) as shift:
+            futures = start_ends(shift, ends, effort)
+            for future in futures if search.threads == 1 else ():
+                shift.crew.result(future)
+            yield
+            for future in futures:
+                shift.record(shift.crew.result(future))
+
+    def _until(self) -> float:
+        """The share of the budget after which it is time to thin, and to solve once more."""
+        if not (seconds := self.search.budget.seconds):
+            return 1
+        thinning = min(0.3, 0.03 + 0.2 / seconds)
+        solving = SOLVES_AT_THE_END * self.recommender.last_seconds / seconds
+        return 1 - thinning - min(LAST_CLAIM, solving)
+
+    def _effort(self, fraction: float) -> Effort:
+        """Until that share of the budget is spent."""
+        seconds = self.search.budget.seconds
+        return effort_until(self.search, fraction * (seconds or self.seconds), bool(seconds))

@@ -1,0 +1,44 @@
+"""What kind of problem a model is, as far as choosing a method goes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scos_framework.plugin import Leg, Model, Run, add
+
+SMALL_PROGRAMME = 8000  # variables, up to which a relaxation takes milliseconds
+VARIABLES_PER_LEG = 10  # stands for the rows that a leg brings, however few its sites
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Found without building anything."""
+
+    variables: int  # of its mixed-integer form, roughly
+    is_additive: bool  # whether every quantity is a plain sum of runs and legs
+
+    @classmethod
+    def of(cls, model: Model) -> "Shape":
+        sites = {task: len(np.unique(model.sites_of(task))) for task in (None, *model.tasks)}
+        pairs = sum(
+            sites[origin] * sites[target] + VARIABLES_PER_LEG for origin, target in model.legs
+        )
+        is_additive = all(
+            not measure.score
+            and all(isinstance(term, Run | Leg) for term in add([model.formula(name)]).terms)
+            for name, measure in model.measures.items()
+        )
+        return cls(len(model.sites) + pairs, is_additive)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it can be relaxed thousands of times."""
+        return self.variables <= SMALL_PROGRAMME
+
+    def suits_branching(self, model: Model) -> bool:
+        """Whether HiGHS is likelier than the dynamic programme to prove a front that is not quick.
+
+        It is for one objective, and for two on a network, whose many open paths swell the labels.
+        """
+        count = len(model.objectives)
+        return self.is_small and (count == 1 or (count == 2 and not self.is_additive))

@@ -1,0 +1,94 @@
+"""Other people's problems, beside HiGHS alone: python -m tests.benchmarks.published [PART...]
+
+`SCOS_REFERENCE_DATA` names their folder. The parts are the functions in PARTS.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import scos_framework as scos
+from tests.benchmarks.common import show, timed, values_of
+from tests.benchmarks.textbook import Textbook
+from tests.helpers import rows_of
+from tests.problems import project
+
+FOLDER, SECONDS = Path(os.environ.get("SCOS_REFERENCE_DATA", "")), 10
+
+
+def worst_excess(result, front):
+    """The most by which the result is dearer than the true front, at any deadline, in percent."""
+    time, cost = values_of(result).T
+    return 100 * max(cost[time <= day].min(initial=np.inf) / least - 1 for day, least in front)
+
+
+def projects():
+    show("project", "auto, s", "status", "fastest", "true", "worst excess, %", "recommendation")
+    for name in ("81-activities", "146-activities"):
+        folder = FOLDER / "projects" / name
+        front = [(float(x["time"]), float(x["cost"])) for x in rows_of(folder / "front.csv")]
+        seconds, result = timed(scos.solve, scos.load(folder))
+        found = {tuple(point) for point in values_of(result).tolist()}
+        assert {min(front), max(front)} <= found
+        excess = worst_excess(result, front)
+        show(
+            name,
+            seconds,
+            result.status,
+            min(found)[0],
+            min(front)[0],
+            excess,
+            result.recommendation,
+        )
+
+
+def larger_projects():
+    """Generated networks. HiGHS alone gives the least cost at a dozen deadlines."""
+    show("activities", "auto, s", "plans", "fastest", "true", "worst excess, %", "recommendation")
+    for size in (200, 300):
+        problem = project(size)
+        seconds, result = timed(scos.solve, problem)
+        times, fastest = values_of(result)[:, 0], Textbook(problem).least({"time": 1})
+        front = [
+            (day, Textbook(problem.replace(limits={"time": {"max": day}})).least({"cost": 1}, 20))
+            for day in np.linspace(fastest, times.max(), 12).round().tolist()
+        ]
+        excess = worst_excess(result, front)
+        show(size, seconds, len(times), times.min(), fastest, excess, result.recommendation)
+
+
+def whole_front():
+    problem = scos.load(FOLDER / "projects" / "146-activities")
+    ours, result = timed(scos.solve, problem, "exact")
+    theirs, points = timed(Textbook(problem).front)
+    show("exact, s", "plans", "status", "a loop of HiGHS calls, s", "plans")
+    show(ours, len(result.front), result.status, theirs, len(points))
+
+
+def optima():
+    show("problem", "auto", "s", "recommendation", "HiGHS alone", "s")
+    deadline = {"optimise": ["cost"], "limits.time.max": 480}
+    for name, settings, weights in [
+        ("projects/81-activities", {"decision.prices.time": 2000}, {"cost": 1, "time": 2000}),
+        ("projects/146-activities", {"decision.prices.time": 4000}, {"cost": 1, "time": 4000}),
+        ("projects/146-activities", deadline, {"cost": 1}),
+        *((f"many-limits/{name}", {}, {"profit": -1}) for name in ("I06", "I07", "I13")),
+    ]:
+        beside_highs(name, scos.load(FOLDER / name, settings), weights)
+
+
+def beside_highs(name, problem, weights):
+    ours, result = timed(scos.solve, problem)
+    value = sum(weight * result.best.values[key] for key, weight in weights.items())
+    theirs, least = timed(Textbook(problem).least, weights, SECONDS)
+    show(name, abs(value), ours, result.recommendation, abs(least), theirs)
+
+
+PARTS = [projects, larger_projects, whole_front, optima]
+
+if __name__ == "__main__":
+    for part in PARTS:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

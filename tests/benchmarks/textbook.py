@@ -1,0 +1,50 @@
+"""The peer: the textbook mixed-integer model, given to HiGHS as it comes."""
+
+import highspy
+import numpy as np
+
+
+class Textbook:
+    """A binary for each candidate, and for a network a finish time for each task. No transport."""
+
+    def __init__(self, problem):
+        self.model = model = problem.model
+        self.highs = highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("mip_rel_gap", 0)
+        self.chosen = highs.addBinaries(len(model.sites))
+        for task in model.tasks:
+            highs.addConstr(self.chosen[model.span(task)].sum() == 1)
+        self.values = {name: self._value(name, problem) for name in model.measures}
+        for limit in model.limits:
+            highs.addConstr(limit.sign * self.values[limit.name] <= limit.sign * limit.bound)
+
+    def _value(self, name, problem):
+        model, highs = self.model, self.highs
+        terms = self.chosen * model.measures[name].values
+        if model.measures[name].aggregate == "total":
+            return terms.sum()
+        graph, end = problem.workflow.graph, highs.addVariable()
+        finish = {task: highs.addVariable() for task in model.tasks}
+        for task in model.tasks:
+            for start in [finish[other] for other in graph.pred[task]] or [0]:
+                highs.addConstr(finish[task] >= start + terms[model.span(task)].sum())
+            if not graph[task]:
+                highs.addConstr(end >= finish[task])
+        return 1 * end
+
+    def least(self, weights, seconds=np.inf):
+        """The least weighted sum found, or None if there is no plan."""
+        self.highs.setOptionValue("time_limit", float(seconds))
+        self.highs.minimize(sum(weight * self.values[name] for name, weight in weights.items()))
+        return self.highs.getObjectiveValue() if self.highs.getSolution().value_valid else None
+
+    def front(self):
+        """The least cost at each deadline, by a plain loop from the slowest plan down."""
+        deadline, points = self.highs.addConstr(self.values["time"] <= 1e9), {}
+        while (cost := self.least({"cost": 1})) is not None:
+            shares = np.array(self.highs.vals(self.chosen))
+            plan = [shares[self.model.span(task)].argmax() for task in self.model.tasks]
+            points[round(cost)] = time = self.model.expected(np.array(plan))["time"]
+            self.highs.changeRowBounds(deadline.index, -np.inf, time - 1)
+        return points
