@@ -45,15 +45,15 @@ def projects():
 
 
 def larger_projects():
-    """Generated networks. HiGHS alone gives the least cost at a dozen deadlines."""
+    """Generated networks. HiGHS alone gives the least cost at eight deadlines, in 10 s each."""
     show("activities", "auto, s", "plans", "fastest", "true", "worst excess, %", "recommendation")
     for size in (200, 300):
         problem = project(size)
         seconds, result = timed(scos.solve, problem)
         times, fastest = values_of(result)[:, 0], Textbook(problem).least({"time": 1})
         front = [
-            (day, Textbook(problem.replace(limits={"time": {"max": day}})).least({"cost": 1}, 20))
-            for day in np.linspace(fastest, times.max(), 12).round().tolist()
+            (day, Textbook(problem.replace(limits={"time": {"max": day}})).least({"cost": 1}, 10))
+            for day in np.linspace(fastest, times.max(), 8).round().tolist()
         ]
         excess = worst_excess(result, front)
         show(size, seconds, len(times), times.min(), fastest, excess, result.recommendation)

@@ -13,7 +13,7 @@ from scos_plugins.algorithms.mip.epsilon import whole_front
 from scos_plugins.algorithms.mip.formulation import Formulation
 from scos_plugins.algorithms.mip.highs import Effort
 from scos_plugins.algorithms.mip.proof import MixedInteger, find_any_plan, prove_optimum
-from scos_plugins.algorithms.mip.repairs import repair_front
+from scos_plugins.algorithms.mip.repairs import Repairs
 from scos_plugins.algorithms.mip.shift import effort_until, shift_of
 from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
 from scos_plugins.algorithms.recommending import Recommender
@@ -22,8 +22,9 @@ from scos_plugins.algorithms.solver import forget_failures
 from scos_plugins.algorithms.weighted.front import build_front
 from scos_plugins.algorithms.weighted.sweep import Sweep
 
-FIRST_CLAIM = 0.4  # the most of the budget for the first solve of the recommendation
+FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommendation
 LAST_CLAIM = 0.3  # and for those at the end
+ERRATIC_CLAIM = 0.22  # where branching decides how long they take
 SOLVES_AT_THE_END = 2.5
 LEVELS_PER_SECOND = 20  # of relaxing and repairing, where no clock decides
 
@@ -98,20 +99,25 @@ class Portfolio:
             return not find_any_plan(shift, self._effort(0.5)) and self.search.best_is_proved
 
     def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
-        """Two objectives get ever larger repairs and then a proof. More get one pass."""
+        """Relax and repair. With two objectives, go on to a proof of the front."""
         search, until = self.search, self._until()
         levels = 1024 if search.budget.seconds else int(LEVELS_PER_SECOND * self.seconds)
         with shift_of(search, formulation) as shift:
-            for end in start_ends(shift, open_ends, self._effort(until).share(0.4)):
+            share = 0.8 if search.threads > 1 or not search.budget.seconds else 0.3
+            ends = start_ends(shift, open_ends, self._effort(until).share(share))
+            repairs = Repairs(shift, levels)
+            repairs.sketch(self._effort(until).share(0.5))
+            is_pair = len(formulation.objectives) == 2
+            repairs.refine(0, self._effort(until).share(0.7 if is_pair else 0.2))
+            for end in ends:
                 shift.record(shift.crew.result(end))
             shift.hand_in()
             search.notes.append("Relaxed and repaired a linear model.")
-            if len(formulation.objectives) > 2:
-                repair_front(shift, self._effort(until).share(0.5), 0, levels)
+            self.recommender.solve(self._effort(until).share(0.4))
+            if not is_pair:
                 return False
-            for spare in (0, 40):
-                repair_front(shift, self._effort(until).share(0.9), spare, levels)
-            effort = self._effort(until).share(0.85 if search.budget.seconds else 0.05)
+            repairs.refine(40, self._effort(self._until()).share(0.2))
+            effort = self._effort(self._until()).share(0.9 if search.budget.seconds else 0.05)
             return search.archive.feasible and whole_front(shift, effort)
 
     @contextmanager
@@ -137,7 +143,11 @@ class Portfolio:
             return 1
         thinning = min(0.3, 0.03 + 0.2 / seconds)
         solving = SOLVES_AT_THE_END * self.recommender.last_seconds / seconds
-        return 1 - thinning - min(LAST_CLAIM, solving)
+        return (
+            1
+            - thinning
+            - (ERRATIC_CLAIM if self.recommender.is_erratic else min(LAST_CLAIM, solving))
+        )
 
     def _effort(self, fraction: float) -> Effort:
         """Until that share of the budget is spent."""

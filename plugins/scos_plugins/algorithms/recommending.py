@@ -28,6 +28,7 @@ class Recommender:
         self.search, self._mip, self._shape, self._seconds = search, mip, shape, seconds
         self.paths = ShortestPaths(search.model)
         self.last_seconds = 0.0  # that a solve took
+        self.is_erratic = False  # whether a solve's time says little of the next one's
         self._optima: list[int] = []  # their keys
         self._proved: list[Floats] = []
 
@@ -63,7 +64,7 @@ class Recommender:
         return not np.array_equal(now.keys, front.keys)
 
     def begin(self, effort: Effort) -> None:
-        """Solve at once, unless that is dear and the weights will change with the front anyway."""
+        """Solve at once, if the weights do not depend on the front. Otherwise forecast the cost."""
         front = self.search.archive.best()
         if not (front and self.search.archive.feasible):
             return
@@ -73,10 +74,11 @@ class Recommender:
         if np.array_equal(factors, others):  # so this solve is the last
             self.solve(effort)
             self.last_seconds = 0
-        elif self._shape.is_small or self.paths.takes(factors):
-            self.solve(effort)
+        elif self.by_path(factors):
+            self.last_seconds = 3 * self.paths.seconds
         elif self.formulation:
             self.last_seconds = self._shape.variables / RELAXED_PER_SECOND
+            self.is_erratic = self._shape.is_small
 
     def conclude(self, size: int, effort: Effort) -> None:
         """Thin the front and solve, until the optimum no longer moves the weights or the scale."""

@@ -106,23 +106,24 @@ class Session:
         self,
         best: Optimum,
         relaxed: Relaxed,
-        spare: int,
+        spare: int | None,
         effort: Effort,
         order_by: Floats | None = None,
     ) -> None:
-        """Solve over a core: the tasks that came out in fractions, and a few cheap switches."""
+        """Solve over a core: the relaxation's candidates, and unless `spare` is None, some more."""
         count = len(self._task_of)
         shares = relaxed.values[:count]
-        penalties = (relaxed.penalties if order_by is None else order_by)[:count]
-        is_split = np.maximum.reduceat(shares, self.model.offsets) < 1 - 1e-6
         core = shares > 1e-6
-        # A split task's other candidates come first, since rounding needs room.
-        order = np.lexsort((penalties, ~is_split[self._task_of]))
-        core[order[~core[order]][: spare // 2 + 2 * is_split.sum()]] = True
-        order = np.argsort(penalties, kind="stable")
-        core[order[~core[order]][: spare // 2]] = True
-        if best.plan is not None:
-            core[best.plan + self.model.offsets] = True
+        if spare is not None:
+            penalties = (relaxed.penalties if order_by is None else order_by)[:count]
+            is_split = np.maximum.reduceat(shares, self.model.offsets) < 1 - 1e-6
+            # A split task's other candidates come first, since rounding needs room.
+            order = np.lexsort((penalties, ~is_split[self._task_of]))
+            core[order[~core[order]][: spare // 2 + 2 * is_split.sum()]] = True
+            order = np.argsort(penalties, kind="stable")
+            core[order[~core[order]][: spare // 2]] = True
+            if best.plan is not None:
+                core[best.plan + self.model.offsets] = True
         kept = self._worthwhile(best, relaxed)
         kept[:count] &= core
         self._branch(best, kept, effort, lean=True)

@@ -12,7 +12,7 @@ from scos_plugins.algorithms.mip.epsilon import whole_front
 from scos_plugins.algorithms.mip.formulation import Formulation
 from scos_plugins.algorithms.mip.highs import Effort
 from scos_plugins.algorithms.mip.neighbourhoods import improve
-from scos_plugins.algorithms.mip.repairs import repair_front
+from scos_plugins.algorithms.mip.repairs import Repairs
 from scos_plugins.algorithms.mip.shift import Shift, effort_until, formulated, shift_of
 from scos_plugins.algorithms.solver import Allowance, GaveUp
 
@@ -93,5 +93,5 @@ def _front(shift: Shift, effort: Effort) -> bool:
     if not find_any_plan(shift, effort):
         return shift.search.best_is_proved
     # A rough front spreads the work evenly, and is what is left if time runs out.
-    repair_front(shift, effort.share(0.5), spare=0, levels=FIRST_LEVELS)
+    Repairs(shift, FIRST_LEVELS).sketch(effort.share(0.5))
     return whole_front(shift, effort)

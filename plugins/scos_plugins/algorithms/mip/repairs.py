@@ -15,26 +15,42 @@ from scos_plugins.algorithms.mip.shift import Shift
 from scos_plugins.algorithms.scales import spread_of
 
 MOST_LEVELS = 1024
-JOBS = 4
+JOBS, PER_JOB = 4, 16
 NODES = 30
 
 
-def repair_front(shift: Shift, effort: Effort, spare: int, levels: int = MOST_LEVELS) -> None:
-    """One pass over the range of one objective, capped at each level while the rest are minimised.
+class Repairs:
+    """One objective is capped at each of its levels, while the others are minimised."""
 
-    `spare` sizes each repair. Coarse levels go first, so that a pass cut short is still even.
-    """
-    known = shift.search.archive.best()
-    if not (known and shift.search.archive.feasible):
-        return
-    questions = _questions(shift, known, levels)
-    brief = replace(effort, nodes=min(effort.nodes, NODES + spare))
-    jobs = [
-        partial(_answer, shift.session(), questions[job::JOBS], known, spare, brief)
-        for job in range(JOBS)
-    ]
-    shift.crew.run(jobs)
-    shift.hand_in()
+    def __init__(self, shift: Shift, levels: int = MOST_LEVELS) -> None:
+        known, self.shift = shift.search.archive.best(), shift
+        is_ready = shift.search.archive.feasible
+        self.questions = _questions(shift, known, levels) if known and is_ready else []
+
+    def sketch(self, effort: Effort) -> None:
+        """Repair with only the relaxation's own candidates. Coarse levels go first."""
+        self._pass(self.questions, None, effort)
+
+    def refine(self, spare: int, effort: Effort) -> None:
+        """Repair with `spare` more candidates. The widest gaps go first."""
+        if known := self.shift.search.archive.best():
+            for best in self.questions:
+                best.consider(known.plans, known.values)
+        waiting = [best for best in self.questions if not best.is_settled]
+        self._pass(sorted(waiting, key=lambda best: best.bound - best.position), spare, effort)
+
+    def _pass(self, questions: list[Optimum], spare: int | None, effort: Effort) -> None:
+        shift, brief = self.shift, replace(effort, nodes=min(effort.nodes, NODES + (spare or 0)))
+        for start in range(0, len(questions), JOBS * PER_JOB):
+            known = shift.search.archive.best()
+            if known is None or effort.seconds <= 0:
+                return
+            batch = questions[start : start + JOBS * PER_JOB]
+            shift.crew.run(
+                partial(_answer, shift.session(), batch[job::JOBS], known, spare, brief)
+                for job in range(JOBS)
+            )
+            shift.hand_in()
 
 
 def _questions(shift: Shift, known: Population, levels: int) -> list[Optimum]:
@@ -68,7 +84,7 @@ def _levels(axis: Axis, known: Population, most: int, fill: bool) -> list[float]
 
 
 def _answer(
-    session: Session, questions: list[Optimum], known: Population, spare: int, effort: Effort
+    session: Session, questions: list[Optimum], known: Population, spare: int | None, effort: Effort
 ) -> None:
     for best in questions:
         best.consider(known.plans, known.values)
