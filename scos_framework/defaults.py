@@ -23,3 +23,7 @@ OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "m
 
 DECISION = "ewm"
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
+
+DISTRIBUTION = "scos-framework"
+YIELDING = ("milp", "prices", "providers")
+"""Built-ins that came after the first release. A user's own plugin of that name wins."""

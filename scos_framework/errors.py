@@ -30,12 +30,12 @@ class Faults(list[str]):
     """Gathers faults, so that one error can list several."""
 
     @contextmanager
-    def gathering(self) -> Iterator[None]:
-        """Catch an InputError inside the block, and keep its faults."""
+    def gathering(self, place: str = "") -> Iterator[None]:
+        """Catch an InputError inside the block, and keep its faults, with `place` before them."""
         try:
             yield
         except InputError as error:
-            self.extend(error.faults)
+            self.extend(x if x.startswith(place) else f"{place}: {x}" for x in error.faults)
 
     def raise_any(self) -> None:
         """Raise one InputError with all the faults, if there are any."""

@@ -38,6 +38,7 @@ __all__ = [
     "check_decision_maker",
     "check_objective",
     "check_operator",
+    "check_rule",
     "check_structure",
 ]
 
@@ -104,6 +105,33 @@ def check_structure(
         rebuilt = Workflow(problem.workflow.graph, registry)
         same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))
         _require(same, f"{aggregate} differs when rebuilt from its graph")
+
+
+def check_rule(
+    name: str,
+    candidates: object,
+    *,
+    tables: Options = None,
+    options: Options = None,
+    plugins: Plugins = (),
+) -> None:
+    """On your tables: its clauses repeat, and do not depend on the order of the rows.
+
+    `options` holds the rule's keys as a user writes them, its own name among them.
+    """
+    registry = _described("rule", name, plugins)
+    settings: Config = {"rules": [{name: True, **(options or {})}], "tables": tables}
+    problem = Problem(candidates, plugins=registry, **settings)
+    model = problem.model
+    has_effect = model.rules or any(measure.charges for measure in model.measures.values())
+    _require(has_effect, "it should give a Constraint, or a Charge on one of the objectives")
+    _check_values(problem)
+    columns = problem.inputs.tables["candidates"].columns
+    backwards = {column.header: column.cells[::-1] for column in columns}
+    other = Problem(backwards, plugins=registry, workflow=problem.workflow, **settings).model
+    plans = np.random.default_rng(0).integers(model.sizes, size=(200, len(model.tasks)))
+    mirrored = other.evaluate(other.sizes - 1 - plans)
+    _require(np.allclose(model.evaluate(plans), mirrored), "it depends on the order of the rows")
 
 
 def check_operator(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:

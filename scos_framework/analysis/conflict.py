@@ -16,20 +16,22 @@ def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
     signed = limited(model, nearest)
     conflicting = np.isin(np.arange(len(model.limits)), smallest_conflict(model, nearest))
     row = int(nearest.violation.argmin())
+    values = dict(zip(model.measures, map(tidy, nearest.values[row]), strict=True))
+    judged = list(zip(model.limits, signed.min(axis=0), conflicting.tolist(), strict=True))
     return {
         "proved": proved,
         "limits": [
-            {
-                **limit_record(limit),
-                "best": tidy(limit.sign * best),
-                "conflicts": bool(blamed),
-            }
-            for limit, best, blamed in zip(
-                model.limits, signed.min(axis=0), conflicting, strict=True
-            )
+            {**limit_record(limit), "best": tidy(limit.sign * best), "conflicts": blamed}
+            for limit, best, blamed in judged
+            if limit.name not in model.rules
+        ],
+        "rules": [
+            {"name": limit.name, "conflicts": blamed}
+            for limit, _, blamed in judged
+            if limit.name in model.rules
         ],
         "nearest": {
             "plan": model.named(nearest.plans[row]),
-            "values": dict(zip(model.measures, map(tidy, nearest.values[row]), strict=True)),
+            "values": {name: value for name, value in values.items() if name not in model.rules},
         },
     }

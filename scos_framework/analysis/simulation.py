@@ -33,7 +33,11 @@ class Simulation:
         self, model: Model, plan: Ints, rng: np.random.Generator | None, trials: int = 1
     ) -> None:
         self.model, self.rng, self.plan, self.rows = model, rng, plan, plan + model.offsets
-        self.measures = {name: each for name, each in model.measures.items() if not each.score}
+        self.measures = {
+            n: each
+            for n, each in model.measures.items()
+            if model.has_figures(n) and each.aggregate not in ("min", "max")
+        }
         self.durations = [n for n, each in self.measures.items() if each.aggregate == "duration"]
         self.dice = Dice(rng)
         self.visits: list[Visit] = []
@@ -49,6 +53,12 @@ class Simulation:
         first = Trials(self.dice, np.ones(trials, bool), np.zeros(trials, int), {None: start})
         home = self._task(None, self._part(model.workflow.root, first)).finishes[None]
         self.values |= dict(zip(self.durations, home[1:], strict=True))
+        for name, measure in self.measures.items():
+            if measure.extra:  # it counts in full, however the chances fall
+                extra = model.node_values(name, measure.extra, plan[None])[measure.extra]
+                self.values[name] = self.values[name] + extra * (
+                    self.counts if measure.aggregate == "mean" else 1
+                )
 
     def _part(self, part: Part, trials: Trials) -> Trials:
         self._steps += 1

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scos_framework.analysis.breakdown import break_down
+from scos_framework.analysis.breakdown import AT_ONCE, break_down, overlaps
 from scos_framework.analysis.chances import simulate
 from scos_framework.decision.from_table import result_of_table
 from scos_framework.decision.ranking import ranked
@@ -24,7 +24,16 @@ from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.tables.table import Table
 
-SHAPING_KEYS = ("optimise", "limits", "objectives", "pin", "exclude", "workflow", "freight")
+SHAPING_KEYS = (
+    "optimise",
+    "limits",
+    "objectives",
+    "pin",
+    "exclude",
+    "workflow",
+    "freight",
+    "rules",
+)
 
 
 def decide(
@@ -92,6 +101,7 @@ def detailed(result: Result, model: Model) -> Result:
     simulation = simulate(model, plan, result.algorithm.get("seed", 0))
     played = available(simulation)
     notes = played.get("notes", []) if played else []
-    warnings = list(dict.fromkeys([*result.warnings, *notes]))
     breakdown = break_down(model, plan)
+    kept = [text for text in result.warnings if not text.startswith(AT_ONCE)]  # of another plan
+    warnings = list(dict.fromkeys([*kept, *notes, *overlaps(breakdown)]))
     return replace(result, breakdown=breakdown, simulation=simulation, warnings=warnings)

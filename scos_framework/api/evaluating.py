@@ -1,7 +1,7 @@
 """A user's own plan, beside the front."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class Evaluation:
     beaten_by: list[RankedPlan]  # front plans that are no worse on any objective, and better on one
     status: str  # of the front
     warnings: list[str]
+    broken_rules: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """What `scos evaluate --json` prints."""
@@ -63,14 +64,16 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
         noise = (model.noise(genes[None], values) + rounding)[:, : len(model.objectives)]
         beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
         beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
+    broken = [limit for limit in model.limits if limit.violation(named[limit.name])]
     return Evaluation(
         model.named(genes),
         result.objectives,
-        {name: tidy(value) for name, value in named.items()},
-        [str(limit) for limit in model.limits if limit.violation(named[limit.name])],
+        {name: tidy(value) for name, value in named.items() if name not in model.rules},
+        [str(limit) for limit in broken if limit.name not in model.rules],
         break_down(model, genes),
         simulate(model, genes, result.algorithm.get("seed", 0)),
         beaten_by,
         result.status,
         warnings,
+        [limit.name for limit in broken if limit.name in model.rules],
     )

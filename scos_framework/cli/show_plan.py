@@ -27,6 +27,7 @@ def show_evaluation(evaluation: Evaluation) -> None:
     ]
     if any(detail["transport"].values()):
         rows.append(["(transport)", "", "", *cells(detail["transport"])])
+    rows += [[f"({x['label']})", "", "", *cells(x["figures"])] for x in detail.get("charges", [])]
     rows.append(["(whole job)", "", "", *cells(values)])
     heads = ["Task", "Provider", "Runs", *(heading(name, units[name]) for name in names)]
     show_table("Your plan, with each task's figures for one run", heads, rows, range(2, len(heads)))
@@ -36,6 +37,8 @@ def show_evaluation(evaluation: Evaluation) -> None:
         say(f"\nCritical path{case}: {' → '.join(path[:50])}{' ...' * (len(path) > 50)}")
     for limit in evaluation.broken_limits:
         say(f"It breaks the limit {limit}.", "red")
+    for rule in evaluation.broken_rules:
+        say(f"It breaks {rule}.", "red")
     show_simulation(evaluation.simulation)
     _show_betters(evaluation)
 

@@ -25,14 +25,19 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
         [
             name,
             measure.sense if name in model.objectives else "",
-            "whole plan" if measure.score else measure.aggregate,
+            measure.aggregate if model.has_figures(name) else "whole plan",
             measure.unit,
             "yes" if measure.legs is not None else "no",
             ", ".join(str(limit) for limit in model.limits if limit.name == name),
         ]
         for name, measure in model.measures.items()
+        if name not in model.rules
     ]
     show_table("Quantities", ["Name", "Goal", "Aggregate", "Unit", "Transport", "Limits"], rows)
+    charges = dict.fromkeys(x for measure in model.measures.values() for x in measure.charges)
+    if model.rules or charges:
+        say("\nRules and charges", "bold")
+        say("\n".join([*model.rules, *([listed(charges)] if charges else [])]))
     for source, headers in problem.unused_columns.items():
         if headers:
             say(f"\nNot used in {source}: {listed(headers, 40)}")

@@ -83,6 +83,10 @@ def generate(
     geography: Annotated[str, Option(metavar="KIND", help="even or clustered.")] = "even",
     transport: Annotated[float, Option(metavar="FACTOR", help="Scales every leg.")] = 1.0,
     seed: arg.Seed = 0,
+    providers: Annotated[
+        int | None,
+        Option(metavar="N", help="Share N providers, with fixed charges, capacities and rules."),
+    ] = None,
 ) -> None:
     """Write a seeded synthetic problem."""
     for path in scos.generate(
@@ -94,5 +98,6 @@ def generate(
         geography=geography,
         transport=transport,
         seed=seed,
+        providers=providers,
     ):
         say(f"Wrote {path}")

@@ -30,7 +30,7 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     )
     names = _objectives(data, settings)
     measures = measure_all(data, settings, names)
-    if scored := [name for name, measure in measures.items() if measure.score]:
+    if scored := [name for name, measure in measures.items() if measure.score or measure.extra]:
         raise InputError(f"optimise: {scored[0]!r} scores whole plans, which a table does not have")
     within = np.ones(len(table), bool)
     for limit in limits_of(settings):

@@ -1,6 +1,7 @@
 """Dotted keys and their values, as typed after `--set`."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
@@ -53,9 +54,17 @@ def overridden(content: Mapping[str, object], overrides: Mapping[str, object] | 
 
 
 def toml_text(value: object) -> str:
-    """A value as inline TOML. Its tables' keys must be bare words."""
+    """A value as inline TOML."""
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {toml_text(item)}" for key, item in value.items()) + " }"
+        return (
+            "{ "
+            + ", ".join(f"{_key_text(key)} = {toml_text(item)}" for key, item in value.items())
+            + " }"
+        )
     if isinstance(value, list):
         return "[" + ", ".join(map(toml_text, value)) + "]"
-    return json.dumps(value)
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _key_text(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)

@@ -5,7 +5,17 @@ import numpy as np
 from scos_framework.arrays import Floats
 from scos_framework.errors import InputError, blaming
 from scos_framework.model.model import Model
-from scos_framework.workflow.formula import Call, Formula, Leg, Run, compute, in_order
+from scos_framework.workflow.formula import (
+    Call,
+    Chosen,
+    Formula,
+    Leaf,
+    Quantity,
+    Run,
+    Threshold,
+    compute,
+    in_order,
+)
 
 PLANS, STEPS = 256, 1024
 SLACK = 1e-12  # as a share of the function's size
@@ -15,7 +25,7 @@ def check_claims(model: Model) -> None:
     """Refuse a function that is said to be increasing, and is seen to fall."""
     for name, measure in model.measures.items():
         nodes = [] if measure.score else in_order(model.formula(name))
-        claims = [x for x in nodes if isinstance(x, Call) and x.increasing and len(x.terms) == 1]
+        claims = [x for x in nodes if isinstance(x, Call) and _is_claim(x)]
         if claims:
             with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
                 values = _sampled(model, name, nodes)
@@ -23,12 +33,19 @@ def check_claims(model: Model) -> None:
                     _refuse_a_fall(name, node, np.atleast_1d(values[node.terms[0]]))
 
 
+def _is_claim(node: Call) -> bool:
+    return node.increasing and len(node.terms) == 1 and not isinstance(node, Threshold)
+
+
 def _sampled(model: Model, name: str, nodes: list[Formula]) -> dict[Formula, Floats | float]:
     """Each node's value for random plans, and with every figure at its least and its most."""
     measure, legs = model.measures[name], set(model.legs)
     plans = np.random.default_rng(0).integers(model.sizes, size=(PLANS, len(model.tasks)))
 
-    def figures(leaf: Run | Leg) -> Floats | float:
+    def figures(leaf: Leaf) -> Floats | float:
+        if isinstance(leaf, Chosen | Quantity):
+            drawn = np.asarray(model.node_values(name, leaf, plans)[leaf])
+            return np.append(drawn, [drawn.min(), drawn.max()])
         if isinstance(leaf, Run):
             possible = measure.values[model.span(leaf.task)]
             drawn = possible[plans[:, model.column_of[leaf.task]]]

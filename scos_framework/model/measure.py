@@ -1,28 +1,42 @@
 """What an objective plugin returns, and the limits on it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scos_framework.arrays import Floats, Ints
+from scos_framework.arrays import Floats
 from scos_framework.noise import NOISE
+from scos_framework.workflow.formula import Formula, add
+from scos_framework.workflow.traits import quantities_in
 
 Sense = Literal["min", "max"]
-Aggregate = Literal["total", "duration", "product", "mean"]
+Aggregate = Literal["total", "duration", "product", "mean", "min", "max"]
+
+
+class Condition(NamedTuple):
+    """A formula may not be above its ceiling, which has the allowance in it already."""
+
+    formula: Formula
+    ceiling: float
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """A quantity: either `values` and `legs` with their `aggregate`, or a `score` function.
+    """A quantity: `values` and `legs` with their `aggregate`, a `formula`, both, or a `score`.
 
     `values` has a number for each row of the candidates table, and `legs` for each row of the
     transport table. `parts` splits `values` by source, for the report.
 
+    `formula` is added to their aggregate. It is made of `sum_chosen`, `any_chosen`, `at_least` and
+    `quantity`, and solvers see through it.
+
     `score` takes an array with a row for each plan and a column for each task, holding row
-    numbers of the candidates table, and returns a number for each plan.
+    numbers of the candidates table, and returns a number for each plan. If it `reads` other
+    quantities, it also takes a dict with an array of values for each.
     """
 
     # A plugin may give anything array-like. In a model, these are arrays of floats or None.
@@ -32,7 +46,23 @@ class Measure:
     sense: Sense = "min"
     unit: str = ""
     parts: Mapping[str, Any] = field(default_factory=dict)
-    score: Callable[[Ints], ArrayLike] | None = None
+    score: Callable[..., ArrayLike] | None = None
+    formula: Formula | None = None
+    reads: Sequence[str] = ()
+    # The rest is filled in by scos.
+    charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
+    conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation
+
+    @cached_property
+    def extra(self) -> Formula | None:
+        """All that is added to the aggregate of `values` and `legs`."""
+        terms = [*([] if self.formula is None else [self.formula]), *self.charges.values()]
+        return add(terms) if terms else None
+
+    @property
+    def needs(self) -> list[str]:
+        """The other quantities that must be worked out first."""
+        return [*self.reads, *(quantities_in(self.extra) if self.extra else ())]
 
     @property
     def is_signed(self) -> bool:

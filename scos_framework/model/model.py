@@ -10,20 +10,25 @@ import numpy as np
 from scos_framework.arrays import LARGEST, Floats, Ints
 from scos_framework.errors import InputError, blaming, listed, suggestion
 from scos_framework.model.evaluator import Evaluator, Layout
+from scos_framework.model.extras import Extras, generations
+from scos_framework.model.filters import filters_among
 from scos_framework.model.measure import Limit, Measure
-from scos_framework.model.precision import Precision
+from scos_framework.model.precision import Precision, extra_sizes
 from scos_framework.model.routes import Routes
 from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import (
+    Chosen,
     Formula,
+    Leaf,
     Leg,
+    Quantity,
     Run,
     Value,
     add,
     compute,
     in_order,
-    takes_mean_too_early,
 )
+from scos_framework.workflow.traits import takes_mean_too_early
 from scos_framework.workflow.workflow import Workflow
 
 MISSING_ROUTES = "missing routes"
@@ -88,9 +93,9 @@ class Model:
         return [
             name
             for name, measure in self.measures.items()
-            if measure.score is None
+            if self.has_figures(name)
             and measure.aggregate != "product"
-            and takes_mean_too_early(self.formula(name))
+            and takes_mean_too_early(self.workflow.formula(measure.aggregate))
         ]
 
     @cached_property
@@ -106,7 +111,7 @@ class Model:
     @cached_property
     def _parts(self) -> tuple[Layout, list[Measure], list[Formula]]:
         layout = Layout(self.column_of, self.offsets, self.sites, self.routes, self.legs)
-        formulas = [add([]) if m.score else self.formula(n) for n, m in self.measures.items()]
+        formulas = [self.aggregate(name) for name in self.measures]
         return layout, list(self.measures.values()), formulas
 
     @cached_property
@@ -115,11 +120,103 @@ class Model:
 
     @cached_property
     def _precision(self) -> Precision:
-        return Precision(*self._parts, self.workflow.expected_runs)
+        sizes = extra_sizes(self.measures, self.members, self.most_of)
+        return Precision(*self._parts, self.workflow.expected_runs, sizes)
+
+    @cached_property
+    def _extras(self) -> list[tuple[list[int], Extras]]:
+        """The columns and the formulas of each generation of quantities."""
+        names, extras = list(self.measures), []
+        for group in generations(self.measures):
+            if own := {names.index(n): x for n in group if (x := self.measures[n].extra)}:
+                formulas = Extras(list(own.values()), names, len(self.sites), self.members)
+                extras.append((list(own), formulas))
+        return extras
+
+    @cached_property
+    def _scored(self) -> list[str]:
+        return [n for group in generations(self.measures) for n in group if self.measures[n].score]
+
+    @cached_property
+    def _formulas(self) -> dict[str, Formula]:
+        return {
+            name: add([self.aggregate(name), measure.extra])
+            for name, measure in self.measures.items()
+            if measure.extra
+        }
+
+    def aggregate(self, name: str) -> Formula:
+        """The part of a quantity's formula that combines the figures of runs and legs."""
+        measure = self.measures[name]
+        return self.workflow.formula(measure.aggregate) if self.has_figures(name) else add([])
+
+    def has_figures(self, name: str) -> bool:
+        """Whether a quantity has figures for runs or legs, and is not only a formula or a score."""
+        measure = self.measures[name]
+        is_blank = measure.formula and measure.legs is None and not measure.values.any()
+        return not (measure.score or is_blank)
 
     def formula(self, name: str) -> Formula:
-        """A quantity's formula, over its own figures."""
-        return self.workflow.formula(self.measures[name].aggregate)
+        """A quantity's formula. Its runs and legs stand for that quantity's figures."""
+        return self._formulas.get(name) or self.workflow.formula(self.measures[name].aggregate)
+
+    def members(self, chosen: Chosen) -> tuple[Ints, Floats]:
+        """The candidates of a sum, in the model's order, and what each adds when it is chosen."""
+        at = np.searchsorted(self._sorted_rows[0], chosen.rows).clip(max=len(self.rows) - 1)
+        is_left = self._sorted_rows[0][at] == chosen.rows  # after pins and exclusions
+        candidates, figures = self._sorted_rows[1][at[is_left]], chosen.figures[is_left]
+        if chosen.per_run:
+            figures = figures * self.workflow.runs[self.task_of[candidates]]
+        return candidates, figures
+
+    def most_of(self, candidates: Ints, figures: Floats) -> float:
+        """The most that these figures can add up to in one plan, without their signs."""
+        most = np.zeros(len(self.tasks))
+        np.maximum.at(most, self.task_of[candidates], np.abs(figures))
+        return float(most.sum())
+
+    @cached_property
+    def companies(self) -> list[str]:
+        """Each candidate's provider."""
+        return [name for names in self.providers for name in names]
+
+    @cached_property
+    def task_of(self) -> Ints:
+        """Each candidate's task, as its column in an array of plans."""
+        return np.repeat(np.arange(len(self.tasks)), self.sizes)
+
+    @cached_property
+    def _sorted_rows(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.rows)
+        return self.rows[order], order
+
+    @cached_property
+    def rules(self) -> list[str]:
+        """The names of the rules. Each is a quantity, its violation, with a limit of 0."""
+        return [name for name, measure in self.measures.items() if measure.conditions is not None]
+
+    @cached_property
+    def filters(self) -> dict[str, Ints]:
+        """The rules that do no more than bar some candidates, with those candidates."""
+        return filters_among(self.measures, self.members, self.task_of)
+
+    @cached_property
+    def allowed(self) -> list[Ints]:
+        """For each task, the genes that `filters` leave."""
+        left = np.ones(len(self.sites), bool)
+        for candidates in self.filters.values():
+            left[candidates] = False
+        return [np.flatnonzero(part) for part in np.split(left, self.offsets[1:])]
+
+    @cached_property
+    def is_coupled(self) -> bool:
+        """Whether any charge, rule or formula ties choices together beyond the workflow."""
+        return any(x.extra for name, x in self.measures.items() if name not in self.filters)
+
+    @cached_property
+    def quantities(self) -> list[str]:
+        """The names of the quantities that users know of: no rules, and no missing routes."""
+        return [name for name in self.measures if name not in (*self.rules, MISSING_ROUTES)]
 
     def span(self, task: str) -> slice:
         """Where a task's candidates lie in arrays with a value for each candidate."""
@@ -167,18 +264,9 @@ class Model:
 
     def evaluate(self, plans: Ints) -> Floats:
         """A row for each plan and a column for each of `measures`, in natural signs."""
-        values = self._evaluator(plans)
-        self._precision.clean(plans, values)
-        for column, (name, measure) in enumerate(self.measures.items()):
-            if measure.score and len(plans):
-                with blaming(f"the objective {name!r}"):
-                    scores = np.asarray(measure.score(self.rows[plans + self.offsets]))
-                    if scores.shape != (len(plans),):
-                        raise InputError(
-                            f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "
-                            f"plans, the first {self._spelt(plans[0])}; give one number for each"
-                        )
-                    values[:, column] = scores
+        values = self.formula_values(plans)
+        for name in self._scored if len(plans) else ():
+            values[:, list(self.measures).index(name)] = self._scores(name, plans, values)
         if not (usable := np.abs(values) < LARGEST).all():
             row, column = np.argwhere(~usable)[0].tolist()
             raise InputError(
@@ -187,16 +275,47 @@ class Model:
             )
         return values
 
+    def formula_values(self, plans: Ints) -> Floats:
+        """Like `evaluate`, but with 0 for every score."""
+        values = self._evaluator(plans)
+        for columns, extras in self._extras:
+            self._precision.clean(plans, values)  # for any threshold on another quantity
+            values[:, columns] += extras(plans + self.offsets, values)
+        self._precision.clean(plans, values)
+        return values
+
+    def _scores(self, name: str, plans: Ints, values: Floats) -> Floats:
+        measure, names = self.measures[name], list(self.measures)
+        assert measure.score is not None
+        read = (
+            [{x: values[:, names.index(x)].copy() for x in measure.reads}] if measure.reads else []
+        )
+        with blaming(f"the objective {name!r}"):
+            scores = np.asarray(measure.score(self.rows[plans + self.offsets], *read), float)
+        if scores.shape != (len(plans),):
+            raise InputError(
+                f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "
+                f"plans, the first {self._spelt(plans[0])}; give one number for each"
+            )
+        return scores
+
     def expected(self, plan: Ints) -> dict[str, float]:
         """One plan's value of each quantity that has a formula. No score is run."""
-        values = zip(self.measures.items(), self._evaluator(plan[None])[0].tolist(), strict=True)
+        values = zip(
+            self.measures.items(), self.formula_values(plan[None])[0].tolist(), strict=True
+        )
         return {name: value for (name, measure), value in values if not measure.score}
 
     def node_values(self, name: str, formula: Formula, plans: Ints) -> dict[Formula, Value]:
         """Each node of a part of a quantity's formula, worked out for the plans."""
         measure = self.measures[name]
 
-        def figures(leaf: Run | Leg) -> Value:
+        def figures(leaf: Leaf) -> Value:
+            if isinstance(leaf, Quantity):
+                return self.formula_values(plans)[:, list(self.measures).index(leaf.name)]
+            if isinstance(leaf, Chosen):
+                by_candidate = np.bincount(*self.members(leaf), len(self.sites))
+                return by_candidate[plans + self.offsets].sum(axis=1, dtype=float)
             if isinstance(leaf, Run):
                 return measure.values[self.span(leaf.task)][plans[:, self.column_of[leaf.task]]]
             if measure.legs is None or leaf not in self._charged_legs:

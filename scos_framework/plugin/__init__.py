@@ -11,6 +11,7 @@ from scos_framework.interrupts import deadline, held
 from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.objective import CarbonModel, Objective
+from scos_framework.model.rule import Charge, Constraint, Rule
 from scos_framework.noise import NOISE, denoised
 from scos_framework.pareto.dominance import grid_filter, pareto_filter
 from scos_framework.pareto.thinning import thinned
@@ -28,17 +29,24 @@ from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.formula import (
     Call,
+    Chosen,
     Fold,
     Formula,
     Leg,
+    Quantity,
     Run,
+    Threshold,
     add,
+    any_chosen,
+    at_least,
     call,
     compute,
     in_order,
     maximum,
     minimum,
     multiply,
+    quantity,
+    sum_chosen,
 )
 from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
 from scos_framework.workflow.structure import Structure
@@ -57,8 +65,11 @@ __all__ = [
     "Breeding",
     "Call",
     "CarbonModel",
+    "Charge",
     "Choice",
+    "Chosen",
     "Column",
+    "Constraint",
     "Crew",
     "Crossover",
     "Data",
@@ -85,6 +96,8 @@ __all__ = [
     "Play",
     "Plugin",
     "Population",
+    "Quantity",
+    "Rule",
     "Run",
     "Search",
     "Selection",
@@ -92,11 +105,14 @@ __all__ = [
     "Step",
     "Structure",
     "Table",
+    "Threshold",
     "Toolbox",
     "Trials",
     "Weighting",
     "add",
     "all_of",
+    "any_chosen",
+    "at_least",
     "blaming",
     "build_toolbox",
     "call",
@@ -117,9 +133,11 @@ __all__ = [
     "non_dominated",
     "one_of",
     "pareto_filter",
+    "quantity",
     "seeded_globals",
     "stock_operator",
     "suggestion",
+    "sum_chosen",
     "survivors",
     "thinned",
     "unbeaten",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
 from scos_framework.problem.candidates import narrowed, read_candidates
 from scos_framework.problem.cautions import check_mapping, input_warnings, model_warnings
+from scos_framework.problem.charges import fixed_charges, pair_figures, with_charges
 from scos_framework.problem.freight import with_freight
-from scos_framework.problem.measures import choose_objectives, measure_all
+from scos_framework.problem.measures import choose_objectives, figures_of, measure_all, with_needs
+from scos_framework.problem.rules import read_rules
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport import (
     missing_routes,
@@ -24,6 +27,7 @@ from scos_framework.problem.transport import (
 )
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data, Tables
+from scos_framework.tables.roster import Roster
 from scos_framework.tables.table import Table
 
 
@@ -41,15 +45,19 @@ def build_model(
 
     faults = Faults()
     with faults.gathering():
-        workflow, candidates = read_candidates(table, settings, plugins)
+        workflow, candidates, task_names = read_candidates(table, settings, plugins)
+        data = replace(data, roster=Roster(table, _own_table(tables, "providers"), task_names))
         candidates = narrowed(candidates, settings)
         sites = read_sites(table, transport)
         transport, sites = with_freight(data, settings.freight, sites, candidates, workflow.legs)
         data = replace(data, transport=transport)
     with faults.gathering():
+        data = replace(data, measured=cache(partial(figures_of, data, settings)))
         objectives = choose_objectives(data, settings)
         measures = measure_all(data, settings, objectives)
     faults.raise_any()
+    measures = _with_rules(data, settings, measures, len(candidates))
+    rules = [name for name, measure in measures.items() if measure.conditions is not None]
 
     rows = np.array([row for offers in candidates.values() for row in offers.values()])
     routes = Routes(len(sites.names), sites.origins, sites.targets)
@@ -65,7 +73,7 @@ def build_model(
         legs=tuple(leg for leg in legs if has_demander or None not in leg),
         measures={name: _by_candidate(measure, rows) for name, measure in measures.items()},
         objectives=tuple(objectives),
-        limits=limits_of(settings),
+        limits=(*limits_of(settings), *(Limit(name, "max", 0) for name in rules)),
     )
     figures = [measure.legs for measure in measures.values() if measure.legs is not None]
     refuse_contradictions(sites, data.transport, figures)
@@ -78,6 +86,36 @@ def build_model(
     warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model)]
     unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
     return model, list(dict.fromkeys(warnings)), unused
+
+
+def _own_table(tables: Mapping[str, Table], name: str) -> Table | None:
+    """A table of that name may be a plugin's own, unless it has our headers."""
+    table, needed = (
+        tables.get(name),
+        {"provider", "other_provider"} if name == "pairs" else {"provider"},
+    )
+    return table if table and needed <= {column.key for column in table.columns} else None
+
+
+def _with_rules(
+    data: Data, settings: Settings, given: dict[str, Measure], tasks: int
+) -> dict[str, Measure]:
+    """The quantities with their charges, and then each rule as a quantity of its own."""
+    unread = {name for name, table in data.tables.items() if not table.was_sought("other_provider")}
+    book = read_rules(data, settings.rules, tasks)
+    measures = with_needs(data, settings, given | book.measures)
+    quantities = {name: measures[name] for name in measures if name not in book.measures}
+    charges = [charge for charge in book.charges if charge.quantity in quantities]
+    data.warnings.extend(
+        f"The {charge.label} is not used, as {charge.quantity} is neither optimised nor limited."
+        for charge in book.charges
+        if charge.quantity not in quantities
+    )
+    for name, read in (("providers", fixed_charges), ("pairs", pair_figures)):
+        table = _own_table(data.tables, name)
+        if table and name in unread and name not in settings.data.tables:
+            charges += read(data, table, quantities)
+    return with_needs(data, settings, with_charges(quantities, charges) | book.measures)
 
 
 def _by_candidate(measure: Measure, rows: Ints) -> Measure:

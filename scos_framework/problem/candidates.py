@@ -16,7 +16,8 @@ Candidates = dict[str, dict[str, int]]
 
 def read_candidates(
     table: Table, settings: Settings, plugins: Registry
-) -> tuple[Workflow, Candidates]:
+) -> tuple[Workflow, Candidates, list[str]]:
+    """The workflow, its tasks' candidates, and the task of each row."""
     if not len(table):
         raise InputError(f"{table.source}: has no candidates")
     workflow = None if settings.workflow is None else Workflow(settings.workflow, plugins)
@@ -55,7 +56,7 @@ def read_candidates(
         row = next(iter(candidates[task].values()))
         faults.append(table.fault(row, "task", "is missing from the workflow"))
     faults.raise_any()
-    return workflow, {task: candidates[task] for task in workflow.tasks}
+    return workflow, {task: candidates[task] for task in workflow.tasks}, tasks
 
 
 def _task_names(table: Table, named: Collection[str]) -> list[str]:

@@ -9,7 +9,7 @@ from scos_framework.problem.transport import Sites, misspelt_sites
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
 from scos_framework.tables.table import Table
-from scos_framework.workflow.formula import only_maxima
+from scos_framework.workflow.traits import only_maxima
 
 
 def check_mapping(tables: Iterable[Table], settings: Settings) -> list[str]:

@@ -14,7 +14,7 @@ from scos_framework.problem.examples import EXAMPLES, PROBLEM_BOOK, PROBLEM_FILE
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reader import Reader
 from scos_framework.problem.settings import Settings
-from scos_framework.problem.workbook_settings import settings_in
+from scos_framework.problem.workbook_settings import rules_in, settings_in
 from scos_framework.registry.host import LocalFile, Registry
 from scos_framework.registry.options import Config, validated
 
@@ -52,11 +52,15 @@ def load(
         reader.data = settings.data
         tables = reader.problem_tables()
         keys = settings.model_dump(exclude_unset=True, exclude={"plugins"})
+        rows = rules_in(reader.own_workbook(), warnings)
+        if rows:
+            keys["rules"] = [*settings.rules, *rows.values()]
         if pin:
             keys["pin"] = settings.pin | dict(pin)
         if excluded := list(exclude):
             keys["exclude"] = settings.exclude + excluded
-        problem = Problem(tables.pop("candidates"), tables=tables, plugins=registry, **keys)
+        with _rules_at(list(rows), first=len(settings.rules) + 1):
+            problem = Problem(tables.pop("candidates"), tables=tables, plugins=registry, **keys)
     problem.warnings[:0] = warnings
     return problem
 
@@ -118,6 +122,19 @@ def keys_in(path: Path) -> Iterator[None]:
         faults = [
             f"{path.name}: {fault}" if _names_a_key(fault) else fault for fault in error.faults
         ]
+        raise InputError(*faults) from error.__cause__
+
+
+@contextmanager
+def _rules_at(places: list[str], first: int) -> Iterator[None]:
+    """Name a rule from a workbook by its row."""
+    try:
+        yield
+    except InputError as error:
+        faults = list(error.faults)
+        for number, place in enumerate(places, start=first):
+            faults = [x.replace(f"rules[{number}].", f"{place}, ", 1) for x in faults]
+            faults = [x.replace(f"rules[{number}]", place, 1) for x in faults]
         raise InputError(*faults) from error.__cause__
 
 

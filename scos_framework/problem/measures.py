@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 from scos_framework import defaults
 from scos_framework.arrays import LARGEST, Floats
 from scos_framework.errors import Faults, InputError, blaming, suggestion
+from scos_framework.model.extras import generations
 from scos_framework.model.measure import Measure
 from scos_framework.model.objective import OBJECTIVE, Objective
+from scos_framework.problem.rules import check_formula
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data
-from scos_framework.tables.table import Table
+from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
 
 
@@ -50,7 +52,7 @@ def choose_objectives(data: Data, settings: Settings) -> list[str]:
 
 
 def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[str, Measure]:
-    """Each quantity that is optimised or limited, by table row."""
+    """Each quantity that is optimised or limited, and any that those read, by table row."""
     places = {name: f"objectives.{name}" for name in settings.objectives}
     places |= {name: f"limits.{name}" for name in settings.limits}
     places |= dict.fromkeys(objectives, "optimise")
@@ -62,15 +64,49 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
         with faults.gathering():
             options = settings.objectives.get(name, {})
             _refuse_unknown(data, name, options, places[name])
-            plugin = objective_plugin(name, options, data.plugins)
+            objective_plugin(name, options, data.plugins)  # a slip counts, used or not
             if name in wanted:
-                with blaming(f"the objective {name!r}"):
-                    measure = plugin.measure(replace(data, name=name))
-                    measures[name] = _checked(measure, name, data)
-            elif name not in defaults.OBJECTIVES:
-                data.warnings.append(f"objectives.{name} is not used: add it to `optimise`.")
+                measures[name] = measure_one(data, settings, name)
     faults.raise_any()
+    measures = with_needs(data, settings, measures)
+    data.warnings.extend(
+        f"objectives.{name} is not used: add it to `optimise`."
+        for name in places
+        if name not in (*measures, *defaults.OBJECTIVES) and not settings.rules
+    )
     return measures
+
+
+def measure_one(data: Data, settings: Settings, name: str) -> Measure:
+    """What the quantity's plugin gives, once checked."""
+    plugin = objective_plugin(name, settings.objectives.get(name, {}), data.plugins)
+    with blaming(f"the objective {name!r}"):
+        return _checked(plugin.measure(replace(data, name=name)), name, data)
+
+
+def with_needs(data: Data, settings: Settings, given: Mapping[str, Measure]) -> dict[str, Measure]:
+    """The quantities, and then all the others that their formulas and scores read."""
+    measures = dict(given)
+    for name in (waiting := list(measures)):
+        for needed in measures[name].needs:
+            if needed not in measures:
+                _refuse_unknown(data, needed, settings.objectives.get(needed, {}), name)
+                measures[needed] = measure_one(data, settings, needed)
+                waiting.append(needed)
+            if measures[needed].score and not measures[name].score:
+                raise InputError(f"{name}: its formula reads {needed!r}, which scores whole plans")
+    generations(measures)  # refuses a circle
+    return measures
+
+
+def figures_of(data: Data, settings: Settings, name: str) -> Column | None:
+    """An objective's figure for each candidate, or None if the name is only a column."""
+    if name not in (*settings.objectives, *data.plugins.names("objective")):
+        return None
+    measure = measure_one(data, settings, name)
+    if measure.score or (measure.formula and not measure.values.any()):
+        raise InputError(f"{name!r} belongs to whole plans, and has no figure for each candidate")
+    return Column(measure.values, measure.unit, name)
 
 
 def _refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
@@ -87,8 +123,17 @@ def _refuse_unknown(data: Data, name: str, options: Mapping[str, object], place:
 
 def _checked(measure: object, name: str, data: Data) -> Measure:
     culprit = f"the objective {name!r}"
-    if not isinstance(measure, Measure) or (measure.values is None) == (measure.score is None):
-        raise InputError(f"{culprit} should return a Measure with either values or score")
+    is_open = isinstance(measure, Measure) and not (
+        measure.values is None and measure.formula is None
+    )
+    if not isinstance(measure, Measure) or is_open == (measure.score is not None):
+        raise InputError(
+            f"{culprit} should return a Measure with either values or score, or with a formula"
+        )
+    if measure.formula is not None:
+        check_formula(measure.formula, data, culprit)
+        if measure.values is None:
+            measure = replace(measure, values=np.zeros(len(data.candidates)))
     if measure.aggregate not in AGGREGATES or measure.sense not in ("min", "max"):
         raise InputError(
             f"{culprit} has the aggregate {measure.aggregate!r} and the sense {measure.sense!r}; "

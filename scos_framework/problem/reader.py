@@ -1,6 +1,6 @@
 """The one reader behind every table, whatever kind of file it is in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from scos_framework.errors import Faults, InputError, listed, nearest
@@ -18,10 +18,13 @@ REQUIRED = {
     "candidates": ("task", "provider"),
     "transport": ("from", "to"),
     "sites": ("site",),
+    "providers": ("provider",),
+    "pairs": ("provider", "other_provider"),
     "machines": ("task", "provider", "machine"),
     "operations": ("task", "provider", "machine"),
 }
-SETTINGS_SHEET = "settings"
+OPTIONAL = ("providers", "pairs")  # a sheet of such a name may be the user's own list
+SETTINGS_SHEET, RULES_SHEET = "settings", "rules"
 
 
 class Reader:
@@ -36,9 +39,14 @@ class Reader:
         data, reference = self.data, self.data.candidates or ""
         tables = {"candidates": self.table(reference, "candidates")}
         references = {role: getattr(data, role) for role in REQUIRED if role != "candidates"}
-        if (book := self.workbook(reference)) and "#" not in reference.replace(book.path.name, ""):
-            for role in (role for role, given in references.items() if given is None):
+        if book := self.own_workbook():
+            for role in (
+                x for x, given in references.items() if given is None and x not in data.tables
+            ):
                 references[role] = reference if _sheets_for(book, role) else None
+                if role in OPTIONAL and references[role] and not self._has_headers(reference, role):
+                    references[role] = None
+                    tables["candidates"].warnings.append(left_alone(book, role, REQUIRED[role]))
             tables["candidates"].warnings += _misnamed_sheets(book, references)
         faults = Faults()
         for role, given in (references | data.tables).items():
@@ -55,6 +63,16 @@ class Reader:
         table = table_in(sheet, REQUIRED.get(role, ()), self.data.columns)
         table.adapt(self.data.columns, self.data.decimal)
         return table
+
+    def own_workbook(self) -> Workbook | None:
+        """The workbook of candidates, unless only one sheet of it is named."""
+        reference = self.data.candidates or ""
+        book = self.workbook(reference)
+        return book if book and "#" not in reference.replace(book.path.name, "") else None
+
+    def _has_headers(self, reference: str, role: str) -> bool:
+        head = self.sheets(reference, role)[0].head()
+        return find_header(head, REQUIRED[role], self.data.columns) is not None
 
     def workbook(self, reference: str) -> Workbook | None:
         opened = self._open(self._split(reference)[0])
@@ -120,6 +138,13 @@ def read_table(path: Path, data: DataSettings) -> Table:
     return Reader(path.parent, data).table(path.name)
 
 
+def left_alone(book: Workbook, role: str, headers: Sequence[str]) -> str:
+    """The note on a sheet that has one of our names but not our headers."""
+    wanted = " and ".join(map(repr, headers))
+    sheet = f"{book.path.name}: the sheet {book.named(role)!r}"
+    return f"{sheet} is not used, as it lacks the headers {wanted}."
+
+
 def _sheets_for(book: Workbook, role: str) -> list[str]:
     """Transport may be spread over sheets such as "transport time" and "distances"."""
     if role == "transport":
@@ -132,9 +157,9 @@ def _sheets_for(book: Workbook, role: str) -> list[str]:
 
 
 def _misnamed_sheets(book: Workbook, references: Mapping[str, object]) -> list[str]:
-    absent = [role for role, given in references.items() if not given]
+    absent = [role for role, given in references.items() if not (given or role in OPTIONAL)]
     absent += [SETTINGS_SHEET] * (not book.named(SETTINGS_SHEET))
-    known = (*REQUIRED, SETTINGS_SHEET)
+    known = (*REQUIRED, SETTINGS_SHEET, RULES_SHEET)
     spare = [name for name in book.names if key_of(name) not in known and not book.is_blank(name)]
     spare = [name for name in spare if name not in _sheets_for(book, "transport")]
     warnings = []

@@ -11,6 +11,8 @@ class DataSettings(Options):
     candidates: str | None = None
     transport: str | dict[str, str] | None = None  # a table, or a matrix for each column
     sites: str | None = None
+    providers: str | None = None
+    pairs: str | None = None
     machines: str | None = None
     operations: str | None = None
     tables: dict[str, str] = {}
@@ -56,6 +58,7 @@ class Settings(Options):
     freight: Freight | None = None
     objectives: dict[str, Config] = {}
     limits: dict[str, Bounds] = {}
+    rules: list[Config] = []
     pin: dict[str, str] = {}
     exclude: list[str] = []
     algorithm: Config = {}

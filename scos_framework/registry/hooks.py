@@ -20,6 +20,7 @@ HOOKS = {
     "objective": "scos_objectives",
     "carbon sub-model": "scos_carbon_models",
     "structure": "scos_structures",
+    "rule": "scos_rules",
     "operator": "scos_operators",
     "algorithm": "scos_algorithms",
     "decision maker": "scos_decision_makers",
@@ -38,6 +39,10 @@ class Hooks(Protocol):
     @hookspec
     def scos_structures(self) -> Offer:
         """Ways for the parts of a workflow to run."""
+
+    @hookspec
+    def scos_rules(self) -> Offer:
+        """Conditions on whole plans, and charges that depend on several choices."""
 
     @hookspec
     def scos_operators(self) -> Offer:

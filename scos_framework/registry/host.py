@@ -11,6 +11,7 @@ from types import ModuleType
 
 import pluggy
 
+from scos_framework import defaults
 from scos_framework.errors import InputError, blaming, suggestion
 from scos_framework.registry.hooks import HOOKS, PROJECT, Hooks
 from scos_framework.registry.kinds import Base, Kind
@@ -80,6 +81,8 @@ class Registry:
         if not found:
             hint = suggestion(name, self.names(kind))
             raise InputError(f"{place}: unknown {kind} {name!r}{hint}", *self.warnings)
+        if len(found) > 1 and (kind == "rule" or name in defaults.YIELDING):
+            found = [entry for entry in found if entry.origin != defaults.DISTRIBUTION]
         if len(found) > 1:
             origins = " and ".join(sorted(entry.origin for entry in found))
             raise InputError(f"{place}: {origins} both offer the {kind} {name!r}; remove one")

@@ -82,7 +82,7 @@ def _keys(kind: type[BaseModel], path: tuple[int | str, ...]) -> list[str]:
             inner = (field.annotation, *get_args(field.annotation))
             tables = (x for x in inner if isinstance(x, type) and hasattr(x, "model_fields"))
             kind = next(tables, kind)
-    return list(kind.model_fields)
+    return [field.alias or key for key, field in kind.model_fields.items()]
 
 
 def split_choice(choice: Choice, place: str) -> tuple[str, Config]:

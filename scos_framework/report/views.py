@@ -73,6 +73,9 @@ def stacks(breakdown: Breakdown) -> Iterator[dict[str, object]]:
             bars[MOST_BARS:] = [(f"{len(bars) - MOST_BARS} other tasks", {"tasks": others})]
         if transport:
             bars.append(("Transport", {"transport": transport}))
+        for charge in breakdown.get("charges", []):
+            if name in charge["figures"]:
+                bars.append((charge["label"], {"charges": charge["figures"][name]}))
         yield {
             "name": name,
             "unit": breakdown["units"][name],

@@ -72,6 +72,8 @@ def summary(result: Result) -> str:
         "infeasible": "No plan meets the limits, which is proved",
         "none-found": "No plan within the limits was found, though one may exist",
     }[result.status]
+    if result.conflict and result.conflict.get("rules"):
+        found = found.replace("limits", "limits and rules")
     if len(result.objectives) == 1 and result.front:
         found = "The best plan, proved" if result.status == "optimal" else "The best plan found"
     how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
@@ -130,8 +132,11 @@ def conflict_sentences(conflict: Conflict) -> list[str]:
     best = "attainable" if conflict["proved"] else "found"
     blamed = [limit for limit in conflict["limits"] if limit["conflicts"]]
     alone = any((x["best"] - x["bound"]) * (1 if x["side"] == "max" else -1) > 0 for x in blamed)
-    lead = "Out of reach" if alone else "Each can be met, but not together"
-    return [f"{lead}: {', '.join(map(bound, blamed))}."] + [
+    names = [*(x["name"] for x in conflict.get("rules", []) if x["conflicts"]), *map(bound, blamed)]
+    lead = "Out of reach" if alone or len(names) == 1 else "These cannot all be met together"
+    if not (alone or conflict.get("rules")):
+        lead = "Each can be met, but not together"
+    return [f"{lead}: {', '.join(names)}."] + [
         f"{bound(limit)}: the best {best} is {number(limit['best'], 12)}."
         for limit in conflict["limits"]
     ]

@@ -1,7 +1,7 @@
 """The parts of a result. Each is a plain dict, so it can be indexed and dumped as JSON."""
 
 from collections.abc import Mapping
-from typing import Literal, NotRequired, TypeVar
+from typing import Literal, NotRequired, Required, TypeVar
 
 from typing_extensions import TypedDict  # pydantic cannot check typing's before Python 3.12
 
@@ -89,12 +89,20 @@ class Nearest(TypedDict):
     values: Values
 
 
+class RuleInConflict(TypedDict):
+    """A rule, and whether it is to blame."""
+
+    name: str
+    conflicts: bool
+
+
 class Conflict(TypedDict):
     """Why there is no plan."""
 
     proved: bool
     limits: list[LimitInConflict]
     nearest: Nearest
+    rules: NotRequired[list[RuleInConflict]]
 
 
 class Win(TypedDict):
@@ -187,6 +195,13 @@ class Timeline(TypedDict):
     runs: list[TimedRun]
 
 
+class ChargeRecord(TypedDict):
+    """A fixed charge, pair figure or discount that a plan incurs."""
+
+    label: str
+    figures: Values
+
+
 class Breakdown(TypedDict):
     """One plan in detail."""
 
@@ -195,6 +210,7 @@ class Breakdown(TypedDict):
     tasks: list[TaskRecord]
     transport: Values
     timeline: Timeline | Unavailable | None
+    charges: NotRequired[list[ChargeRecord]]
 
 
 class Provenance(TypedDict, total=False):
@@ -215,6 +231,18 @@ class StoredCandidates(TypedDict):
 StoredLegs = TypedDict("StoredLegs", {"from": list[int], "to": list[int]})
 
 
+class StoredNode(TypedDict, total=False):
+    """A node of a formula. Its `terms` are earlier nodes, or for `chosen` the stored candidates."""
+
+    kind: Required[
+        Literal["add", "multiply", "maximum", "minimum", "threshold", "chosen", "quantity"]
+    ]
+    terms: list[int]
+    weights: list[float]
+    number: float  # a sum's start, or a threshold's cutoff
+    name: str
+
+
 class StoredQuantity(TypedDict):
     """A quantity's figures, for each stored candidate and leg."""
 
@@ -224,6 +252,8 @@ class StoredQuantity(TypedDict):
     values: list[float]
     parts: dict[str, list[float]]
     legs: list[float] | None
+    formula: NotRequired[list[StoredNode]]
+    charges: NotRequired[dict[str, list[StoredNode]]]
 
 
 class Snapshot(TypedDict):

@@ -7,17 +7,18 @@ import numpy as np
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit, Measure
-from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.model import Model
 from scos_framework.model.routes import Routes
 from scos_framework.registry.host import Registry
-from scos_framework.result.records import Snapshot, limit_record
+from scos_framework.result.formulas import is_storable, restored, stored
+from scos_framework.result.records import Snapshot, StoredQuantity, limit_record
 from scos_framework.workflow.workflow import Workflow
 
 LEGS_AT_ONCE = 2**18
 
 
 def freeze(model: Model, plans: Ints) -> Snapshot:
-    """Quantities that score whole plans are code, and are left out."""
+    """Quantities that hold code, such as a score of whole plans, are left out."""
     chosen = plans + model.offsets
     used = np.flatnonzero(np.bincount(chosen.ravel()))
     count = len(model.site_names)
@@ -26,7 +27,7 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
     routes = model.routes.between(origins, targets)
     sites = np.array(sorted({0, *model.sites[used].tolist()}))
     names = [name for providers in model.providers for name in providers]
-    measures = {n: m for n, m in model.measures.items() if not m.score and n != MISSING_ROUTES}
+    measures = {name: model.measures[name] for name in model.quantities if _is_data(model, name)}
     return {
         "workflow": list(model.workflow.spec),
         "sites": [model.site_names[site] for site in sites],
@@ -39,19 +40,32 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
             "from": np.searchsorted(sites, origins).tolist(),
             "to": np.searchsorted(sites, targets).tolist(),
         },
-        "quantities": {
-            name: {
-                "aggregate": measure.aggregate,
-                "sense": measure.sense,
-                "unit": measure.unit,
-                "values": measure.values[used].tolist(),
-                "parts": {part: values[used].tolist() for part, values in measure.parts.items()},
-                "legs": None if measure.legs is None else measure.legs[routes].tolist(),
-            }
-            for name, measure in measures.items()
-        },
+        "quantities": {n: _stored(m, model, used, routes) for n, m in measures.items()},
         "limits": [limit_record(limit) for limit in model.limits if limit.name in measures],
     }
+
+
+def _is_data(model: Model, name: str) -> bool:
+    measure = model.measures[name]
+    if measure.score or (measure.extra and not is_storable(measure.extra)):
+        return False
+    return all(_is_data(model, needed) for needed in measure.needs)
+
+
+def _stored(measure: Measure, model: Model, used: Ints, routes: Ints) -> StoredQuantity:
+    quantity: StoredQuantity = {
+        "aggregate": measure.aggregate,
+        "sense": measure.sense,
+        "unit": measure.unit,
+        "values": measure.values[used].tolist(),
+        "parts": {part: values[used].tolist() for part, values in measure.parts.items()},
+        "legs": None if measure.legs is None else measure.legs[routes].tolist(),
+    }
+    if measure.formula:
+        quantity["formula"] = stored(measure.formula, model, used)
+    if measure.charges:
+        quantity["charges"] = {x: stored(f, model, used) for x, f in measure.charges.items()}
+    return quantity
 
 
 def _ends(model: Model, plans: Ints) -> Iterator[tuple[Ints, Ints]]:
@@ -76,6 +90,8 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
                 given["sense"],
                 given["unit"],
                 {part: np.array(values, float) for part, values in given["parts"].items()},
+                formula=restored(given["formula"]) if "formula" in given else None,
+                charges={x: restored(nodes) for x, nodes in given.get("charges", {}).items()},
             )
             for name, given in snapshot["quantities"].items()
         }

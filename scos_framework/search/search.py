@@ -114,19 +114,19 @@ class Search:
 
     @contextmanager
     def until(self, fraction: float) -> Iterator[None]:
-        """Run a block, such as another algorithm, until that share of the time limit is spent.
-
-        The search goes on after it, even if the block has spent all the evaluations.
-        """
-        whole = self.budget.seconds
-        self.budget.seconds = whole and whole * fraction
+        """Run a block, such as another algorithm, until that share of the budget is spent."""
+        budget, whole = self.budget, (self.budget.seconds, self.budget.evaluations)
+        budget.seconds = budget.seconds and budget.seconds * fraction
+        budget.evaluations = budget.evaluations and max(
+            1, budget.spent, int(budget.evaluations * fraction)
+        )
         try:
             yield
         except Finished as error:
-            if error.args:
+            if error.args:  # the time limit itself has passed
                 raise
         finally:
-            self.budget.seconds = whole
+            budget.seconds, budget.evaluations = whole
 
     def _reserve(self) -> None:
         self.budget.reserve = max(0.0, self.archive.closing_seconds - FREE_CLOSING)
@@ -150,7 +150,10 @@ class Search:
         senses = dict(zip(model.objectives, model.signs.tolist(), strict=True))
         senses |= {limit.name: limit.sign for limit in model.limits}
         plans = [
-            [np.argmin(sign * measure.values[model.span(task)]) for task in model.tasks]
+            [
+                genes[np.argmin(sign * measure.values[offset + genes])]
+                for offset, genes in zip(model.offsets, model.allowed, strict=True)
+            ]
             for name, sign in senses.items()
             if not (measure := model.measures[name]).score
         ]

@@ -18,6 +18,12 @@ from scos_framework.registry.options import Options, validated
 TASKS_IN = {defaults.PARALLEL: 3, defaults.SELECTIVE: 2, defaults.LOOP: 2, defaults.NETWORK: 4}
 MOST_CANDIDATES = 2_000_000
 REGIONS = 5
+USUAL_TASK = 100  # its time and its cost
+RULES = """rules = [
+  { sum = "time", per = "provider", max = "capacity" },
+  { count = "provider", max = MOST },
+]
+"""
 
 
 class Recipe(Options):
@@ -28,6 +34,7 @@ class Recipe(Options):
     geography: Literal["even", "clustered"]
     transport: float = Field(ge=0, le=1e6)
     seed: int = Field(ge=0)
+    providers: int | None = Field(None, ge=1, le=2000)
 
 
 def generate(
@@ -40,16 +47,20 @@ def generate(
     geography: str = "even",
     transport: float = 1.0,
     seed: int = 0,
+    providers: int | None = None,
 ) -> list[Path]:
     """Write a problem into a folder, and return its files.
 
     `mix` gives the share of tasks in each structure, as in `{"parallel": 0.3}`; the rest are in
     series. `transport` scales all legs: at 1, a leg takes about a quarter as long as a task.
+    With `providers`, that many quote for all the tasks, each at a site of its own. They then have
+    fixed charges and capacities, and a rule caps how many of them a plan may use.
     """
-    size = {"tasks": tasks, "candidates": candidates, "sites": sites, "mix": mix or {}}
-    recipe = validated(
-        Recipe, size | {"geography": geography, "transport": transport, "seed": seed}
-    )
+    size = {"tasks": tasks, "candidates": candidates, "sites": providers or sites, "mix": mix or {}}
+    rest = {"geography": geography, "transport": transport, "seed": seed, "providers": providers}
+    recipe = validated(Recipe, size | rest)
+    if providers and providers < candidates:
+        raise InputError(f"providers: {providers} are too few for {candidates} candidates a task")
     for name in recipe.mix.keys() - TASKS_IN:
         raise InputError(f"mix: unknown structure {name!r}{suggestion(name, TASKS_IN)}")
     if sum(recipe.mix.values()) > 1 + 1e-9:
@@ -62,9 +73,16 @@ def generate(
         "transport.csv": csv_text(_transport(recipe, rng)),
     }
     steps = "".join(f"  {toml_text(step)},\n" for step in _workflow(recipe, rng))
+    rules = ""
+    if providers:
+        # Enough that most tasks have a choice among those in use, and room for half as much again.
+        most = min(providers, max(3, round(np.log(4 * tasks) * providers / candidates)))
+        files["providers.csv"] = csv_text(_providers(recipe, 1.5 * tasks / most, rng))
+        rules = RULES.replace("MOST", str(most))
+    tables = "".join(f'{name.removesuffix(".csv")} = "{name}"\n' for name in files)
+    origin = str(recipe).removesuffix(" providers=None")
     files["problem.toml"] = (
-        f"# Synthetic, from {recipe}\nworkflow = [\n{steps}]\n\n"
-        '[data]\ncandidates = "candidates.csv"\ntransport = "transport.csv"\n'
+        f"# Synthetic, from {origin}\nworkflow = [\n{steps}]\n{rules}\n[data]\n{tables}"
     )
     return write_new(Path(folder), files)
 
@@ -82,8 +100,20 @@ def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[objec
             (0.85 + 0.14 * care).round(3),
         )
         sites = rng.integers(recipe.sites, size=recipe.candidates) + 1
-        for number, row in enumerate(np.transpose(figures).tolist()):
-            yield [f"t{task}", f"t{task}-p{number + 1}", f"s{sites[number]}", *row]
+        names = [f"t{task}-p{number + 1}" for number in range(recipe.candidates)]
+        if recipe.providers:
+            sites = np.sort(rng.permutation(recipe.providers)[: recipe.candidates]) + 1
+            names = [f"p{site}" for site in sites]
+        for name, site, row in zip(names, sites, np.transpose(figures).tolist(), strict=True):
+            yield [f"t{task}", name, f"s{site}", *row]
+
+
+def _providers(recipe: Recipe, load: float, rng: np.random.Generator) -> Iterator[list[object]]:
+    """`load` is how many usual tasks one of them has room for, on average."""
+    yield ["provider", "fixed_cost", "capacity"]
+    for number in range(1, recipe.sites + 1):
+        charge, room = rng.uniform(0.2, 0.8), max(2, load * rng.uniform(0.8, 1.2))
+        yield [f"p{number}", round(USUAL_TASK * charge), round(USUAL_TASK * room)]
 
 
 def _transport(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[object]]:

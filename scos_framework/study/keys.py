@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from scos_framework import defaults
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Entry
 from scos_framework.registry.options import split_choice
@@ -15,7 +16,7 @@ from scos_framework.search.running import choose_algorithm
 from scos_framework.search.toolbox import operator_choices
 from scos_framework.study.design import Job
 
-OURS, FIRST_VERSION = "scos-framework", "0.1.0"
+FIRST_VERSION = "0.1.0"
 
 
 def run_key(job: Job, problem: Problem) -> str:
@@ -29,11 +30,15 @@ def first_release_key(job: Job, problem: Problem) -> str | None:
     It does under a budget of evaluations, for the built-ins in `first_release.json`: their source
     has changed since, but their seeded fronts have not.
     """
-    if job.seconds or problem.model.inexact:
+    if (
+        job.seconds
+        or problem.model.inexact
+        or any(x.extra for x in problem.model.measures.values())
+    ):
         return None
 
     def released(entry: Entry) -> tuple[str, str]:
-        if entry.origin != OURS:
+        if entry.origin != defaults.DISTRIBUTION:
             return _code(entry)
         return FIRST_VERSION, _first_hashes().get(entry.name, "")
 
@@ -49,7 +54,9 @@ def _key(job: Job, problem: Problem, code_of: Callable[[Entry], tuple[str, str]]
     code = sorted(
         (entry.name, entry.origin, *code_of(entry))
         for entry in plugins.entries
-        if entry.name in used or entry.kind == "carbon sub-model"
+        if entry.name in used
+        or entry.kind == "carbon sub-model"
+        or (entry.kind == "rule" and problem.inputs.settings.rules)
     )
     options = chosen.plugin.model_dump(mode="json")
     run = [chosen.name, options, job.seed, job.seconds, job.evaluations]

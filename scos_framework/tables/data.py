@@ -1,10 +1,16 @@
 """What an objective plugin is given to read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
+
+from scos_framework.arrays import Mask
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
+from scos_framework.tables.headers import fold, key_of
+from scos_framework.tables.roster import Names, Roster
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.units import ANY_CURRENCY, is_single_money
 
@@ -32,6 +38,40 @@ class Data:
     tables: Mapping[str, Table]  # all the others, such as machines
     plugins: Registry
     warnings: list[str]
+    # The rest is filled in by scos.
+    roster: Roster | None = None
+    measured: Callable[[str], Column | None] | None = None  # an objective's figures, by row
+
+    def rows_of(self, task: str | None = None, provider: str | None = None) -> Mask:
+        """Which candidates are of that task, that provider, or both. Refuses an unknown name."""
+        rows = np.ones(len(self.candidates), bool)
+        if task is not None:
+            rows &= self._roster.tasks.rows(task)
+        if provider is not None:
+            rows &= self._roster.providers.rows(provider)
+        return rows
+
+    def table_with(self, column: str) -> Table:
+        """A table with a row for each candidate and that column, of the candidates or providers."""
+        return self._roster.table_with(column)
+
+    def figures(self, name: str, *, blank: bool = False) -> Column:
+        """Each candidate's figure: an objective's, in the result's unit, or else a column's."""
+        measured = self.measured(name) if self.measured else None
+        return measured or self.table_with(name).column(name, blank=blank)
+
+    def groups(self, column: str) -> dict[str, Mask]:
+        """The candidates that have each value of a column, such as "provider" or "country"."""
+        names = self.table_with(column).text(column)
+        if key_of(column) != "provider":  # DE and de are one country
+            spelling = {fold(name): name for name in reversed(names)}
+            names = [spelling[fold(name)] for name in names]
+        values = Names(column, names)
+        return {name: values.of_rows == number for name, number in values.number.items()}
+
+    @cached_property
+    def _roster(self) -> Roster:
+        return self.roster or Roster(self.candidates)
 
     def common_unit(self, chosen: str | None, columns: Iterable[Column]) -> str:
         """The unit to convert the columns to: the one chosen, or else the first that is stated."""

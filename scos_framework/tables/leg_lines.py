@@ -25,5 +25,5 @@ class LegLines:
         return f"{line}(from {self.origins[leg]!r} to {self.targets[leg]!r})"
 
 
-Lines = range | Ints | LegLines
+Lines = range | Ints | list[str] | LegLines
 """Where each row of a table stands in its source."""

@@ -25,6 +25,7 @@ from scos_framework.tables.numerals import Amount, Cell, clues_in, read_numeral,
 from scos_framework.tables.units import known_unit, ratio
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
+YES, NO = ("yes", "y", "true", "x", "1", "✓", "✔"), ("no", "n", "false", "", "0", "-", "–")
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,12 @@ class Table:
                 self.refuse(name, values < minimum, cause)
         faults.raise_any()
         return Column(values, unit, f"{self.source}, column {raw.header!r}")
+
+    def truths(self, name: str) -> Mask:
+        """A column of yes and no, Y and N, true and false, 1 and 0, or x and empty."""
+        words = [text.casefold() for text in self.text(name, blank=True)]
+        self.refuse(name, ~np.isin(words, YES + NO), "is neither yes nor no")
+        return np.isin(words, YES)
 
     def refuse(self, name: str, bad: Mask, cause: str) -> None:
         """Raise an error that gives `cause` for each of the column's cells where `bad` holds."""

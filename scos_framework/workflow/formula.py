@@ -11,8 +11,10 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from scos_framework.arrays import Floats
+from scos_framework.arrays import Floats, Ints
+from scos_framework.noise import NOISE
 
 Value = Floats | float
 """A node's value: one for each plan, or one for all."""
@@ -29,6 +31,25 @@ class Leg(NamedTuple):
 
     origin: str | None
     target: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Chosen:
+    """The sum of `figures` over those of the candidates table's `rows` that a plan chooses."""
+
+    rows: Ints
+    figures: Floats
+    per_run: bool = False  # whether each counts as often as its task is expected to run
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """The plan's value of another quantity."""
+
+    name: str
+
+
+Leaf = Run | Leg | Chosen | Quantity
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -53,7 +74,14 @@ class Call:
     averaged: bool
 
 
-Formula = Run | Leg | Fold | Call
+@dataclass(slots=True, eq=False, repr=False)
+class Threshold(Call):
+    """1 if its one term is at least `cutoff`, and otherwise 0."""
+
+    cutoff: float
+
+
+Formula = Leaf | Fold | Call
 """A node of an expression graph. Nodes may be shared, and are never changed once made."""
 
 
@@ -126,6 +154,38 @@ def call(
     return Call(function, items, increasing, any(map(is_averaged, items)))
 
 
+def sum_chosen(figures: ArrayLike, *, per_run: bool = False) -> Formula:
+    """The sum of a figure over the chosen candidates, given one for each row of their table.
+
+    Give 0 for candidates that are not to count. With `per_run`, each counts as often as its task
+    is expected to run.
+    """
+    given = np.asarray(figures, float)
+    if given.ndim != 1 or not np.isfinite(given).all():
+        raise ValueError("give one finite number for each row of the candidates table")
+    return Chosen(np.flatnonzero(given), given[given != 0], per_run)
+
+
+def any_chosen(rows: ArrayLike) -> Formula:
+    """1 if any of these candidates is chosen, given True or False for each row of their table."""
+    return at_least(sum_chosen(np.asarray(rows, bool)), 1)
+
+
+def at_least(term: Formula, bound: float) -> Formula:
+    """1 if the term reaches the bound, with a limit's allowance, and otherwise 0."""
+    return threshold(term, bound - NOISE * abs(bound))
+
+
+def threshold(term: Formula, cutoff: float) -> Threshold:
+    """`at_least` with no allowance."""
+    return Threshold(lambda x: (x >= cutoff) * 1.0, (term,), True, is_averaged(term), cutoff)
+
+
+def quantity(name: str) -> Formula:
+    """The plan's value of another quantity, such as "carbon"."""
+    return Quantity(name)
+
+
 def in_order(formula: Formula) -> list[Formula]:
     """Every node once, each after its terms."""
     if not isinstance(formula, Fold):
@@ -159,47 +219,12 @@ def combine(node: Fold | Call, values: Sequence[Value]) -> Value:
     return reduce(node.operation, weighted, node.start)
 
 
-def compute(nodes: Sequence[Formula], leaf: Callable[[Run | Leg], Value]) -> dict[Formula, Value]:
+def compute(nodes: Sequence[Formula], leaf: Callable[[Leaf], Value]) -> dict[Formula, Value]:
     """The value of each of the nodes from `in_order`, given the leaves' numbers or arrays."""
     values: dict[Formula, Value] = {}
     for node in nodes:
-        if isinstance(node, Run | Leg):
+        if isinstance(node, Leaf):
             values[node] = leaf(node)
         else:
             values[node] = combine(node, [values[term] for term in node.terms])
     return values
-
-
-def subtracts(formula: Formula) -> bool:
-    """Whether any of its sums has a negative weight or start, so that it can cancel."""
-    sums = (x for x in in_order(formula) if isinstance(x, Fold) and x.operation is np.add)
-    return any(min(node.start, *node.weights, 0) < 0 for node in sums)
-
-
-def magnitude(formula: Formula) -> Formula:
-    """A formula for the size of its terms, to be given the figures without their signs."""
-    sizes: dict[Formula, Formula] = {}
-    for node in in_order(formula):
-        if isinstance(node, Fold):
-            terms = [sizes[term] for term in node.terms]
-            if node.operation is np.add:
-                sizes[node] = add([abs(node.start), *terms], [1, *map(abs, node.weights)])
-            else:
-                sizes[node] = multiply(terms) if node.operation is np.multiply else maximum(terms)
-        else:
-            sizes[node] = call(np.abs, node) if isinstance(node, Call) else node
-    return sizes[formula]
-
-
-def takes_mean_too_early(formula: Formula) -> bool:
-    """Whether anything but a sum is applied to a mean, which gives no true expectation."""
-    return any(
-        is_averaged(node) and not (isinstance(node, Fold) and node.operation is np.add)
-        for node in in_order(formula)
-    )
-
-
-def only_maxima(formula: Formula) -> bool:
-    """Whether it is all sums and maxima, for which a mean taken too early can only be too low."""
-    inner = (node for node in in_order(formula) if isinstance(node, Fold | Call))
-    return all(isinstance(node, Fold) and node.operation in (np.add, np.maximum) for node in inner)

@@ -7,16 +7,27 @@ from typing import TYPE_CHECKING, TypeGuard
 import numpy as np
 
 from scos_framework import defaults
+from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
-from scos_framework.workflow.formula import Formula, Leg, Run, add, compute, in_order, is_averaged
+from scos_framework.workflow.formula import (
+    Formula,
+    Leg,
+    Run,
+    add,
+    compute,
+    in_order,
+    is_averaged,
+    maximum,
+    minimum,
+)
 from scos_framework.workflow.reduction import reduce_flow, reduce_product
 
 if TYPE_CHECKING:
     import networkx as nx
 
-AGGREGATES = ("total", "duration", "product", "mean")
+AGGREGATES = ("total", "duration", "product", "mean", "min", "max")
 AGGREGATES_WITH_LEGS = ("total", "duration")
 
 
@@ -76,12 +87,29 @@ class Workflow:
         if aggregate not in self._formulas:
             if aggregate == "mean":
                 formula = self._mean()
+            elif aggregate in ("min", "max"):
+                runs = [
+                    Run(task) for task, times in zip(self.tasks, self.runs, strict=True) if times
+                ]
+                formula = minimum(runs) if aggregate == "min" else maximum(runs)
             elif aggregate == "product":
                 formula = reduce_product(self.root)
             else:
                 formula = reduce_flow(self.root, aggregate)
             self._formulas[aggregate] = formula
         return self._formulas[aggregate]
+
+    @cached_property
+    def runs(self) -> Floats:
+        """How often each task is expected to run."""
+        total = add([self.formula("total")])
+        weights = dict(zip(total.terms, total.weights, strict=True))
+        if all(isinstance(term, Run | Leg) for term in weights):
+            return np.array([weights.get(Run(task), 0.0) for task in self.tasks])
+        alone: dict[Formula, Floats] = dict(
+            zip(map(Run, self.tasks), np.eye(len(self.tasks)), strict=True)
+        )
+        return np.asarray(compute(in_order(total), lambda leaf: alone.get(leaf, 0.0))[total])
 
     @cached_property
     def expected_runs(self) -> float:

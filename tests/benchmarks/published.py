@@ -79,6 +79,12 @@ def optima():
         beside_highs(name, scos.load(FOLDER / name, settings), weights)
 
 
+def coupled():
+    show("problem", "auto", "s", "recommendation", "HiGHS alone", "s")
+    for folder in (*sorted(FOLDER.glob("fixed-charges/cap*")), *sorted(FOLDER.glob("capacity/*"))):
+        beside_highs(folder.name, scos.load(folder), {"cost": 1})
+
+
 def beside_highs(name, problem, weights):
     ours, result = timed(scos.solve, problem)
     value = sum(weight * result.best.values[key] for key, weight in weights.items())
@@ -86,7 +92,7 @@ def beside_highs(name, problem, weights):
     show(name, abs(value), ours, result.recommendation, abs(least), theirs)
 
 
-PARTS = [projects, larger_projects, whole_front, optima]
+PARTS = [projects, larger_projects, whole_front, optima, coupled]
 
 if __name__ == "__main__":
     for part in PARTS:

@@ -15,8 +15,10 @@ class Textbook:
         self.chosen = highs.addBinaries(len(model.sites))
         for task in model.tasks:
             highs.addConstr(self.chosen[model.span(task)].sum() == 1)
-        self.values = {name: self._value(name, problem) for name in model.measures}
-        for limit in model.limits:
+        self.values = {name: self._value(name, problem) for name in model.quantities}
+        if "providers" in problem.inputs.tables:
+            self._providers(problem.inputs.tables)
+        for limit in (limit for limit in model.limits if limit.name in self.values):
             highs.addConstr(limit.sign * self.values[limit.name] <= limit.sign * limit.bound)
 
     def _value(self, name, problem):
@@ -32,6 +34,19 @@ class Textbook:
             if not graph[task]:
                 highs.addConstr(end >= finish[task])
         return 1 * end
+
+    def _providers(self, tables):
+        """Capacities in hours, as in generalised assignment, or else fixed charges."""
+        providers, names = tables["providers"], np.array(self.model.companies)
+        for row, name in enumerate(providers.text("provider")):
+            own = np.flatnonzero(names == name)
+            if "capacity" in providers:
+                hours = tables["candidates"]["hours"][self.model.rows[own]]
+                self.highs.addConstr((self.chosen[own] * hours).sum() <= providers["capacity"][row])
+            else:
+                used = self.highs.addBinary()
+                self.highs.addConstrs(self.chosen[own] <= used)
+                self.values["cost"] += providers["fixed_cost"][row] * used
 
     def least(self, weights, seconds=np.inf):
         """The least weighted sum found, or None if there is no plan."""

@@ -148,8 +148,8 @@ def test_ctrl_c_exits_130_and_still_writes(tmp_path):
     def listen():  # a test runner in the background may have been told to ignore the signal
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=listen) as process:
-        assert process.stdout.readline() == "searching\n"
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
+        assert process.stderr.readline() == "searching\n"
         process.send_signal(signal.SIGINT)
         process.communicate()
     assert process.returncode == 130

@@ -7,6 +7,7 @@ import pytest
 
 from scos_framework import testing
 from scos_framework.plugin import Measure, Plugin, Weighting
+from scos_framework.problem.examples import EXAMPLES
 from scos_framework.registry.host import Registry
 from tests.helpers import DATA, offering, rows_of
 
@@ -21,6 +22,13 @@ OPTIONS = {
     "network": {"predecessors": {"t1": [], "t2": ["t1"]}},
     "prices": {"prices": {"time": 2}},
     "weights": {"weights": {"time": 1, "cost": 2, "reliability": 3}},
+    "same": {"same": ["coat", "cure"]},
+    "different": {"different": ["coat", "cure"]},
+    "never": {"never": {"cast": "Alder Works", "mill": "Alder Works"}},
+    "require": {"require": {"cost": {"max": 9000}}},
+    "count": {"count": "provider", "max": 4},
+    "sum": {"sum": "cost", "per": "provider", "max": "50%"},
+    "discount": {"discount": "5%", "provider": "Alder Works", "from": 9000},
     **dict.fromkeys(["tfnahp", "buckley", "combined"], JUDGED),
 }
 BUILT_IN = [(e.kind, e.name) for e in Registry().entries if e.origin == "scos-framework"]
@@ -31,6 +39,7 @@ def test_built_ins_keep_their_contracts(kind, name):
     check, tables = {
         "objective": (testing.check_objective, CYLINDER),
         "carbon sub-model": (testing.check_carbon_model, CYLINDER[:1]),
+        "rule": (testing.check_rule, [rows_of(EXAMPLES / "pump" / "candidates.csv")]),
         "structure": (testing.check_structure, []),
         "operator": (testing.check_operator, []),
         "algorithm": (testing.check_algorithm, []),

@@ -122,7 +122,7 @@ def test_what_solvers_cannot_see_into():
             assert result.status == "optimal"
             assert_same_points(points(result), oracle.brute_front(few.model))
         assert "exact cannot take this problem" in refusal(scos.solve, many, "exact")
-        assert "NSGA-II-SA" in scos.solve(many, evaluations=500).algorithm["notes"][0]
+        assert "NSGA-II-SA" in " ".join(scos.solve(many, evaluations=500).algorithm["notes"])
 
 
 def test_limits_that_conflict_are_told_from_those_that_do_not():

@@ -6,7 +6,7 @@ from scos_plugins.algorithms.listing import Listing
 from scos_plugins.algorithms.mip.proof import MixedInteger
 from scos_plugins.algorithms.portfolio import Portfolio
 from scos_plugins.algorithms.shape import Shape
-from scos_plugins.algorithms.solver import Allowance, attempt, first_willing
+from scos_plugins.algorithms.solver import Allowance, Solver, attempt, first_willing
 
 DEFAULT_SECONDS = 10.0
 PROVING_SHARE = 0.7
@@ -29,7 +29,10 @@ class Auto(Algorithm):
         allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
         mip, shape = MixedInteger(), Shape.of(search.model)
         with search.time_limit():
-            if solver := first_willing([DynamicProgramme(), listing], search.model):
+            solvers: list[Solver] = [DynamicProgramme(), listing]
+            if solver := first_willing(
+                solvers[::-1] if search.model.is_coupled else solvers, search.model
+            ):
                 is_brief = solver is not listing and shape.suits_branching(search.model)
                 own = replace(allowance, seconds=BRIEF_SHARE * seconds) if is_brief else allowance
                 if attempt(solver, search, own):

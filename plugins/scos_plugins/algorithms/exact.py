@@ -12,6 +12,7 @@ from scos_plugins.algorithms.solver import Allowance, Solver, attempt
 
 PROVING_SHARE = 0.8
 BRIEF_SECONDS = 1.0  # for the dynamic programme, where HiGHS is likely to do better
+QUICKLY_LISTED = 100_000
 FALLBACK_SECONDS = 3.0
 FALLBACK_PLANS = 2000
 
@@ -56,15 +57,22 @@ class Exact(Algorithm):
         seconds = PROVING_SHARE * (budget.seconds or math.inf)
         whole = Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)
         shape = Shape.of(model)
+        listing = Listing(min(self.most_listed, budget.evaluations_left))
+        if model.is_coupled:
+            yield Listing(min(QUICKLY_LISTED, listing.most)), whole
         if programme.declines(model):
-            yield Listing(min(self.most_listed, budget.evaluations_left)), whole
-            yield mip, whole
+            yield from (
+                (solver, whole)
+                for solver in ((mip, listing) if len(model.objectives) == 1 else (listing, mip))
+            )
         elif shape.suits_branching(model):
             brief = min(BRIEF_SECONDS, seconds / 4)
             yield programme, Allowance(brief, self.memory_mb, bool(budget.seconds), hasty=True)
             yield mip, whole
             yield programme, whole
         else:
+            if model.is_coupled:  # rules add many axes, and listing takes only seconds
+                yield listing, whole
             yield programme, whole
             if len(model.objectives) == 1 or (len(model.objectives) == 2 and shape.is_small):
                 yield mip, whole

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from scos_framework.plugin import Search, held
-from scos_plugins.algorithms.dp.circuit import obstacle
+from scos_plugins.algorithms.heuristics import Heuristics
 from scos_plugins.algorithms.mip.ends import start_ends
 from scos_plugins.algorithms.mip.epsilon import whole_front
 from scos_plugins.algorithms.mip.formulation import Formulation
@@ -15,12 +15,9 @@ from scos_plugins.algorithms.mip.highs import Effort
 from scos_plugins.algorithms.mip.proof import MixedInteger, find_any_plan, prove_optimum
 from scos_plugins.algorithms.mip.repairs import Repairs
 from scos_plugins.algorithms.mip.shift import effort_until, shift_of
-from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
 from scos_plugins.algorithms.recommending import Recommender
 from scos_plugins.algorithms.shape import Shape
 from scos_plugins.algorithms.solver import forget_failures
-from scos_plugins.algorithms.weighted.front import build_front
-from scos_plugins.algorithms.weighted.sweep import Sweep
 
 FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommendation
 LAST_CLAIM = 0.3  # and for those at the end
@@ -55,33 +52,24 @@ class Portfolio:
 
     def _search(self) -> bool:
         search, model = self.search, self.search.model
-        hidden = obstacle(model)
-        if not any(measure.score for measure in model.measures.values()):
-            search.offer(search.first_guesses)
-        sweep = None if hidden else Sweep(search)
-        if sweep:
-            sweep.corners(0.1 * self.seconds)
+        heuristics = Heuristics(search, self.size, self.seconds)
+        heuristics.begin()
         open_ends = self._ends_by_path()
         if len(model.objectives) == 1 and not open_ends:
             search.notes.append("Solved as a shortest path.")
             return True
         formulation = self.recommender.formulation if open_ends else None
-        if formulation and self._is_settled_by_branching(formulation):
+        if formulation and self._is_settled_by_branching(formulation, heuristics):
             search.notes.append("Solved by mixed-integer programming.")
             return True
         self.recommender.begin(self._effort(FIRST_CLAIM))
-        if formulation and self.shape.is_small and len(model.objectives) > 1:
+        if formulation and self.shape.suits_repairs(model):
             if self._by_relaxations(formulation, open_ends):
                 search.notes.append("Solved by mixed-integer programming.")
                 return True
             open_ends = []
         with self._ends_meanwhile(formulation, open_ends), search.until(self._until()):
-            if sweep:
-                search.notes.append("Built the front from weighted optima and local search.")
-                build_front(search, sweep, self.size, self.seconds)
-            else:
-                search.notes.append(f"Searched with NSGA-II-SA, since {hidden}.")
-                Nsga2Sa.model_validate({}).run(search)
+            heuristics.run()
         return False
 
     def _ends_by_path(self) -> list[int]:
@@ -91,12 +79,18 @@ class Portfolio:
             return list(range(count))
         return [number for number in range(count) if not recommender.by_path(np.eye(count)[number])]
 
-    def _is_settled_by_branching(self, formulation: Formulation) -> bool:
+    def _is_settled_by_branching(self, formulation: Formulation, heuristics: Heuristics) -> bool:
         """Prove the optimum of one objective; or with several, that there is no plan at all."""
-        with shift_of(self.search, formulation) as shift:
-            if len(formulation.objectives) == 1:
+        search, is_single = self.search, len(formulation.objectives) == 1
+        if (
+            search.model.is_coupled and self.shape.has_transport
+        ):  # where HiGHS is slow to find plans
+            with search.until(0.4 if is_single else 0.25):
+                heuristics.run(until_feasible=not is_single)
+        with shift_of(search, formulation) as shift:
+            if is_single:
                 return prove_optimum(shift, self._effort(0.96 if self.shape.is_small else 0.7))
-            return not find_any_plan(shift, self._effort(0.5)) and self.search.best_is_proved
+            return not find_any_plan(shift, self._effort(0.5)) and search.best_is_proved
 
     def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
         """Relax and repair. With two objectives, go on to a proof of the front."""
@@ -124,7 +118,8 @@ class Portfolio:
     def _ends_meanwhile(self, formulation: Formulation | None, ends: list[int]) -> Iterator[None]:
         """Let the spare threads find the objectives' best plans while the block runs."""
         search = self.search
-        if not (formulation and ends and len(formulation.objectives) > 1):
+        is_wanted = ends and len(search.model.objectives) > 1
+        if not (formulation and is_wanted) or self.shape.defeats_branching(search.model):
             yield
             return
         effort = self._effort(self._until()).share(0.9 if search.threads > 1 else 0.25)

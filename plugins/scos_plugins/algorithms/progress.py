@@ -8,6 +8,7 @@ from scos_plugins.algorithms.scales import spread_of
 FIRST_LOOK = 16  # rounds
 LEAST_GAIN = 2e-4  # of the hypervolume, while the work doubles
 DIRECTIONS = 200
+STALLED = "Stopped early, since the front no longer improved."
 
 
 class Progress:
@@ -34,7 +35,8 @@ class Progress:
         then, now = (_volume((worst - costs) / spread + 0.1) for costs in (earlier, front.costs))
         if now > then * (1 + LEAST_GAIN):
             return False
-        self._search.notes.append("Stopped early, since the front no longer improved.")
+        if STALLED not in self._search.notes:
+            self._search.notes.append(STALLED)
         return True
 
 

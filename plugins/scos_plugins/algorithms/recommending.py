@@ -18,6 +18,7 @@ from scos_plugins.algorithms.weighted.shortest import ShortestPaths
 MOST_ROUNDS = 10
 VARIABLES_PER_SECOND = 40_000  # the size of linear model that is worth trying in a budget
 RELAXED_PER_SECOND = 300_000  # variables
+BOUNDING = 0.1  # seconds, for a relaxation that at least bounds the gap
 PATHS_SHARE = 0.15  # the most of a budget for one shortest path
 
 
@@ -78,7 +79,9 @@ class Recommender:
             self.last_seconds = 3 * self.paths.seconds
         elif self.formulation:
             self.last_seconds = self._shape.variables / RELAXED_PER_SECOND
-            self.is_erratic = self._shape.is_small
+            is_hopeless = self._shape.defeats_branching(self.search.model)
+            self.is_erratic = self._shape.is_small and not is_hopeless
+            self.last_seconds += BOUNDING * is_hopeless
 
     def conclude(self, size: int, effort: Effort) -> None:
         """Thin the front and solve, until the optimum no longer moves the weights or the scale."""

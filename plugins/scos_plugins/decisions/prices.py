@@ -5,14 +5,13 @@ import numpy as np
 
 from scos_framework.plugin import (
     Alternatives,
-    Column,
     DecisionMaker,
     Field,
     Floats,
     InputError,
-    Table,
     Weighting,
 )
+from scos_plugins.amounts import amount_of
 
 PER = re.compile(r"\s*(?:\bper\b|/|\ban?\b)\s*")
 MONEY = ("cost", "price")
@@ -53,12 +52,12 @@ def _per_unit(price: float | str, name: str, unit: str, currency: str) -> float:
         return price
     place = f"decision.prices.{name}"
     amount, *per = PER.split(price.strip(), maxsplit=1)
-    money = float(_read(amount, place).to(currency)[0])
+    money = float(amount_of(amount, place).to(currency)[0])
     if money < 0:
         raise InputError(f"{place}: should not be negative (found {price!r})")
     if not per:
         return money
-    quantity = _read(per[0] if per[0][:1].isdigit() else f"1 {per[0]}", place)
+    quantity = amount_of(per[0] if per[0][:1].isdigit() else f"1 {per[0]}", place)
     if quantity.unit and not unit:
         raise InputError(
             f"{place}: is per {quantity.unit}, but {name} has no unit; "
@@ -67,13 +66,3 @@ def _per_unit(price: float | str, name: str, unit: str, currency: str) -> float:
     if not quantity.values[0]:
         raise InputError(f"{place}: cannot be per nothing (found {price!r})")
     return money / float(quantity.to(unit)[0])
-
-
-def _read(text: str, place: str) -> Column:
-    table = Table.of(place, {"figure": [text]})
-    try:
-        column = table.column("figure")
-    except InputError as error:
-        cause = error.faults[0].split("'figure': ")[-1]
-        raise InputError(f'{place}: {cause}; write a price as in "80 per t"') from None
-    return Column(column.values, column.unit, place)

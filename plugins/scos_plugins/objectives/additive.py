@@ -1,7 +1,7 @@
 from functools import partial
 from typing import ClassVar
 
-from scos_framework.plugin import Aggregate, Column, Data, Field, Measure
+from scos_framework.plugin import Aggregate, Column, Data, Field, Measure, add, any_chosen
 from scos_plugins.objectives.quoted import Quoted
 
 
@@ -52,3 +52,13 @@ class AnyColumn(Quoted):
 
     def measure(self, data: Data) -> Measure:
         return self.summed(data, self.column or data.name, {}, None)
+
+
+class Providers(AnyColumn):
+    """The number of distinct providers in a plan; or a column of that name, if there is one."""
+
+    def measure(self, data: Data) -> Measure:
+        if self.column or data.name in data.candidates or data.name in data.transport:
+            return super().measure(data)
+        count = add(any_chosen(rows) for rows in data.groups("provider").values())
+        return Measure(formula=count, sense=self.sense, unit=self.unit or "")

@@ -6,6 +6,7 @@ import numpy as np
 
 from scos_framework.plugin import (
     Call,
+    Chosen,
     Floats,
     Fold,
     Formula,
@@ -17,26 +18,8 @@ from scos_framework.plugin import (
     compute,
     in_order,
 )
+from scos_plugins.algorithms.dp.lowering import Lowering
 from scos_plugins.algorithms.dp.stages import Register, stages_of
-
-
-def obstacle(model: Model) -> str | None:
-    """Why a solver cannot see through the model, if it cannot: more must never give less."""
-    for name, measure in model.measures.items():
-        if measure.score:
-            return f"the objective {name!r} scores whole plans"
-        for node in in_order(model.formula(name)):
-            if isinstance(node, Call):
-                rising = node.increasing and len(node.terms) == 1
-            elif isinstance(node, Fold):
-                rising = min(node.weights, default=0) >= 0 and not (
-                    measure.is_signed and node.operation is np.multiply
-                )
-            else:
-                continue
-            if not rising:
-                return f"a structure works out {name} with a function that solvers cannot see into"
-    return None
 
 
 class Circuit:
@@ -44,7 +27,11 @@ class Circuit:
 
     def __init__(self, model: Model, names: Iterable[str]) -> None:
         self.model = model
-        self.roots = {name: add([model.formula(name)]) for name in names}
+        lowering = Lowering(model)
+        self.roots = {name: add([lowering.formula(name)]) for name in names}
+        self.switches = set(lowering.switches.values())
+        self._shared = {node for switch in self.switches for node in in_order(switch)}
+        self.figures: dict[Formula, Floats] = {}  # of each sum within one task, by gene
         carried = [name for name in self.roots if model.measures[name].legs is not None]
         self.legs = set(model.legs if carried else ())
         self.stages = stages_of(model, [leg for leg in model.legs if leg in self.legs])
@@ -62,8 +49,23 @@ class Circuit:
                 live |= dict.fromkeys(parent for parent, _ in self.parents.get(register, ()))
             stage.live = list(live)
 
+    def register(self, name: str, node: Formula) -> Register:
+        """A switch, such as whether a provider has any task, is one register for all quantities."""
+        return ("" if node in self._shared else name), node
+
     def _place(self, name: str, node: Formula, position: dict[str, int]) -> None:
-        register = name, node
+        register = self.register(name, node)
+        if register in self.stage_of or register in self.known:
+            return
+        if isinstance(node, Chosen):
+            candidates, figures = self.model.members(node)
+            task = self.model.tasks[self.model.task_of[candidates[0]]]
+            self.figures[node] = np.bincount(candidates, figures, len(self.model.sites)).astype(
+                float
+            )[self.model.span(task)]
+            self.stage_of[register] = position[task]
+            self.stages[position[task]].leaves.append(register)
+            return
         if isinstance(node, Run | Leg):
             if isinstance(node, Leg) and (
                 self.model.measures[name].legs is None or node not in self.legs
@@ -73,8 +75,12 @@ class Circuit:
             self.stage_of[register] = max(position[task] for task in node if task is not None)
             self.stages[self.stage_of[register]].leaves.append(register)
             return
+        assert isinstance(node, Fold | Call)
         weights = node.weights if isinstance(node, Fold) else (1.0,)
-        terms = [((name, term), weight) for term, weight in zip(node.terms, weights, strict=True)]
+        terms = [
+            (self.register(name, term), weight)
+            for term, weight in zip(node.terms, weights, strict=True)
+        ]
         stages = [self.stage_of[term] for term, _ in terms if term not in self.known]
         for term, weight in terms:
             self.parents.setdefault(term, []).append((register, weight))
@@ -94,8 +100,8 @@ class Circuit:
         assert isinstance(node, Fold)
         value = node.start
         for term, weight in zip(node.terms, node.weights, strict=True):
-            if (name, term) in self.known:
-                value = node.operation(value, weight * self.known[name, term])
+            if self.register(name, term) in self.known:
+                value = node.operation(value, weight * self.known[self.register(name, term)])
         return float(value)
 
     def outlook(self, limit: Limit) -> Floats:
@@ -107,21 +113,23 @@ class Circuit:
         name = limit.name
         model, root, measure = self.model, self.roots[name], self.model.measures[name]
 
-        def extremes(leaf: Run | Leg) -> Floats:
+        def extremes(leaf: Formula) -> Floats:
             if (name, leaf) in self.known:
                 return np.zeros(2)
             if isinstance(leaf, Run):
                 figures = measure.values[model.span(leaf.task)]
-            else:
+            elif isinstance(leaf, Leg):
                 figures = measure.legs[model.routes.between(*model.site_pairs(leaf))]
+            else:
+                figures = self.figures[leaf]
             return np.array([figures.min(), figures.max()])
 
         with np.errstate(all="ignore"):
             bounds = compute(in_order(root), extremes)
         gains = np.zeros((len(self.stages) + 1, 2))
         for term, weight in zip(root.terms, root.weights, strict=True):
-            if (name, term) not in self.known:
-                gains[self.stage_of[name, term]] += weight * bounds[term]
+            if self.register(name, term) not in self.known:
+                gains[self.stage_of[self.register(name, term)]] += weight * bounds[term]
         to_come = np.sort(limit.sign * np.cumsum(gains[::-1], axis=0)[::-1][1:], axis=1)
         terms = zip(root.terms, root.weights, strict=True)
         size = abs(root.start) + sum(abs(w) * np.abs(bounds[term]).max() for term, w in terms)

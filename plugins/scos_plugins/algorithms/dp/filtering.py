@@ -1,8 +1,12 @@
 """Drops labels that another label of the same state dominates."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, denoised, pareto_filter
+
+LARGE_GROUP = 2500  # labels, past which a state is worth a call of its own
 
 
 def filter_by_state(axes: Floats, states: Ints, bits: int) -> Ints:
@@ -16,6 +20,9 @@ def filter_by_state(axes: Floats, states: Ints, bits: int) -> Ints:
     if states[0] == states[-1]:
         return pareto_filter(axes)
     starts = np.flatnonzero(np.append(True, states[1:] != states[:-1]))
+    if len(states) > LARGE_GROUP * len(starts):
+        spans = pairwise([*starts.tolist(), len(states)])
+        return np.concatenate([start + pareto_filter(axes[:, start:end]) for start, end in spans])
     group = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(states)))
     axes = axes[(axes != axes[:, starts[group]]).any(axis=1)]  # those that vary within a state
     if not len(axes):

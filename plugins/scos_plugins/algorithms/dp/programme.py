@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Ints, Limit, Model, denoised, grid_filter, pareto_filter
+from scos_framework.plugin import Ints, Limit, Model, grid_filter
 from scos_plugins.algorithms.dp.circuit import Circuit
 from scos_plugins.algorithms.dp.effort import Meter, Watch
 from scos_plugins.algorithms.dp.filtering import filter_by_state
@@ -75,7 +75,16 @@ def _small_states(move: Transition, extensions: Extensions, meter: Meter) -> Lab
     if (rows := move.hopeful(labels.registers)) is not None:
         labels = labels.at(rows)
     meter.extended(len(extensions.genes), len(labels))
-    return labels.at(filter_by_state(move.axes(labels.registers), labels.states, move.bits))
+    return _non_dominated(move, labels)
+
+
+def _non_dominated(move: Transition, labels: Labels) -> Labels:
+    if not move.switches:
+        return labels.at(filter_by_state(move.axes(labels.registers), labels.states, move.bits))
+    groups = move.competitors(labels)
+    order = np.argsort(groups, kind="stable")
+    axes = move.axes(labels.registers).take(order, axis=1)
+    return labels.at(order[filter_by_state(axes, groups[order], move.bits)])
 
 
 def _large_state(move: Transition, parents: Ints, genes: Ints, state: int, meter: Meter) -> Labels:
@@ -90,19 +99,22 @@ def _large_state(move: Transition, parents: Ints, genes: Ints, state: int, meter
     labels = Labels.join(pieces)
     if move.number == len(move.circuit.stages) - 2 and move.stage.frontier:
         return labels  # the last stage merges all states, and its grid drops the rest cheaply
-    return labels.at(pareto_filter(denoised(move.axes(labels.registers), move.bits)))
+    return _non_dominated(move, labels)
 
 
 def _past_the_grid(move: Transition, parents: Ints, genes: Ints, state: int) -> Labels:
     registers = move.advance(parents, genes[:, None])  # (live, genes × parents)
     rows = move.hopeful(registers)
-    if rows is None:
+    if move.switches:  # the grid cannot tell who competes with whom
+        rows = np.arange(registers.shape[1]) if rows is None else rows
+    elif rows is None:
         rows = grid_filter(move.axes(registers))
     else:
         rows = rows[grid_filter(move.axes(registers.take(rows, axis=1)))]
     gene, parent = np.divmod(rows, len(parents))
     states = np.full(len(rows), state)
-    return Labels(registers.take(rows, axis=1), parents[parent], genes[gene], states)
+    labels = Labels(registers.take(rows, axis=1), parents[parent], genes[gene], states)
+    return _non_dominated(move, labels) if move.switches else labels
 
 
 def _traced(trail: Sequence[Links]) -> Ints:

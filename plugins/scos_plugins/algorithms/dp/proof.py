@@ -6,9 +6,11 @@ from contextlib import suppress
 from functools import partial
 
 from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search, deadline
-from scos_plugins.algorithms.dp.circuit import Circuit, obstacle
+from scos_plugins.algorithms.dp.circuit import Circuit
 from scos_plugins.algorithms.dp.effort import Effort, Watch
+from scos_plugins.algorithms.dp.lowering import obstacle
 from scos_plugins.algorithms.dp.programme import pareto_plans
+from scos_plugins.algorithms.dp.stages import Stage
 from scos_plugins.algorithms.dp.transition import Goal
 from scos_plugins.algorithms.solver import Allowance, GaveUp
 from scos_plugins.algorithms.weighted.sweep import Sweep
@@ -18,6 +20,7 @@ TRIAL_EXTENSIONS = 100_000
 FASTEST_EXTENSION = 6e-8  # seconds
 HOPE = 0.6  # later stages are larger, and the grid does more of their work
 FEW_PLANS = 100_000
+SWITCH = 0.4
 MOST_OPEN = 4  # unfinished parts of formulas, past which labels seldom dominate each other
 EXPLAINING = 3e6  # the most extensions spent on showing that limits conflict
 
@@ -35,8 +38,12 @@ class DynamicProgramme:
         if allowance.hasty and model.plan_count > FEW_PLANS and _is_too_wide(model):
             raise GaveUp("more time")
         try:
-            if not (model.limits and _is_impossible(search, watch)):
-                _offer(search, goals, model.limits, watch)
+            if not (model.limits and not model.rules and _is_impossible(search, watch)):
+                _offer(
+                    search, goals, [x for x in model.limits if x.name not in model.filters], watch
+                )
+            if search.archive.best() is None:  # so that there is a nearest plan to show
+                search.offer(search.first_guesses)
         except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
             with suppress(GaveUp), deadline(0.5, GaveUp()):
                 Sweep(search).corners(seconds=0.1)
@@ -45,9 +52,15 @@ class DynamicProgramme:
 
 
 def _is_too_wide(model: Model) -> bool:
-    stages = Circuit(model, model.measures).stages
-    wide = [stage for stage in stages if len(stage.live) > len(model.measures) + MOST_OPEN]
+    names = [name for name in model.measures if name not in model.filters]
+    stages = Circuit(model, names).stages
+    wide = [stage for stage in stages if _width(stage) > len(names) + MOST_OPEN]
     return math.prod(len(model.providers[model.column_of[x.task]]) for x in wide) > FEW_PLANS
+
+
+def _width(stage: Stage) -> float:
+    """A switch only splits a state in two, which costs less than another axis."""
+    return sum(1 if name else SWITCH for name, _ in stage.live)
 
 
 def _watch(search: Search, allowance: Allowance, effort: Effort) -> None:

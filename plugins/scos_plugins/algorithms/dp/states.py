@@ -110,6 +110,7 @@ def _classes(move: Transition) -> Partition:
     """
     model, task = move.circuit.model, move.stage.task
     genes = np.argsort(model.providers[model.column_of[task]])
+    genes = genes[np.isin(genes, model.allowed[model.column_of[task]])]
     by_site = np.zeros(len(genes), int)
     if move.circuit.legs:
         sites = model.sites_of(task)[genes]
@@ -121,5 +122,8 @@ def _classes(move: Transition) -> Partition:
         for name, signs in signs_of(move.goals, [limit for limit, _ in move.rests]).items()
         for sign in signs
     ]
+    for _, leaf in move.stage.leaves:
+        if leaf in move.circuit.figures:  # candidates that differ in a rule are not compared
+            figures += [sign * move.circuit.figures[leaf][genes] for sign in (1, -1)]
     best = filter_by_state(np.array(figures), by_site, model.bits)
     return Partition.of(genes[best], by_site[best] * (task in move.stage.frontier))

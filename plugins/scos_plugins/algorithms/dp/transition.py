@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from scos_framework.plugin import Call, Floats, Fold, InputError, Ints, Leg, Limit
+from scos_framework.plugin import Call, Chosen, Floats, Fold, InputError, Ints, Leg, Limit
 from scos_plugins.algorithms.dp.circuit import Circuit
-from scos_plugins.algorithms.dp.labels import Layer
+from scos_plugins.algorithms.dp.labels import Labels, Layer
 from scos_plugins.algorithms.dp.stages import Register, Stage
+
+SWITCHES_AT_ONCE = 24
 
 Goal = tuple[str, int]
 """A quantity, and the sign that makes less of it better."""
@@ -78,6 +81,8 @@ class Transition:
                 if leaf not in routes:
                     routes[leaf] = model.routes.between(site(leaf.origin), site(leaf.target))
                 yield (name, leaf), model.measures[name].legs.take(routes[leaf])
+            elif isinstance(leaf, Chosen):
+                yield (name, leaf), self.circuit.figures[leaf][genes]
             else:
                 yield (name, leaf), model.measures[name].values[model.span(task)][genes]
 
@@ -110,8 +115,24 @@ class Transition:
                 axes.append(np.maximum(self._root(registers, limit.name, limit.sign), safe))
         signs = signs_of(self.goals, [limit for limit, _ in self.rests])
         for (name, _), row in zip(self.stage.live[roots:], registers[roots:], strict=True):
-            axes += [sign * row for sign in signs[name]]
+            axes += [sign * row for sign in signs.get(name, ())]
         return np.array(axes)
+
+    @cached_property
+    def switches(self) -> list[int]:
+        """The rows of the registers that are switches, and so are on no axis."""
+        return [row for row, (name, _) in enumerate(self.stage.live) if not name]
+
+    def competitors(self, labels: Labels) -> Ints:
+        """A number that labels share if they have one state, and the same switches on."""
+        groups = labels.states
+        for start in range(0, len(self.switches), SWITCHES_AT_ONCE):
+            rows = self.switches[start : start + SWITCHES_AT_ONCE]
+            code = (2.0 ** np.arange(len(rows)) @ labels.registers[rows]).astype(np.int64)
+            groups = (np.unique(groups, return_inverse=True)[1] if start else groups) << len(
+                rows
+            ) | code
+        return groups
 
     def _root(self, registers: Floats, name: str, sign: int) -> Floats:
         row = registers[list(self.circuit.roots).index(name)]

@@ -17,6 +17,7 @@ class Choices:
         self.candidates = matrix.cases(len(model.sites), whole=True)
         self._joints: dict[tuple[str, ...], Ints] = {}
         self._trips: dict[tuple[str, ...], Ints] = {}
+        self._switches: dict[bytes, Linear] = {}
         for task in model.tasks:
             own = self.of(task)
             matrix.row(own, np.ones(len(own)), 1, 1)
@@ -50,6 +51,27 @@ class Choices:
             self._trips[pair] = self._combined([self._by_site(task) for task in pair])
         trips = self._trips[pair] if pair == leg else self._trips[pair].T
         return Linear.lookup(trips.ravel(), values.ravel())
+
+    def any_of(self, candidates: Ints) -> Linear:
+        """1 if any of the candidates is chosen. A row for each task relaxes tightly."""
+        tasks = self.model.task_of[candidates]
+        if len(np.unique(tasks)) < 2:
+            return Linear(0, np.sort(candidates), np.ones(len(candidates)), 0, min(1, len(tasks)))
+        if (key := np.sort(candidates).tobytes()) not in self._switches:
+            self._switches[key] = switch = self.matrix.binary()
+            for members, sign in [
+                *((candidates[tasks == x], 1) for x in np.unique(tasks)),
+                (candidates, -1),
+            ]:
+                weights = sign * np.append(np.ones(len(members)), -1)
+                self.matrix.row(np.append(members, switch.variables), weights, -np.inf, 0)
+        return self._switches[key]
+
+    def sum_of(self, candidates: Ints, figures: Floats) -> Linear:
+        """The sum of the figures of those that are chosen."""
+        every = np.bincount(candidates, figures, len(self.candidates))
+        low, high = (x.reduceat(every, self.model.offsets).sum() for x in (np.minimum, np.maximum))
+        return Linear(0, candidates[figures != 0], figures[figures != 0], float(low), float(high))
 
     def _by_site(self, task: str) -> list[Ints]:
         sites = self.model.sites_of(task)

@@ -18,22 +18,23 @@ def explain(shift: Shift, effort: Effort) -> None:
     named = list(zip(search.model.limits, caps, strict=True))
     routes = [cap for limit, cap in named if limit.name == MISSING_ROUTES]
 
-    def settle_each(*asked: tuple[int, list[int]]) -> list[Optimum]:
-        jobs = []
-        for minimised, kept in asked:
-            own = [cap for cap in [*routes, *(caps[n] for n in kept)] if cap is not caps[minimised]]
-            best = shift.question(caps[minimised].axis, own)
-            jobs.append(partial(shift.session().settle, best, effort))
-        answers = shift.crew.run(jobs)
+    def are_settled(questions: list[Optimum]) -> bool:
+        shift.crew.run(partial(shift.session().settle, best, effort) for best in questions)
         shift.hand_in()
-        return answers
+        return all(best.is_proved for best in questions)
 
-    if not all(best.is_proved for best in settle_each(*((n, []) for n in range(len(caps))))):
+    alone = [
+        shift.question(shift.formulation.flat, [*routes, cap])
+        if limit.name in search.model.rules
+        else shift.question(cap.axis, [other for other in routes if other is not cap])
+        for limit, cap in named
+    ]
+    if not are_settled(alone):
         return
-    while len(conflict := search.conflict()) > 1 and len(conflict) < len(caps):
-        [best] = settle_each((conflict[0], conflict[1:]))
-        if not best.is_proved:
+    while 1 < len(conflict := search.conflict()) < len(caps):
+        best = shift.question(shift.formulation.flat, [*routes, *(caps[n] for n in conflict)])
+        if not are_settled([best]):
             return
-        if search.conflict() == conflict:
+        if best.plan is None or search.conflict() == conflict:
             break
     search.best_is_proved = True

@@ -6,26 +6,32 @@ spares a maximum that is being pushed down any binary variables.
 """
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from scos_framework.plugin import (
     Call,
+    Chosen,
     Floats,
     Fold,
     Formula,
     Ints,
     Leg,
     Model,
+    Quantity,
     Run,
+    Threshold,
     in_order,
 )
 from scos_plugins.algorithms.mip.choices import Choices
+from scos_plugins.algorithms.mip.lattice import step_of
 from scos_plugins.algorithms.mip.linear import Inexpressible, Linear, Matrix, weighted_sum
 
 MOST_COMBINATIONS = 5000
 UNITS_IN_SPREAD = 1000
+BELOW = 1e-6  # of a spread: how far under a cutoff a value with no step is taken to stay
 
 Key = tuple[Formula, int]
 
@@ -42,7 +48,10 @@ def unit_of(spread: float, step: float = 0) -> float:
 class Expressions:
     """The expressions of one quantity."""
 
-    def __init__(self, choices: Choices, name: str, step: float) -> None:
+    def __init__(
+        self, choices: Choices, name: str, step: float, of_other: Callable[[str], "Expressions"]
+    ) -> None:
+        self._of_other = of_other
         self.choices, self.name, self.step = choices, name, step
         self.model: Model = choices.model
         self.matrix: Matrix = choices.matrix
@@ -82,6 +91,12 @@ class Expressions:
             return (
                 self.choices.leg(node, self.measure.legs) if node in self.legs else Linear.fixed(0)
             )
+        if isinstance(node, Chosen):
+            return self.choices.sum_of(*self.model.members(node))
+        if isinstance(node, Quantity):
+            return self._of_other(node.name).of(self.model.formula(node.name), sign)
+        if isinstance(node, Threshold):
+            return self._threshold(node, sign)
         if isinstance(node, Call):
             return Linear.lookup(*self._small(node))
         if node.operation is np.multiply:
@@ -92,6 +107,28 @@ class Expressions:
         if node.operation is np.maximum:
             return self._maximum(terms, sign)
         return self._maximum([term.times(-1) for term in terms], -sign).times(-1)
+
+    def _threshold(self, node: Threshold, sign: int) -> Linear:
+        [term] = node.terms
+        if isinstance(term, Chosen) and 0 < node.cutoff <= self.model.members(term)[1].min(
+            initial=np.inf
+        ):
+            return self.choices.any_of(self.model.members(term)[0])
+        value = self._known[term, sign]
+        if not value.low < node.cutoff <= value.high:
+            return Linear.fixed(float(value.low >= node.cutoff))
+        switch, step = self.matrix.binary(), float(step_of(self.model, self.name, term) or 0)
+        under, over = node.cutoff - BELOW * value.spread, node.cutoff
+        if step > BELOW * value.spread:
+            over = step * math.ceil(node.cutoff / step)
+            under = over - step
+        under = max(under, value.low)
+        if sign == 1:  # it may be off only under the cutoff
+            row, bound = weighted_sum([value, switch], [1, under - value.high]), under
+        else:  # and on only over it
+            row, bound = weighted_sum([value, switch], [-1, over - value.low]), -value.low
+        self.matrix.at_most(row, bound, unit_of(value.spread, step))
+        return switch
 
     def _maximum(self, terms: list[Linear], sign: int) -> Linear:
         surest = max(terms, key=lambda term: term.low)
@@ -116,7 +153,7 @@ class Expressions:
     def _product(self, node: Fold) -> Linear:
         """Exact, factor by factor: the product so far is shared out over the factor's cases."""
         factors = _factors(node)
-        tables = [self._table(factor) for factor in factors]
+        tables = [self._cases(x) if isinstance(x, Threshold) else self._table(x) for x in factors]
         large = [factor for factor, table in zip(factors, tables, strict=True) if table is None]
         if len(large) > 1:
             raise Inexpressible(f"{self.name} multiplies two terms that each span many tasks")
@@ -125,6 +162,17 @@ class Expressions:
             product = self._times(product, variables, values)
         return product
 
+    def _cases(self, node: Threshold) -> tuple[Ints, Floats]:
+        """A threshold as a table: a variable for off, and one for on."""
+        value, cases = self._exactly(node), self.matrix.cases(2, whole=False)
+        self.matrix.row(cases, np.ones(2), 1, 1)
+        self._equal(Linear.lookup(cases, np.arange(2.0)), value)
+        return cases, np.arange(2.0)
+
+    def _equal(self, one: Linear, other: Linear) -> None:
+        for difference in (one.minus(other), other.minus(one)):
+            self.matrix.at_most(difference, 0, unit_of(other.spread))
+
     def _times(self, value: Linear, cases: Ints, factors: Floats) -> Linear:
         """`value` times the factor of whichever of the variables `cases` is 1."""
         parts = [Linear.lookup(cases, value.low * factors)]
@@ -132,9 +180,7 @@ class Expressions:
             shares = self.matrix.variables(len(cases))  # of the spread, in each case
             for share, case in zip(shares, cases, strict=True):
                 self.matrix.row(np.array([share, case]), np.array([1.0, -1.0]), -np.inf, 0)
-            whole = Linear(value.low, shares, np.full(len(shares), value.spread), 0, 0)
-            for difference in (whole.minus(value), value.minus(whole)):
-                self.matrix.at_most(difference, 0, unit_of(value.spread))
+            self._equal(Linear(value.low, shares, np.full(len(shares), value.spread), 0, 0), value)
             parts.append(Linear(0, shares, value.spread * factors, 0, 0))
         corners = np.outer([value.low, value.high], factors)
         product = weighted_sum(parts, [1] * len(parts))
@@ -149,16 +195,24 @@ class Expressions:
     def _small(self, node: Formula) -> tuple[Ints, Floats]:
         if (table := self._table(node)) is None:
             raise Inexpressible(
-                f"a structure works out {self.name} with a function of more than "
+                f"{self.name} is worked out with a function of more than "
                 f"{MOST_COMBINATIONS:,} combinations of candidates"
             )
         return table
 
+    def _tasks_of(self, node: Formula) -> Iterable[str | None]:
+        model = self.model
+        if isinstance(node, Chosen):
+            return [model.tasks[task] for task in np.unique(model.task_of[model.members(node)[0]])]
+        if isinstance(node, Run) or (isinstance(node, Leg) and node in self.legs):
+            return node
+        return model.tasks if isinstance(node, Quantity) else ()
+
     def _table(self, formula: Formula) -> tuple[Ints, Floats] | None:
         """A variable and the formula's value for each combination of its tasks' candidates."""
         model, nodes = self.model, in_order(formula)
-        leaves = [node for node in nodes if isinstance(node, Run) or node in self.legs]
-        tasks = tuple(sorted({task for leaf in leaves for task in leaf if task})) or model.tasks[:1]
+        tasks = tuple(sorted({task for x in nodes for task in self._tasks_of(x) if task}))
+        tasks = tasks or model.tasks[:1]
         columns = [model.column_of[task] for task in tasks]
         sizes = model.sizes[columns].tolist()
         if len(tasks) > 1 and (math.prod(sizes) > MOST_COMBINATIONS or len(tasks) > 30):
@@ -176,6 +230,8 @@ class Expressions:
 
 def _needs(node: Formula, sign: int) -> list[Key]:
     """The expressions that a node's own is made of."""
+    if isinstance(node, Threshold):
+        return [(node.terms[0], sign)]
     if not isinstance(node, Fold) or node.operation is np.multiply:
         return []
     pairs = zip(node.terms, node.weights, strict=True)

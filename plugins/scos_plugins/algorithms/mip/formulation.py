@@ -1,6 +1,7 @@
 """A model as a mixed-integer programme: its limits as rows, and its objectives as axes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -37,6 +38,12 @@ class Axis:
         sign = float(self.weights.sum())
         return sign * math.exp(min(sign * position, 700)) if self.is_logarithm else position
 
+    def floored(self, position: float) -> float:
+        """The highest position at or below it that a plan can have, as far as is known."""
+        if self.step and abs(position) < 2**40 * self.step:
+            return math.floor(position / self.step + 1e-3) * self.step
+        return position
+
     @property
     def unit(self) -> float:
         return unit_of(self.linear.spread, self.step)
@@ -69,6 +76,11 @@ class Cap:
     axis: Axis
     position: float
     ceiling: float  # the same as a weighted sum, by which the evaluator judges a plan
+    conditions: tuple["Cap", ...] | None = None  # of a rule: the rows that stand for it
+
+    @property
+    def rows(self) -> tuple["Cap", ...]:
+        return (self,) if self.conditions is None else self.conditions
 
     @classmethod
     def at(cls, axis: Axis, position: float) -> "Cap":
@@ -81,9 +93,7 @@ class Cap:
             bound = limit.sign * limit.ceiling
             below_all = -abs(linear.low) - abs(linear.high) - 1  # stands in for the logarithm of 0
             position = limit.sign * (math.log(bound) if bound > 0 else below_all)
-        elif axis.step and abs(position) < 2**40 * axis.step:
-            position = math.floor(position / axis.step + 1e-3) * axis.step
-        return cls(axis, position, limit.ceiling)
+        return cls(axis, axis.floored(position), limit.ceiling)
 
     def admits(self, values: Floats) -> Mask:
         """Whether each plan with these values keeps to it."""
@@ -100,9 +110,12 @@ class Formulation:
         self.model, self.matrix = model, Matrix()
         self.choices = Choices(model, self.matrix)
         self._step = cache(lambda name: step_of(model, name))
-        self._expressions = cache(lambda name: Expressions(self.choices, name, self._float(name)))
+        self._expressions: Callable[[str], Expressions] = cache(
+            lambda name: Expressions(self.choices, name, self._float(name), self._expressions)
+        )
         self._axes: dict[tuple[str, int], Axis] = {}
-        self.limits = [Cap.of(limit, self.axis(limit.name, limit.sign)) for limit in model.limits]
+        self.limits = [self._cap(limit) for limit in model.limits]
+        self.flat = Axis(np.zeros(len(model.measures)), Linear.fixed(0), 1)  # any plan will do
         signs = model.signs.astype(int).tolist()
         self.objectives = list(map(self.axis, model.objectives, signs))
 
@@ -122,6 +135,18 @@ class Formulation:
             return self.objectives[int(factors.argmax())]
         limited_only = len(self.model.measures) - len(factors)
         return self._sum(np.pad(factors * self.model.signs, (0, limited_only)))
+
+    def _cap(self, limit: Limit) -> Cap:
+        if (conditions := self.model.measures[limit.name].conditions) is None:
+            return Cap.of(limit, self.axis(limit.name, limit.sign))
+        weights, rows = (np.array(list(self.model.measures)) == limit.name).astype(float), []
+        expressions = Expressions(self.choices, limit.name, 0, self._expressions)
+        for formula, ceiling in conditions:
+            step = float(step_of(self.model, limit.name, formula) or 0)
+            axis = Axis(weights, expressions.of(formula, 1), step)
+            if axis.linear.high > ceiling:
+                rows.append(Cap(axis, axis.floored(ceiling), 0))
+        return Cap(Axis(weights, Linear.fixed(0), 1), 0, 0, tuple(rows))
 
     def _sum(self, weights: Floats) -> Axis:
         used = {name: w for name, w in zip(self.model.measures, weights.tolist(), strict=True) if w}

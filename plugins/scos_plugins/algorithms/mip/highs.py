@@ -97,11 +97,15 @@ class Relaxation:
     def solve(self, axis: Axis, caps: Sequence[Cap], effort: Effort) -> Relaxed | None:
         """None if it ran out of time, or HiGHS could not settle it."""
         highs, everything = self._highs, np.ones(len(self._rows.highs), bool)
+        caps = [row for cap in caps for row in cap.rows]
+        positions: dict[Axis, float] = {}
+        for cap in caps:
+            positions[cap.axis] = min(cap.position, positions.get(cap.axis, math.inf))
         for cap in (cap for cap in caps if cap.axis not in self._row_of):
             self._row_of[cap.axis] = highs.getNumRow()
-            _add_cap(highs, cap, everything)
+            _add_cap(highs, cap, np.arange(len(everything)))
         for capped, row in self._row_of.items():
-            position = min((cap.position for cap in caps if cap.axis is capped), default=math.inf)
+            position = positions.get(capped, math.inf)
             highs.changeRowBounds(row, -math.inf, (position - capped.linear.constant) / capped.unit)
         unit = _set_objective(highs, axis, everything)
         highs.setOptionValue("time_limit", highs.getRunTime() + max(effort.seconds, 0))
@@ -159,10 +163,11 @@ class Restriction:
         highs = _loaded(self.rows, self.kept)
         whole = self.rows.whole[self.kept].astype(np.uint8)
         highs.changeColsIntegrality(len(whole), np.arange(len(whole), dtype=np.int32), whole)
-        for cap in self.caps:
-            _add_cap(highs, cap, self.kept)
+        places = np.where(self.kept, np.cumsum(self.kept) - 1, -1)
+        for row in (row for cap in self.caps for row in cap.rows):
+            _add_cap(highs, row, places)
         for plan in self.barred:
-            _add_row(highs, plan, np.ones(len(plan)), len(plan) - 1, self.kept)
+            _add_row(highs, plan, np.ones(len(plan)), len(plan) - 1, places)
         return highs
 
 
@@ -186,26 +191,25 @@ def _loaded(rows: Rows, kept: Mask) -> "Highs":
         rows.ceilings[needed].astype(float),
         int(entries.sum()),
         (np.cumsum(lengths) - lengths)[needed].astype(np.int32),
-        _renumbered(rows.variables[entries], kept),
+        (np.cumsum(kept) - 1)[rows.variables[entries]].astype(np.int32),
         rows.weights[entries],
     )
     return highs
 
 
-def _renumbered(variables: Ints, kept: Mask) -> Ints:
-    return (np.cumsum(kept) - 1)[variables].astype(np.int32)
-
-
-def _add_row(highs: "Highs", variables: Ints, weights: Floats, ceiling: float, kept: Mask) -> None:
-    inside = kept[variables]
-    columns = _renumbered(variables[inside], kept)
+def _add_row(
+    highs: "Highs", variables: Ints, weights: Floats, ceiling: float, places: Ints
+) -> None:
+    """`places` has each variable's column, or −1 if it is left out."""
+    inside = places[variables] >= 0
+    columns = places[variables[inside]].astype(np.int32)
     highs.addRow(-math.inf, ceiling, len(columns), columns, weights[inside])
 
 
-def _add_cap(highs: "Highs", cap: Cap, kept: Mask) -> None:
+def _add_cap(highs: "Highs", cap: Cap, places: Ints) -> None:
     linear, unit = cap.axis.linear, cap.axis.unit
     ceiling = (cap.position - linear.constant) / unit
-    _add_row(highs, linear.variables, linear.weights / unit, ceiling, kept)
+    _add_row(highs, linear.variables, linear.weights / unit, ceiling, places)
 
 
 def _set_objective(highs: "Highs", axis: Axis, kept: Mask) -> float:

@@ -7,10 +7,22 @@ that no rounding can upset.
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Fold, Formula, Leg, Model, Run, in_order
+from scos_framework.plugin import (
+    Chosen,
+    Floats,
+    Fold,
+    Formula,
+    Leg,
+    Model,
+    Quantity,
+    Run,
+    Threshold,
+    in_order,
+)
 
 MOST_DECIMALS = 9
 LARGEST_DENOMINATOR = 10**7
@@ -20,21 +32,28 @@ Step = Fraction | None
 """0 if the only value is 0, and None if there is no step."""
 
 
-def step_of(model: Model, name: str) -> Step:
-    """The step of a quantity's formula."""
+def step_of(model: Model, name: str, formula: Formula | None = None) -> Step:
+    """The step of a quantity's formula, or of a part of it."""
     measure = model.measures[name]
-    of_runs = step_of_figures(measure.values)
-    of_legs = Fraction(0) if measure.legs is None else step_of_figures(measure.legs)
+    of_runs = cache(lambda: step_of_figures(measure.values))
+    of_legs = cache(lambda: Fraction(0) if measure.legs is None else step_of_figures(measure.legs))
     steps: dict[Formula, Step] = {}
-    for node in in_order(model.formula(name)):
+    for node in in_order(formula or model.formula(name)):
         if isinstance(node, Run | Leg):
-            steps[node] = of_runs if isinstance(node, Run) else of_legs
-        elif isinstance(node, Fold) and node.operation is not np.multiply:
+            steps[node] = of_runs() if isinstance(node, Run) else of_legs()
+        elif isinstance(node, Chosen):
+            steps[node] = step_of_figures(model.members(node)[1])
+        elif isinstance(node, Quantity):
+            steps[node] = step_of(model, node.name)
+        elif not isinstance(node, Fold):
+            steps[node] = Fraction(1) if isinstance(node, Threshold) else None
+        elif node.operation is np.multiply:
+            factors = [steps[term] for term in node.terms if not isinstance(term, Threshold)]
+            steps[node] = Fraction(1) if not factors else factors[0] if len(factors) == 1 else None
+        else:
             start = node.start if math.isfinite(node.start) else 0
             terms = dict.fromkeys(zip(node.weights, map(steps.get, node.terms), strict=True))
             steps[node] = common_step([(start, Fraction(1)), *terms])
-        else:
-            return None
     return steps[node]
 
 

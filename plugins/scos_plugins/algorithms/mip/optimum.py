@@ -77,7 +77,7 @@ class Session:
         self.model, self.rows, self.stopping = model, rows, stopping
         self.found: list[Ints] = []
         self._relaxation: Relaxation | None = None
-        self._task_of = np.repeat(np.arange(len(model.sizes)), model.sizes)
+        self._task_of = model.task_of
 
     def is_over(self, effort: Effort) -> bool:
         return effort.seconds <= 0 or self.stopping.is_set()

@@ -1,11 +1,12 @@
 """Builds as good a front as the budget allows."""
 
+from collections.abc import Callable
+
 from scos_framework.plugin import Population, Search, thinned
 from scos_plugins.algorithms.progress import Progress
 from scos_plugins.algorithms.weighted.local import neighbours
 from scos_plugins.algorithms.weighted.sweep import Sweep
 
-SWEEP_SHARE = 0.7
 ANCHOR_SHARE = 0.05
 GENES_PER_BATCH = 200_000
 MOST_PER_BATCH = 6000
@@ -15,13 +16,9 @@ HELD_PER_PLAN = 30  # the archive may grow to this many times the size of the fi
 MOST_ROUNDS = 1000  # if there is no budget
 
 
-def build_front(search: Search, sweep: Sweep, size: int, seconds: float) -> None:
-    """Sweep weightings and then search locally, until the budget is spent or nothing improves.
-
-    `seconds` sizes the work only, so that under a budget of evaluations no clock decides anything.
-    """
+def fill_gaps(search: Search, size: int, goes_on: Callable[[], bool] = lambda: True) -> None:
+    """Search locally, until the budget is spent or nothing improves."""
     budget = search.budget
-    _sweep(search, sweep, seconds, budget.fraction + SWEEP_SHARE * (1 - budget.fraction))
     batch = min(
         MOST_PER_BATCH, GENES_PER_BATCH / len(search.model.tasks), budget.evaluations_left / 20
     )
@@ -33,13 +30,17 @@ def build_front(search: Search, sweep: Sweep, size: int, seconds: float) -> None
         if progress.has_stalled():
             return
         for _ in range(BATCHES_PER_ROUND):
+            if not goes_on():
+                return
             plans = neighbours(elite, search.model, int(batch) + 10, search.rng)
             search.evaluate(plans, novel=stuck)  # once all neighbours are known, look further
         stuck = budget.spent - before < batch / 10
 
 
-def _sweep(search: Search, sweep: Sweep, seconds: float, until: float) -> None:
+def sweep_weightings(search: Search, sweep: Sweep, seconds: float, share: float) -> None:
+    """Spend at most that share of what is left. `seconds` only sizes the work."""
     budget = search.budget
+    until = budget.fraction + share * (1 - budget.fraction)
     while budget.fraction < until:
         before = budget.spent
         pieces = sweep.round(ANCHOR_SHARE * seconds)

@@ -45,7 +45,8 @@ class Optimiser:
         measures = list(model.measures.values())
         no_legs = np.zeros(model.routes.missing + 1)
         legs = [no_legs if measure.legs is None else measure.legs for measure in measures]
-        self.runs = np.array([measure.values for measure in measures]).T  # (candidates, quantities)
+        runs = [np.zeros(len(model.sites)) if x.score else x.values for x in measures]
+        self.runs = np.array(runs).T  # (candidates, quantities)
         self.legs = np.array(legs, np.float32).T.copy()  # (routes, quantities)
         self.graph = LinkGraph.of(model, model.legs if self.legs.any() else ())
         self.is_exact = self.slopes.linear and not self.graph.cycles

@@ -66,7 +66,8 @@ class ShortestPaths:
     def _own_costs(self, task: int, prices: Floats) -> Floats:
         model = self.model
         span, sites = model.span(model.tasks[task]), model.sites_of(model.tasks[task])
-        costs = np.zeros(len(sites))
+        costs = np.full(len(sites), np.inf)
+        costs[model.allowed[task]] = 0
         for name, price in zip(model.objectives, prices[task], strict=True):
             if price:
                 figures = model.measures[name].values[span]

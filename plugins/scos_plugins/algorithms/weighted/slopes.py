@@ -29,7 +29,7 @@ class Slopes:
         self.model = model
         leaves: list[Formula] = [*map(Run, model.tasks), *model.legs]
         self.row_of = {leaf: row for row, leaf in enumerate(leaves)}
-        self.nodes = {name: in_order(model.formula(name)) for name in model.measures}
+        self.nodes = {name: in_order(model.aggregate(name)) for name in model.measures}
         self.linear = all(
             isinstance(node, Run | Leg) or (isinstance(node, Fold) and node.operation is np.add)
             for nodes in self.nodes.values()

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Population, Search
+from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Model, Population, Search
 from scos_plugins.algorithms.scales import spread_of
 from scos_plugins.algorithms.weighted.optima import Optima, Optimiser, Shortlists
 
@@ -18,6 +18,15 @@ FAINT = 1e-4  # a weight that only breaks ties
 FORBIDDING = 1e4
 
 
+def visible_goals(model: Model) -> list[tuple[str, float]]:
+    """The objectives and limits that have figures, and what the others read, with their signs."""
+    goals = [*zip(model.objectives, model.signs.tolist(), strict=True)]
+    goals += [(x.name, x.sign) for x in model.limits if x.name != MISSING_ROUTES]
+    for needed in (needed for name in model.objectives for needed in model.measures[name].needs):
+        goals.append((needed, 1 if model.measures[needed].sense == "min" else -1))
+    return [goal for goal in dict.fromkeys(goals) if model.has_figures(goal[0])]
+
+
 class Sweep:
     """A goal is an objective or a limit. A weighting has a weight for each, over its spread."""
 
@@ -25,9 +34,7 @@ class Sweep:
         self.search, model = search, search.model
         self.optimiser = Optimiser(model)
         names = list(model.measures)
-        goals = [*zip(model.objectives, model.signs.tolist(), strict=True)]
-        goals += [(x.name, x.sign) for x in model.limits if x.name != MISSING_ROUTES]
-        goals = list(dict.fromkeys(goals))
+        goals = visible_goals(model)
         self.to_quantities = np.zeros((len(names), len(goals)))
         for number, (name, sign) in enumerate(goals):
             self.to_quantities[names.index(name), number] = sign
@@ -35,7 +42,7 @@ class Sweep:
         typical = np.random.default_rng(0).integers(model.sizes, size=(32, len(model.tasks)))
         self.typical_slopes = self.optimiser.slopes.at(typical).mean(axis=2, keepdims=True)
         self.spread = spread_of(model.evaluate(typical), model.bits)
-        self.everyone = [np.arange(size) for size in model.sizes]
+        self.everyone = model.allowed
         self.fruitful = np.zeros((0, len(goals)))  # weightings whose plans met the limits
 
     def corners(self, seconds: float) -> None:
@@ -106,7 +113,8 @@ class Sweep:
             return self.everyone
         costs = self.optimiser.own_costs(self.everyone, self._prices(weights, self.typical_slopes))
         places = (cost.argsort(axis=0, kind="stable").argsort(axis=0).min(axis=1) for cost in costs)
-        return [np.argsort(place, kind="stable")[:most] for place in places]
+        pairs_of = zip(self.everyone, places, strict=True)
+        return [genes[np.argsort(place, kind="stable")[:most]] for genes, place in pairs_of]
 
 
 def _clusters(points: Floats, centres: Floats) -> tuple[Floats, Ints]:

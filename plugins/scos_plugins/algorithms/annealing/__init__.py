@@ -1,0 +1,1 @@
+"""Compiled simulated annealing with incremental values, for models whose choices are coupled."""

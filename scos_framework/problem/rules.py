@@ -1,0 +1,102 @@
+"""Asks the rule plugins for their clauses, and makes each rule a quantity with a limit of 0."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scos_framework.errors import Faults, InputError, blaming, suggestion
+from scos_framework.formats.overrides import toml_text
+from scos_framework.model.measure import Condition, Measure
+from scos_framework.model.rule import RULE, Charge, Constraint, Rule
+from scos_framework.noise import NOISE, roundoff
+from scos_framework.registry.host import Registry
+from scos_framework.registry.options import Config
+from scos_framework.tables.data import Data
+from scos_framework.workflow.formula import Chosen, Formula, Leg, Run, add, in_order, maximum
+
+
+class Rulebook(NamedTuple):
+    """What a problem's rules come to."""
+
+    measures: dict[str, Measure]  # each rule that has a condition, by its name in results
+    charges: list[Charge]
+
+
+def read_rules(data: Data, written: Sequence[Config], tasks: int) -> Rulebook:
+    """Errors name the rule by its place in the list."""
+    book, faults = Rulebook({}, []), Faults()
+    for number, keys in enumerate(written, start=1):
+        place = f"rules[{number}]"
+        with faults.gathering(place):
+            name, rule = _plugin(keys, data.plugins, place)
+            with blaming(f"the rule {name!r}"):
+                clauses = list(rule.clauses(data))
+                label = rule.label() or toml_text(keys).strip("{ }")
+            for clause in clauses:
+                if not isinstance(clause, Constraint | Charge):
+                    raise InputError(f"the rule {name!r} should give Constraints and Charges")
+                check_formula(clause.formula, data, f"the rule {name!r}")
+            book.charges.extend(x for x in clauses if isinstance(x, Charge))
+            if constraints := [x for x in clauses if isinstance(x, Constraint)]:
+                measure = _violation(constraints, len(data.candidates), tasks)
+                book.measures[f"rule {number} ({label})"] = measure
+    faults.raise_any()
+    return book
+
+
+def check_formula(formula: object, data: Data, culprit: str) -> None:
+    """Refuse what is no formula over this problem's candidates."""
+    if not isinstance(formula, Formula):
+        raise InputError(f"{culprit} gave {formula!r:.60} where a formula is needed")
+    for node in in_order(formula):
+        if isinstance(node, Run | Leg):
+            raise InputError(f"{culprit} uses a Run or Leg; use sum_chosen or quantity")
+        if isinstance(node, Chosen) and node.rows.max(initial=0) >= len(data.candidates):
+            raise InputError(f"{culprit} sums over more rows than {data.candidates.source} has")
+
+
+def _plugin(keys: Config, plugins: Registry, place: str) -> tuple[str, Rule]:
+    known = plugins.names(RULE.name)
+
+    def fields(name: str) -> set[str]:
+        own = plugins.find(RULE.name, name, place).plugin.model_fields
+        return {field.alias or key for key, field in own.items()}
+
+    named = [key for key in keys if key in known]
+    if not named:
+        first = next(iter(keys), "")
+        raise InputError(
+            f"{place}: unknown rule {first!r}{suggestion(first, known)}", *plugins.warnings
+        )
+    # One rule's name may be another's option.
+    fitting = [name for name in named if set(named) - {name} <= fields(name)]
+    if not fitting:
+        raise InputError(f"{place}: holds both {named[0]!r} and {named[1]!r}; make them two rules")
+    name, options = fitting[0], dict(keys)
+    value, field = options.pop(name), name.replace("-", "_")
+    if field in fields(name) or value is not True:
+        options[field] = value
+    return name, plugins.make(RULE, name, options, place)
+
+
+def _violation(constraints: list[Constraint], candidates: int, tasks: int) -> Measure:
+    """The sum of the constraints' excesses, each relative to its bound or its largest figure."""
+    conditions, excesses = [], []
+    for constraint in constraints:
+        sums = (x for x in in_order(constraint.formula) if isinstance(x, Chosen))
+        largest = max((np.abs(x.figures).max(initial=0) for x in sums), default=0)
+        for sign, bound in ((1, constraint.max), (-1, constraint.min)):
+            if bound is None:
+                continue
+            if not math.isfinite(bound):
+                raise InputError(f"the bound {bound} is not a finite number")
+            # A bound of 0 has no allowance, and sums that cancel still have their noise.
+            room = NOISE * abs(bound) or roundoff(tasks) * tasks * largest
+            condition = Condition(add([constraint.formula], [sign]), sign * bound + room)
+            scale = abs(bound) or largest or 1.0
+            excess = add([condition.formula, -condition.ceiling])
+            conditions.append(condition)
+            excesses.append(add([maximum([excess, 0])], [1 / scale]))
+    return Measure(np.zeros(candidates), formula=add(excesses), conditions=conditions)

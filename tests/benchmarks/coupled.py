@@ -1,0 +1,45 @@
+"""Front quality where choices depend on each other: python -m tests.benchmarks.coupled"""
+
+import numpy as np
+
+import scos_framework as scos
+from scos_framework.plugin import Measure, Objective
+from scos_plugins.algorithms.annealing import warmup
+from tests.benchmarks.common import DATA, load, medians, quality, show, timed, values_of
+from tests.helpers import offering
+
+SEEDS = range(3)
+
+
+class Crowding(Objective):
+    """The most tasks at one site, as a score that solvers cannot see into."""
+
+    def measure(self, data):
+        column = "site" if "site" in data.candidates else "provider"
+        _, sites = np.unique(data.candidates.text(column), return_inverse=True)
+
+        def most(rows):
+            return (sites[rows][:, :, None] == sites[rows][:, None]).sum(axis=2).max(axis=1)
+
+        return Measure(score=most)
+
+
+def compare(name, problem, seconds):
+    runs = [
+        [
+            quality(name, values_of(scos.solve(problem, algorithm, seed=seed, time_limit=seconds)))
+            for algorithm in ("auto", "nsga2-sa")
+        ]
+        for seed in SEEDS
+    ]
+    show(name, seconds, *medians(runs), min(run[0] for run in runs))
+
+
+if __name__ == "__main__":
+    show("loading or compiling the annealer, s", timed(warmup.exercise)[0])
+    show("problem", "seconds", "auto", "nsga2-sa", "auto's worst")
+    for name in ("sourcing-20x10", "sourcing-40x15"):
+        compare(name, load(name), 10)
+    plugins = [offering("scos_objectives", crowding=Crowding)]
+    opaque = scos.load(DATA / "benchmark/chain-20x50", {"limits.crowding.max": 8}, plugins=plugins)
+    compare("chain-20x50", opaque, 2)
