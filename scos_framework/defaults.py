@@ -15,7 +15,8 @@ PARALLEL = "parallel"
 SELECTIVE = "selective"
 LOOP = "loop"
 NETWORK = "network"
-STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK)
+FALLBACK = "fallback"
+STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK, FALLBACK)
 
 ALGORITHM = "auto"
 PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
@@ -25,5 +26,5 @@ DECISION = "ewm"
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
 
 DISTRIBUTION = "scos-framework"
-YIELDING = ("milp", "prices", "providers")
+YIELDING = ("milp", "prices", "providers", "fallback")
 """Built-ins that came after the first release. A user's own plugin of that name wins."""

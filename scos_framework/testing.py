@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scos_framework import defaults
-from scos_framework.analysis.chances import disagree, distributions
+from scos_framework.analysis.simulation import disagree, distributions, played
 from scos_framework.api.solving import solve
 from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
@@ -100,7 +100,8 @@ def check_structure(
         except InputError as error:
             raise ContractError(*error.faults) from error
         _check_values(problem)
-        if overrides(structure, Structure.simulate):
+        has_own_product = aggregate == "product" and problem.workflow.chances
+        if overrides(structure, Structure.simulate) and not has_own_product:
             _check_simulation(problem, aggregate)
         rebuilt = Workflow(problem.workflow.graph, registry)
         same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))
@@ -199,6 +200,7 @@ def _sample(sizes: tuple[int, ...], registry: Registry, **settings: Any) -> Prob
             "provider": f"p{number}",
             figures[0]: 1 + rng.random(),
             figures[1]: rng.random(),
+            "reliability": 0.5 + (task + number) % 5 / 10,
         }
         for task, size in enumerate(sizes)
         for number in range(size)
@@ -207,6 +209,7 @@ def _sample(sizes: tuple[int, ...], registry: Registry, **settings: Any) -> Prob
     transport = [
         {"from": a, "to": b, defaults.TIME: rng.random() / 2} for a in sites for b in sites
     ]
+    settings = {"optimise": list(figures)} | settings
     return Problem(candidates, transport, plugins=registry, **settings)
 
 
@@ -239,9 +242,9 @@ def _check_simulation(problem: Problem, aggregate: str) -> None:
     model = problem.model
     plans = np.random.default_rng(0).integers(model.sizes, size=(6, len(model.tasks)))
     for plan, [expected] in zip(plans, model.evaluate(plans), strict=True):
-        simulated = distributions(model, plan, seed=0)[0][defaults.COST]
+        simulated = distributions(model, plan, played(model, plan, seed=0))[0][defaults.COST]
         _require(
-            model.inexact or not disagree(simulated, expected),
+            model.truth.unsettled or not disagree(simulated, expected),
             f"simulate gives {simulated['mean']:.4g} for {aggregate}, not {expected:.4g}",
         )
 

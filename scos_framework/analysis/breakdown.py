@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scos_framework.analysis.simulation import Simulation
+from scos_framework.analysis.schedule import Schedule, chances_in, first_duration
 from scos_framework.arrays import Ints
 from scos_framework.errors import listed
 from scos_framework.model.model import Model
@@ -17,8 +17,9 @@ from scos_framework.result.records import (
     available,
 )
 from scos_framework.workflow.blocks import Block
-from scos_framework.workflow.formula import Leg, Run, add
-from scos_framework.workflow.trials import CannotSimulate
+from scos_framework.workflow.dice import CannotSimulate, Dice
+from scos_framework.workflow.formula import Leg, Run, add, substituted
+from scos_framework.workflow.trace import Stretch, Trace
 
 AT_ONCE = "In the recommended plan, "
 UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `different`."
@@ -27,11 +28,7 @@ UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `di
 def break_down(model: Model, plan: Ints) -> Breakdown:
     """Each task's figures, the transport, and the timeline."""
     measures = {n: model.measures[n] for n in model.quantities if model.has_figures(n)}
-    total = add([model.workflow.formula("total")])
-    weights = dict(zip(total.terms, total.weights, strict=True))
-    rows = plan + model.offsets
-    legs = dict(zip(model.legs, model.routes_of(plan[None])[0].tolist(), strict=True))
-    is_sum = all(isinstance(term, Run | Leg) for term in total.terms)
+    rows, chance_of = plan + model.offsets, chances_in(model, plan)
     return {
         "workflow": _drawing(model.workflow.root),
         "units": {
@@ -51,16 +48,10 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
                 },
             }
             for (task, provider), row, times in zip(
-                model.named(plan).items(), rows, model.workflow.runs, strict=True
+                model.named(plan).items(), rows, model.workflow.runs_given(chance_of), strict=True
             )
         ],
-        "transport": {
-            name: 0.0
-            if each.legs is None
-            else tidy(sum(weights[x] * each.legs[legs[x]] for x in legs))
-            for name, each in measures.items()
-            if each.aggregate == "total" and is_sum
-        },
+        "transport": _transport(model, plan),
         "timeline": _timeline(model, plan),
         "charges": _charges(model, plan),
     }
@@ -79,6 +70,21 @@ def overlaps(breakdown: Breakdown) -> list[str]:
         if not earlier or run["finish"] > earlier["finish"]:
             latest[provider] = run
     return [f"{AT_ONCE}{listed(clashes, 3)} at the same time. {UNSCHEDULED}"] if clashes else []
+
+
+def _transport(model: Model, plan: Ints) -> dict[str, float]:
+    """What the legs add to each total, if the workflow's total is a plain sum."""
+    chance_of, total = chances_in(model, plan), model.workflow.formula("total")
+    if not (model.workflow.chances or all(isinstance(x, Run | Leg) for x in add([total]).terms)):
+        return {}
+    legs = substituted(
+        total, lambda x: x if isinstance(x, Leg) else 0 if isinstance(x, Run) else chance_of(x)
+    )
+    return {
+        name: tidy(float(np.sum(model.node_values(name, legs, plan[None])[legs])))
+        for name in model.quantities
+        if model.has_figures(name) and model.measures[name].aggregate == "total"
+    }
 
 
 def _charges(model: Model, plan: Ints) -> list[ChargeRecord]:
@@ -107,38 +113,31 @@ def _drawing(part: Block) -> Drawing:
 
 def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
     """The first duration in the likeliest trial, with its critical path."""
-    if not any(
-        m.aggregate == "duration" and model.has_figures(n) for n, m in model.measures.items()
-    ):
+    if (name := first_duration(model)) is None:
         return None
     try:
-        simulation = Simulation(model, plan, None)
+        trace = Trace(Stretch(model.workflow.root), Dice(1, chances_in(model, plan)))
     except CannotSimulate as cause:
         return {"unavailable": str(cause)}
-    visits, name = simulation.visits, simulation.durations[0]
-    expected = model.expected(plan)[name]
-    if not (simulation.dice.used or np.isclose(simulation.values[name][0], expected, atol=0)):
-        return {"unavailable": f"a structure's `simulate` disagrees with its formula for {name}"}
-    critical = {len(visits) - 1}
-    for number in reversed(range(len(visits))):
-        if number in critical:
-            visit = visits[number]
-            source = max(visit.arrivals, key=lambda task: visit.arrivals[task][1, 0])
-            earlier = (n for n in reversed(range(number)) if visits[n].task == source)
-            before = (n for n in earlier if visits[n].finish[1, 0] == visit.sources[source][1, 0])
-            critical.add(-1 if source is None else next(before))
-    return {
-        "quantity": name,
-        "by_chance": simulation.dice.used,
-        "end": tidy(visits[-1].finish[1, 0]),
-        "runs": [
+    schedule, formula = Schedule(model, plan, name, trace), model.aggregate(name)
+    finishes = [float(times[0]) for times in schedule.finishes]
+    if model.workflow.has_third_party_structures and not trace.dice.used:
+        expected = np.sum(model.node_values(name, formula, plan[None])[formula])
+        if not np.isclose(finishes[-1], expected, atol=0):
+            cause_text = f"a structure's `simulate` disagrees with its formula for {name}"
+            return {"unavailable": cause_text}
+    runs: list[TimedRun] = []
+    for number in trace.runs:
+        visit, start = trace.visits[number], float(schedule.starts[number][0])
+        ready = max(finishes[source] for source, _ in trace.senders(visit.sources))
+        runs.append(
             {
                 "task": str(visit.task),
-                "ready": tidy(max(finish[1, 0] for finish in visit.sources.values())),
-                "start": tidy(visit.start[1, 0]),
-                "finish": tidy(visit.finish[1, 0]),
-                "critical": number in critical,
+                "ready": tidy(min(ready, start)),
+                "start": tidy(start),
+                "finish": tidy(finishes[number]),
+                "critical": bool(schedule.critical[number][0]),
             }
-            for number, visit in enumerate(visits[:-1])
-        ],
-    }
+        )
+    by_chance = bool(trace.dice.used)
+    return {"quantity": name, "by_chance": by_chance, "end": tidy(finishes[-1]), "runs": runs}

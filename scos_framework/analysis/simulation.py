@@ -1,106 +1,128 @@
-"""Plays one plan out many times at once, with every chance settled and every loop unrolled."""
-
-from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
+"""How one plan may turn out, where the workflow has chance or quotes are uncertain."""
 
 import numpy as np
 
+from scos_framework.analysis.schedule import Schedule, chances_in, first_duration
 from scos_framework.arrays import Floats, Ints
-from scos_framework.errors import blaming
+from scos_framework.model.chance.figures import Figures
+from scos_framework.model.chance.outcomes import Outcomes
 from scos_framework.model.model import Model
-from scos_framework.registry.kinds import overrides
-from scos_framework.workflow.blocks import Part
-from scos_framework.workflow.formula import Leg
-from scos_framework.workflow.structure import Structure
-from scos_framework.workflow.trials import MOST_RUNS, TOO_LONG, CannotSimulate, Dice, Play, Trials
+from scos_framework.noise import tidy
+from scos_framework.result.records import (
+    Distribution,
+    Histogram,
+    LimitChance,
+    SimulationRecord,
+    Unavailable,
+    limit_record,
+)
+from scos_framework.workflow.dice import CannotSimulate, RandomDice
+from scos_framework.workflow.trace import Stretch, Trace
+
+TRIALS = 20_000
+RARE = 1e-3
+BINS = 40
 
 
-class Visit(NamedTuple):
-    """One run of a task in the likeliest trial. The task None is the return to the demander."""
-
-    task: str | None
-    start: Floats  # for each duration
-    finish: Floats
-    sources: dict[str | None, Floats]  # when the tasks directly before it finished
-    arrivals: dict[str | None, Floats]
-
-
-class Simulation:
-    """With no `rng` it plays one trial: the likeliest branches, and the mean number of passes."""
-
-    def __init__(
-        self, model: Model, plan: Ints, rng: np.random.Generator | None, trials: int = 1
-    ) -> None:
-        self.model, self.rng, self.plan, self.rows = model, rng, plan, plan + model.offsets
-        self.measures = {
-            n: each
-            for n, each in model.measures.items()
-            if model.has_figures(n) and each.aggregate not in ("min", "max")
+def simulate(model: Model, plan: Ints, seed: int) -> SimulationRecord | Unavailable | None:
+    """Each quantity's distribution, the chance of meeting each limit, and the critical tasks."""
+    is_uncertain = any(x.spreads or x.leg_spreads for x in model.measures.values())
+    if not (model.workflow.has_chance or is_uncertain):
+        return None
+    try:
+        trace = played(model, plan, seed)
+    except CannotSimulate as cause:
+        return {"unavailable": str(cause)}
+    quantities, outcomes = distributions(model, plan, trace)
+    notes = _leave_out_disputed(model, plan, quantities)
+    limits: list[LimitChance] = [
+        {
+            **limit_record(limit),
+            "chance": float(np.mean(limit.violation(outcomes[limit.of or limit.name]) == 0)),
         }
-        self.durations = [n for n, each in self.measures.items() if each.aggregate == "duration"]
-        self.dice = Dice(rng)
-        self.visits: list[Visit] = []
-        self._routes = dict(zip(model.legs, model.routes_of(plan[None])[0].tolist(), strict=True))
-        self._steps = 0
-        self.counts = np.zeros(trials)  # of task runs
-        self.values = {
-            name: np.full(trials, float(each.aggregate == "product"))
-            for name, each in self.measures.items()
-        }
-        # Row 0 of a finish is a stand-in duration, so that there always is one.
-        start = np.zeros((1 + len(self.durations), trials))
-        first = Trials(self.dice, np.ones(trials, bool), np.zeros(trials, int), {None: start})
-        home = self._task(None, self._part(model.workflow.root, first)).finishes[None]
-        self.values |= dict(zip(self.durations, home[1:], strict=True))
-        for name, measure in self.measures.items():
-            if measure.extra:  # it counts in full, however the chances fall
-                extra = model.node_values(name, measure.extra, plan[None])[measure.extra]
-                self.values[name] = self.values[name] + extra * (
-                    self.counts if measure.aggregate == "mean" else 1
-                )
+        for limit in model.limits
+        if (limit.of or limit.name) in quantities
+    ]
+    record = SimulationRecord(trials=TRIALS, seed=seed, quantities=quantities, limits=limits)
+    if (name := first_duration(model)) in quantities:
+        record["critical"] = _criticality(model, trace, Schedule(model, plan, name, trace))
+    return {**record, "notes": notes} if notes else record
 
-    def _part(self, part: Part, trials: Trials) -> Trials:
-        self._steps += 1
-        if self._steps > MOST_RUNS + 4 * len(self.model.tasks):
-            raise CannotSimulate(TOO_LONG)
-        if isinstance(part, str):
-            return self._task(part, trials) if trials.active.any() else trials
-        if not overrides(part.structure, Structure.simulate):
-            raise CannotSimulate(f"the structure {part.kind!r} has no simulation")
-        parts: list[Play] = [partial(self._part, x) for x in part.parts]
-        with blaming(part.culprit):
-            return part.structure.simulate(parts, trials)
 
-    def _task(self, task: str | None, trials: Trials) -> Trials:
-        arrivals = {}
-        for source, finish in trials.finishes.items():
-            leg = self._leg(source, task)
-            travels = trials.active & (finish[0] > -np.inf)
-            for name, figure in leg.items():
-                self.values[name] += figure * travels
-            arrivals[source] = finish + self._by_duration(leg)
-        start = finish = np.maximum.reduce(list(arrivals.values()))
-        if task is not None:
-            row = self.rows[self.model.column_of[task]]
-            own = {name: measure.values[row] for name, measure in self.measures.items()}
-            for name, figure in own.items():
-                if self.measures[name].aggregate == "product":
-                    self.values[name] *= np.where(trials.active, figure, 1)
-                else:
-                    self.values[name] += figure * trials.active
-            self.counts += trials.active
-            finish = start + self._by_duration(own)
-        if self.rng is None:
-            self.visits.append(Visit(task, start, finish, trials.finishes, arrivals))
-        return replace(trials, runs=trials.runs + trials.active, finishes={task: finish})
+def played(model: Model, plan: Ints, seed: int) -> Trace:
+    """The trials of a plan. Raises CannotSimulate."""
+    dice = RandomDice(TRIALS, chances_in(model, plan), np.random.default_rng(seed))
+    return Trace(Stretch(model.workflow.root), dice)
 
-    def _by_duration(self, figures: dict[str, float]) -> Floats:
-        return np.array([0, *(figures.get(name, 0) for name in self.durations)], float)[:, None]
 
-    def _leg(self, *ends: str | None) -> dict[str, float]:
-        if (route := self._routes.get(Leg(*ends))) is None:
-            return {}
-        return {
-            n: float(each.legs[route]) for n, each in self.measures.items() if each.legs is not None
-        }
+def distributions(
+    model: Model, plan: Ints, trace: Trace
+) -> tuple[dict[str, Distribution], dict[str, Floats]]:
+    """Each quantity's distribution, and its value in each trial."""
+    # A structure that reads chances has its own meaning for a product, which trials do not follow.
+    unplayed = ("min", "max", *["product"] * bool(model.workflow.chances))
+    outcomes, quantities = {}, {}
+    for name in model.quantities:
+        measure = model.measures[name]
+        if not model.has_figures(name) or measure.aggregate in unplayed:
+            continue
+        figures = Figures(model.layout, measure)
+        values = Outcomes(trace, figures)(figures.of(plan[None]))[0]
+        counts = trace.counts if measure.aggregate == "mean" else np.ones(TRIALS, int)
+        if measure.extra:  # it counts in full, however the chances fall
+            values += counts * model.node_values(name, measure.extra, plan[None])[measure.extra]
+        if counts.any():
+            outcomes[name] = values[counts > 0] / counts[counts > 0]
+            mean = values.sum() / counts.sum()
+            errors = (values - mean * counts) / counts.mean()
+            quantities[name] = _distribution(outcomes[name], mean, errors.std(), measure.unit)
+    return quantities, outcomes
+
+
+def disagree(simulated: Distribution, expected: float) -> bool:
+    """Whether the gap is more than sampling explains. Rare outcomes may never be drawn at all."""
+    room = 5 * simulated["standard_error"] + RARE * abs(expected)
+    return abs(simulated["mean"] - expected) > room
+
+
+def _distribution(values: Floats, mean: float, deviation: float, unit: str) -> Distribution:
+    median, high = np.quantile(values, [0.5, 0.9], method="inverted_cdf")
+    return {
+        "unit": unit,
+        "mean": tidy(mean),
+        "standard_error": tidy(deviation / TRIALS**0.5),
+        "median": tidy(median),
+        "p90": tidy(high),
+        "histogram": _histogram(values),
+    }
+
+
+def _histogram(values: Floats) -> Histogram:
+    """The last bin also holds the highest thousandth, so that a long tail does not fill it."""
+    low, high = tidy(values.min()), tidy(np.quantile(values, 1 - RARE))
+    bins = np.zeros(len(values)) if high <= low else (values - low) / (high - low) * BINS
+    counts = np.bincount(bins.clip(0, BINS - 1).astype(int))
+    return {"low": low, "high": high, "shares": (counts / len(values)).round(5).tolist()}
+
+
+def _leave_out_disputed(model: Model, plan: Ints, quantities: dict[str, Distribution]) -> list[str]:
+    """Drop what a third party's `simulate` and its formula disagree on, and say so."""
+    if not model.workflow.has_third_party_structures:
+        return []
+    expected, notes = model.expected(plan), []
+    for name in [name for name in quantities if name not in model.inexact]:
+        if disagree(quantities[name], expected[name]):
+            mean = quantities.pop(name)["mean"]
+            notes.append(
+                f"The simulation leaves out {name}: a structure's `simulate` gives {mean:.4g}, "
+                f"where its formula gives {expected[name]:.4g}."
+            )
+    return notes
+
+
+def _criticality(model: Model, trace: Trace, schedule: Schedule) -> dict[str, float]:
+    """The share of trials in which each task is on a longest path."""
+    critical = {task: np.zeros(TRIALS, bool) for task in model.tasks}
+    for number in trace.runs:
+        critical[str(trace.visits[number].task)] |= schedule.critical[number]
+    return {task: float(trials.mean()) for task, trials in critical.items()}

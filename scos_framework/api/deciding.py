@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from scos_framework.analysis.breakdown import AT_ONCE, break_down, overlaps
-from scos_framework.analysis.chances import simulate
+from scos_framework.analysis.simulation import simulate
 from scos_framework.decision.from_table import result_of_table
 from scos_framework.decision.ranking import ranked
 from scos_framework.decision.scoring import Decider, choose_decider

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from scos_framework.analysis.breakdown import break_down
-from scos_framework.analysis.chances import simulate
+from scos_framework.analysis.simulation import simulate
 from scos_framework.api.solving import objectives_of, solve
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.errors import InputError
@@ -16,6 +16,9 @@ from scos_framework.noise import tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+from scos_framework.search.checking import checked_values
+
+SAMPLING_NOISE = 4  # standard errors
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
     """Break down a plan, and find the plans of `result` that beat it. Solves if there is none."""
     model = problem.model
     genes = np.array(model.genes(plan, "plan"))
-    values = model.evaluate(genes[None])
+    values = checked_values(model, genes[None])
     named = dict(zip(model.measures, values[0], strict=True))
     if named.get(MISSING_ROUTES):
         raise InputError(
@@ -62,6 +65,8 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
         # The result's values are rounded, so the plan's own rounding counts as noise too.
         rounding = np.abs(values - [tidy(value) for value in values[0]])
         noise = (model.noise(genes[None], values) + rounding)[:, : len(model.objectives)]
+        for name, error in result.sampling["standard_errors"].items() if result.sampling else ():
+            noise[:, np.array(model.objectives) == name] += SAMPLING_NOISE * error
         beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
         beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
     broken = [limit for limit in model.limits if limit.violation(named[limit.name])]

@@ -114,6 +114,7 @@ def _result(
         name=problem.name,
         history=search.history.entries(),
         settings=problem.settings,
+        sampling=outcome.sampling,
         provenance={"inputs": problem.fingerprint, "plugins": problem.inputs.plugins.versions()},
     )
     if best is None:

@@ -7,8 +7,8 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.errors import InputError
 from scos_framework.noise import tidy
-from scos_framework.problem.assembly import limits_of
 from scos_framework.problem.fingerprint import fingerprint
+from scos_framework.problem.limits import limits_of
 from scos_framework.problem.measures import measure_all, offered_objectives
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
@@ -33,7 +33,9 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     if scored := [name for name, measure in measures.items() if measure.score or measure.extra]:
         raise InputError(f"optimise: {scored[0]!r} scores whole plans, which a table does not have")
     within = np.ones(len(table), bool)
-    for limit in limits_of(settings):
+    for limit in limits_of(settings, measures, has_chance=False):
+        if limit.of:
+            raise InputError(f"limits.{limit.of}.confidence: needs a problem, and not a table")
         within &= limit.violation(measures[limit.name].values) == 0
     labels = _labels(table)
     front = [

@@ -1,7 +1,8 @@
 """Evaluates formulas on whole batches of plans."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import blaming
 from scos_framework.model.measure import Measure
 from scos_framework.model.routes import Routes
-from scos_framework.workflow.formula import Formula, Leg, Run, add
+from scos_framework.workflow.formula import Chance, Formula, Leaf, Leg, Run, add, compute, in_order
 from scos_framework.workflow.tape import Tape
 
 MOST_PLANS_AT_ONCE = 1024
@@ -26,6 +27,28 @@ class Layout:
     sites: Ints  # each candidate's site
     routes: Routes
     legs: tuple[Leg, ...]
+    chances: Mapping[str, Floats]  # by column: each candidate's figure, for structures to read
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The column of each leg's origin and target, as (2, legs). The demander's is −1."""
+        columns = [[self.column_of.get(task or "", -1) for task in leg] for leg in self.legs]
+        return np.array(columns, int).reshape(-1, 2).T
+
+    def leg_ends(self, plans: Ints) -> tuple[Ints, Ints]:
+        """The sites where each leg starts and ends, each as (plans, legs)."""
+        sites = np.pad(self.sites[plans + self.offsets], [(0, 0), (0, 1)])
+        return sites[:, self.ends[0]], sites[:, self.ends[1]]
+
+    def chance(self, formula: Formula, plans: Ints) -> Floats:
+        """Each plan's value of a formula in `Chance` leaves."""
+
+        def figures(leaf: Leaf) -> Floats:
+            assert isinstance(leaf, Chance)
+            column = self.column_of[leaf.task]
+            return self.chances[leaf.column][plans[:, column] + self.offsets[column]]
+
+        return compute(in_order(formula), figures)[formula] + np.zeros(len(plans))
 
 
 class Rest(NamedTuple):
@@ -34,14 +57,17 @@ class Rest(NamedTuple):
     tape: Tape
     runs: Ints  # as (2, leaves): each run's row on the tape, and its task
     legs: Ints  # likewise, with its leg
+    chances: list[tuple[int, Chance]]
 
-    def value(self, runs: Floats, legs: Floats | None) -> Floats:
+    def value(self, runs: Floats, legs: Floats | None, layout: Layout, plans: Ints) -> Floats:
         """Given the figures as (tasks, plans) and (legs, plans)."""
         values = self.tape.blank(runs.shape[1])
         values[: len(self.tape.leaves)] = 0  # legs that are not charged for
         values[self.runs[0]] = runs.take(self.runs[1], axis=0)
         if legs is not None:
             values[self.legs[0]] = legs.take(self.legs[1], axis=0)
+        for row, leaf in self.chances:
+            values[row] = layout.chance(leaf, plans)
         with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
             return self.tape.run(values)[0]
 
@@ -64,9 +90,7 @@ class Evaluator:
         self.run_figures = np.array([blank if m.score else m.values for m in measures])
         self.leg_figures = np.array([measures[q].legs for q in self.carried])
         self.row_of_leg = {leg: row for row, leg in enumerate(layout.legs)}
-        # The demander stands after the last task.
-        self.origins = np.array([layout.column_of.get(x.origin or "", tasks) for x in layout.legs])
-        self.targets = np.array([layout.column_of.get(x.target or "", tasks) for x in layout.legs])
+        self.origins, self.targets = layout.ends
 
         self.starts = np.zeros((len(measures), 1))
         self.run_weights = np.zeros((len(measures), tasks))
@@ -103,7 +127,9 @@ class Evaluator:
             for n, x in enumerate(tape.leaves)
             if has_legs and x in self.row_of_leg
         ]
-        return Rest(tape, *(np.array(pairs, int).reshape(-1, 2).T for pairs in (runs, legs)))
+        chances = [(n, x) for n, x in enumerate(tape.leaves) if isinstance(x, Chance)]
+        run_rows, leg_rows = (np.array(pairs, int).reshape(-1, 2).T for pairs in (runs, legs))
+        return Rest(tape, run_rows, leg_rows, chances)
 
     def __call__(self, plans: Ints) -> Floats:
         """The values, as (plans, quantities)."""
@@ -127,5 +153,5 @@ class Evaluator:
             values[self.carried] += np.einsum("qen,qe->qn", figures, self.leg_weights)
             legs = dict(zip(self.carried, figures, strict=True))
         for q, rest in self.rests.items():
-            values[q] += rest.value(runs[q], legs.get(q))
+            values[q] += rest.value(runs[q], legs.get(q), layout, plans)
         return values

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scos_framework.arrays import Floats
+from scos_framework.model.spread import Spread
 from scos_framework.noise import NOISE
 from scos_framework.workflow.formula import Formula, add
 from scos_framework.workflow.traits import quantities_in
@@ -29,7 +30,8 @@ class Measure:
     """A quantity: `values` and `legs` with their `aggregate`, a `formula`, both, or a `score`.
 
     `values` has a number for each row of the candidates table, and `legs` for each row of the
-    transport table. `parts` splits `values` by source, for the report.
+    transport table. `parts` splits `values` by source, for the report. Where figures are
+    uncertain they are means, and `spreads` and `leg_spreads` say how they scatter.
 
     `formula` is added to their aggregate. It is made of `sum_chosen`, `any_chosen`, `at_least` and
     `quantity`, and solvers see through it.
@@ -49,6 +51,8 @@ class Measure:
     score: Callable[..., ArrayLike] | None = None
     formula: Formula | None = None
     reads: Sequence[str] = ()
+    spreads: Sequence[Spread] = ()
+    leg_spreads: Sequence[Spread] = ()
     # The rest is filled in by scos.
     charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
     conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation
@@ -73,11 +77,17 @@ class Measure:
 
 @dataclass(frozen=True)
 class Limit:
-    """A bound on a quantity: at most `bound` if `side` is "max", and at least if "min"."""
+    """A bound on a quantity: at most `bound` if `side` is "max", and at least if "min".
+
+    With a `confidence`, the quantity `name` is the value that the one it is `of` keeps to in that
+    share of outcomes.
+    """
 
     name: str
     side: Sense
     bound: float
+    confidence: float | None = None
+    of: str | None = None
 
     @property
     def sign(self) -> int:

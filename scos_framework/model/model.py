@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from scos_framework.arrays import LARGEST, Floats, Ints
-from scos_framework.errors import InputError, blaming, listed, suggestion
+from scos_framework.errors import InputError, blaming, listed
+from scos_framework.model.chance.truth import Truth
 from scos_framework.model.evaluator import Evaluator, Layout
 from scos_framework.model.extras import Extras, generations
 from scos_framework.model.filters import filters_among
 from scos_framework.model.measure import Limit, Measure
+from scos_framework.model.naming import genes_of
 from scos_framework.model.precision import Precision, extra_sizes
 from scos_framework.model.routes import Routes
 from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import (
+    Chance,
     Chosen,
     Formula,
     Leaf,
@@ -27,8 +30,8 @@ from scos_framework.workflow.formula import (
     add,
     compute,
     in_order,
+    substituted,
 )
-from scos_framework.workflow.traits import takes_mean_too_early
 from scos_framework.workflow.workflow import Workflow
 
 MISSING_ROUTES = "missing routes"
@@ -53,6 +56,8 @@ class Model:
     measures: Mapping[str, Measure]  # the objectives, and then what is only limited
     objectives: tuple[str, ...]
     limits: tuple[Limit, ...]
+    chances: Mapping[str, Floats] = field(default_factory=dict)  # the columns that structures read
+    is_guide: bool = False  # whether formulas are taken at their word, even where inexact
 
     @property
     def tasks(self) -> tuple[str, ...]:
@@ -88,15 +93,19 @@ class Model:
         return np.array([1.0 if sense == "min" else -1.0 for sense in senses])
 
     @cached_property
+    def truth(self) -> Truth:
+        """What `evaluate` uses in place of the formulas that are `inexact`."""
+        own = {n: x for n, x in self.measures.items() if self.has_figures(n) and not self.is_guide}
+        return Truth(self.workflow, self.layout, own, self.limits, self.plan_count)
+
+    @cached_property
     def inexact(self) -> list[str]:
-        """The quantities whose formula takes a mean before a maximum."""
-        return [
-            name
-            for name, measure in self.measures.items()
-            if self.has_figures(name)
-            and measure.aggregate != "product"
-            and takes_mean_too_early(self.workflow.formula(measure.aggregate))
-        ]
+        """The quantities whose formula is only a guide, as it takes a mean before a maximum."""
+        return [*self.truth.estimates, *self.truth.unsettled]
+
+    def guide(self, limits: Sequence[Limit]) -> "Model":
+        """The model that the formulas alone describe, under other limits."""
+        return replace(self, limits=tuple(limits), is_guide=True)
 
     @cached_property
     def roundoff(self) -> dict[str, float]:
@@ -109,10 +118,19 @@ class Model:
         return bits_within(min(self.roundoff.values()))
 
     @cached_property
+    def layout(self) -> Layout:
+        """Where a plan's figures are looked up."""
+        return Layout(
+            self.column_of, self.offsets, self.sites, self.routes, self.legs, self.chances
+        )
+
+    @cached_property
     def _parts(self) -> tuple[Layout, list[Measure], list[Formula]]:
-        layout = Layout(self.column_of, self.offsets, self.sites, self.routes, self.legs)
-        formulas = [self.aggregate(name) for name in self.measures]
-        return layout, list(self.measures.values()), formulas
+        formulas = [
+            self.workflow.formula(measure.aggregate) if self.has_figures(name) else add([])
+            for name, measure in self.measures.items()
+        ]
+        return self.layout, list(self.measures.values()), formulas
 
     @cached_property
     def _evaluator(self) -> Evaluator:
@@ -138,17 +156,25 @@ class Model:
         return [n for group in generations(self.measures) for n in group if self.measures[n].score]
 
     @cached_property
-    def _formulas(self) -> dict[str, Formula]:
-        return {
-            name: add([self.aggregate(name), measure.extra])
-            for name, measure in self.measures.items()
-            if measure.extra
+    def _aggregates(self) -> dict[str, Formula]:
+        """Solvers see a chance that depends on the plan as a sum over one task's candidates."""
+        formulas = dict(zip(self.measures, self._parts[2], strict=True))
+        sums: dict[Formula, Formula] = {
+            x: Chosen(self.rows[self.span(x.task)], self.chances[x.column][self.span(x.task)])
+            for x in self.workflow.chances
         }
+        if not sums:
+            return formulas
+        return {name: substituted(own, lambda x: sums.get(x, x)) for name, own in formulas.items()}
+
+    @cached_property
+    def _formulas(self) -> dict[str, Formula]:
+        extras = {name: measure.extra for name, measure in self.measures.items() if measure.extra}
+        return self._aggregates | {n: add([self._aggregates[n], x]) for n, x in extras.items()}
 
     def aggregate(self, name: str) -> Formula:
         """The part of a quantity's formula that combines the figures of runs and legs."""
-        measure = self.measures[name]
-        return self.workflow.formula(measure.aggregate) if self.has_figures(name) else add([])
+        return self._aggregates[name]
 
     def has_figures(self, name: str) -> bool:
         """Whether a quantity has figures for runs or legs, and is not only a formula or a score."""
@@ -158,7 +184,7 @@ class Model:
 
     def formula(self, name: str) -> Formula:
         """A quantity's formula. Its runs and legs stand for that quantity's figures."""
-        return self._formulas.get(name) or self.workflow.formula(self.measures[name].aggregate)
+        return self._formulas[name]
 
     def members(self, chosen: Chosen) -> tuple[Ints, Floats]:
         """The candidates of a sum, in the model's order, and what each adds when it is chosen."""
@@ -215,8 +241,9 @@ class Model:
 
     @cached_property
     def quantities(self) -> list[str]:
-        """The names of the quantities that users know of: no rules, and no missing routes."""
-        return [name for name in self.measures if name not in (*self.rules, MISSING_ROUTES)]
+        """The quantities that users know: no rules, percentiles or missing routes."""
+        hidden = {*self.rules, MISSING_ROUTES, *(limit.name for limit in self.limits if limit.of)}
+        return [name for name in self.measures if name not in hidden]
 
     def span(self, task: str) -> slice:
         """Where a task's candidates lie in arrays with a value for each candidate."""
@@ -245,26 +272,23 @@ class Model:
 
     def routes_of(self, plans: Ints) -> Ints:
         """`route` for all of `legs` at once, as (plans, legs)."""
-        return self.routes.between(*self.leg_ends(plans))
-
-    def leg_ends(self, plans: Ints) -> tuple[Ints, Ints]:
-        """The sites where each of `legs` starts and ends, each as (plans, legs)."""
-        sites = np.pad(self.sites[plans + self.offsets], [(0, 0), (0, 1)])  # the demander's last
-        return sites[:, self._leg_columns[0]], sites[:, self._leg_columns[1]]
-
-    @cached_property
-    def _leg_columns(self) -> Ints:
-        columns = [[self.column_of.get(task or "", -1) for task in leg] for leg in self.legs]
-        return np.array(columns, int).reshape(-1, 2).T
+        return self.routes.between(*self.layout.leg_ends(plans))
 
     def plans_numbered(self, start: int, stop: int) -> Ints:
         """A stretch of the list of all plans."""
         strides = np.cumprod(self.sizes) // self.sizes
         return np.arange(start, min(stop, self.plan_count))[:, None] // strides % self.sizes
 
-    def evaluate(self, plans: Ints) -> Floats:
-        """A row for each plan and a column for each of `measures`, in natural signs."""
-        values = self.formula_values(plans)
+    def evaluate(self, plans: Ints, known: Mapping[str, Floats] | None = None) -> Floats:
+        """A row for each plan and a column for each of `measures`, in natural signs.
+
+        `known` holds better estimates of some quantities' aggregates.
+        """
+        values = self._evaluator(plans)
+        for name, estimate in self.truth.estimates.items() if len(plans) else ():
+            column = list(self.measures).index(name)
+            values[:, column] = known[name] if known and name in known else estimate(plans)
+        self._add_extras(plans, values)
         for name in self._scored if len(plans) else ():
             values[:, list(self.measures).index(name)] = self._scores(name, plans, values)
         if not (usable := np.abs(values) < LARGEST).all():
@@ -276,8 +300,10 @@ class Model:
         return values
 
     def formula_values(self, plans: Ints) -> Floats:
-        """Like `evaluate`, but with 0 for every score."""
-        values = self._evaluator(plans)
+        """Like `evaluate`, but by the formulas alone, and with 0 for every score."""
+        return self._add_extras(plans, self._evaluator(plans))
+
+    def _add_extras(self, plans: Ints, values: Floats) -> Floats:
         for columns, extras in self._extras:
             self._precision.clean(plans, values)  # for any threshold on another quantity
             values[:, columns] += extras(plans + self.offsets, values)
@@ -318,6 +344,8 @@ class Model:
                 return by_candidate[plans + self.offsets].sum(axis=1, dtype=float)
             if isinstance(leaf, Run):
                 return measure.values[self.span(leaf.task)][plans[:, self.column_of[leaf.task]]]
+            if isinstance(leaf, Chance):
+                return self.layout.chance(leaf, plans)
             if measure.legs is None or leaf not in self._charged_legs:
                 return 0.0
             return measure.legs[self.route(plans, leaf)]
@@ -353,20 +381,4 @@ class Model:
 
     def genes(self, plan: Mapping[str, str], place: str) -> list[int]:
         """The genes of a plan given as a provider for each task."""
-        faults = [
-            f"{place}: unknown task {task!r}{suggestion(task, self.tasks)}"
-            for task in plan
-            if task not in self.column_of
-        ]
-        if absent := [task for task in self.tasks if task not in plan]:
-            faults.append(f"{place}: no provider is given for {listed(absent)}")
-        choices = list(zip(self.tasks, self.providers, strict=True))
-        faults += [
-            f"{place}: {plan[task]!r} is no candidate for {task!r}"
-            + suggestion(str(plan[task]), names)
-            for task, names in choices
-            if task in plan and plan[task] not in names
-        ]
-        if faults:
-            raise InputError(*faults)
-        return [names.index(plan[task]) for task, names in choices]
+        return genes_of(plan, dict(zip(self.tasks, self.providers, strict=True)), place)

@@ -19,7 +19,7 @@ from scos_framework.workflow.formula import (
     in_order,
     is_averaged,
 )
-from scos_framework.workflow.traits import magnitude, subtracts
+from scos_framework.workflow.traits import magnitude, subtracts, takes_mean_too_early
 
 HIDDEN_TERMS = 256  # assumed for code that cannot be seen into
 CHANCE_TERMS = 32  # for the roundings in weights that come from chances
@@ -91,6 +91,8 @@ def _terms(layout: Layout, measure: Measure, formula: Formula, runs: float) -> f
         return terms + HIDDEN_TERMS
     if measure.extra:
         terms += min(len(in_order(measure.extra)), HIDDEN_TERMS)
+    if takes_mean_too_early(formula):  # so it is summed over outcomes
+        terms += HIDDEN_TERMS
     if any(isinstance(node, Call) for node in in_order(formula)):
         terms += HIDDEN_TERMS + round(runs)  # a power multiplies its base's error
     return terms + CHANCE_TERMS * is_averaged(formula)

@@ -12,6 +12,7 @@ from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.objective import CarbonModel, Objective
 from scos_framework.model.rule import Charge, Constraint, Rule
+from scos_framework.model.spread import Spread
 from scos_framework.noise import NOISE, denoised
 from scos_framework.pareto.dominance import grid_filter, pareto_filter
 from scos_framework.pareto.thinning import thinned
@@ -25,6 +26,7 @@ from scos_framework.search.roles import Acceptance, Crossover, Mutation, Neighbo
 from scos_framework.search.search import Bound, Search
 from scos_framework.search.stock import seeded_globals, stock_operator
 from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
+from scos_framework.tables.amounts import amount_in, amount_of
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.formula import (
@@ -102,6 +104,7 @@ __all__ = [
     "Search",
     "Selection",
     "Sense",
+    "Spread",
     "Step",
     "Structure",
     "Table",
@@ -111,6 +114,8 @@ __all__ = [
     "Weighting",
     "add",
     "all_of",
+    "amount_in",
+    "amount_of",
     "any_chosen",
     "at_least",
     "blaming",

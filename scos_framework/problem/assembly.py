@@ -12,10 +12,12 @@ from scos_framework.model.claims import check_claims
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
+from scos_framework.model.spread import Spread
 from scos_framework.problem.candidates import narrowed, read_candidates
 from scos_framework.problem.cautions import check_mapping, input_warnings, model_warnings
 from scos_framework.problem.charges import fixed_charges, pair_figures, with_charges
 from scos_framework.problem.freight import with_freight
+from scos_framework.problem.limits import limits_of
 from scos_framework.problem.measures import choose_objectives, figures_of, measure_all, with_needs
 from scos_framework.problem.rules import read_rules
 from scos_framework.problem.settings import Settings
@@ -25,6 +27,7 @@ from scos_framework.problem.transport import (
     refuse_contradictions,
     refuse_missing_routes,
 )
+from scos_framework.problem.uncertainty import read_chances, with_true_runs
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.roster import Roster
@@ -57,7 +60,11 @@ def build_model(
         measures = measure_all(data, settings, objectives)
     faults.raise_any()
     measures = _with_rules(data, settings, measures, len(candidates))
-    rules = [name for name, measure in measures.items() if measure.conditions is not None]
+    chances = read_chances(data, workflow)
+    measures = {name: with_true_runs(x, workflow, chances, data) for name, x in measures.items()}
+    limits = limits_of(settings, measures, workflow.has_chance)
+    limits += [Limit(name, "max", 0) for name, x in measures.items() if x.conditions is not None]
+    measures |= {limit.name: measures[limit.of] for limit in limits if limit.of}
 
     rows = np.array([row for offers in candidates.values() for row in offers.values()])
     routes = Routes(len(sites.names), sites.origins, sites.targets)
@@ -73,7 +80,8 @@ def build_model(
         legs=tuple(leg for leg in legs if has_demander or None not in leg),
         measures={name: _by_candidate(measure, rows) for name, measure in measures.items()},
         objectives=tuple(objectives),
-        limits=(*limits_of(settings), *(Limit(name, "max", 0) for name in rules)),
+        limits=tuple(limits),
+        chances={column: figures[rows] for column, figures in chances.items()},
     )
     figures = [measure.legs for measure in measures.values() if measure.legs is not None]
     refuse_contradictions(sites, data.transport, figures)
@@ -127,17 +135,9 @@ def _by_candidate(measure: Measure, rows: Ints) -> Measure:
         values=measure.values[rows],
         legs=None if measure.legs is None else np.append(measure.legs, [0.0, 0.0]),
         parts={name: values[rows] for name, values in measure.parts.items()},
+        spreads=[Spread(spread.sizes[:, rows]) for spread in measure.spreads],
+        leg_spreads=[Spread(np.pad(x.sizes, [(0, 0), (0, 2)])) for x in measure.leg_spreads],
     )
-
-
-def limits_of(settings: Settings) -> tuple[Limit, ...]:
-    limits = []
-    for name, bounds in settings.limits.items():
-        if bounds.min is not None:
-            limits.append(Limit(name, "min", bounds.min))
-        if bounds.max is not None:
-            limits.append(Limit(name, "max", bounds.max))
-    return tuple(limits)
 
 
 def _forbidding(model: Model) -> Model:

@@ -9,7 +9,6 @@ from scos_framework.problem.transport import Sites, misspelt_sites
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
 from scos_framework.tables.table import Table
-from scos_framework.workflow.traits import only_maxima
 
 
 def check_mapping(tables: Iterable[Table], settings: Settings) -> list[str]:
@@ -46,11 +45,5 @@ def input_warnings(data: Data, sites: Sites) -> Iterator[str]:
 
 
 def model_warnings(model: Model) -> Iterator[str]:
-    for name in model.inexact:
-        effect = "a maximum, which can understate"
-        if not only_maxima(model.formula(name)):
-            effect = "the branches are combined, which can misstate"
-        yield (
-            f"{name}: a chance lies inside, or directly before, branches that run side by side. "
-            f"A mean is then taken before {effect} the true expected {name}."
-        )
+    for name, cause in model.truth.unsettled.items():
+        yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."

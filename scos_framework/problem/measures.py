@@ -14,16 +14,27 @@ from scos_framework.model.measure import Measure
 from scos_framework.model.objective import OBJECTIVE, Objective
 from scos_framework.problem.rules import check_formula
 from scos_framework.problem.settings import Settings
+from scos_framework.problem.uncertainty import with_spread
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
 
+SPREAD = "spread"  # an option of every objective
+
 
 def objective_plugin(name: str, options: Mapping[str, object], plugins: Registry) -> Objective:
     """The plugin of that name, or else the one that reads any column."""
     plugin = name if name in plugins.names("objective") else defaults.COLUMN_OBJECTIVE
+    if SPREAD in options and not _has_own_spread(name, plugins):
+        options = {key: value for key, value in options.items() if key != SPREAD}
     return plugins.make(OBJECTIVE, plugin, options, f"objectives.{name}")
+
+
+def _has_own_spread(name: str, plugins: Registry) -> bool:
+    if name not in plugins.names("objective"):
+        return False
+    return SPREAD in plugins.find("objective", name, name).plugin.model_fields
 
 
 def offered_objectives(data: Data, settings: Settings) -> list[str]:
@@ -79,9 +90,18 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
 
 def measure_one(data: Data, settings: Settings, name: str) -> Measure:
     """What the quantity's plugin gives, once checked."""
-    plugin = objective_plugin(name, settings.objectives.get(name, {}), data.plugins)
+    options, data = settings.objectives.get(name, {}), replace(data, name=name)
+    plugin, earlier = objective_plugin(name, options, data.plugins), len(data.candidates.ranged)
     with blaming(f"the objective {name!r}"):
-        return _checked(plugin.measure(replace(data, name=name)), name, data)
+        measure = _checked(plugin.measure(data), name, data)
+    if not measure.spreads:
+        data.warnings.extend(
+            f"{place}: {name} takes the middle of each range, as if it were certain."
+            for place in data.candidates.ranged[earlier:]
+        )
+    if SPREAD in options and not _has_own_spread(name, data.plugins):
+        return with_spread(measure, options[SPREAD], data)
+    return measure
 
 
 def with_needs(data: Data, settings: Settings, given: Mapping[str, Measure]) -> dict[str, Measure]:

@@ -1,8 +1,9 @@
 """The keys of a problem file."""
 
-from typing import Literal, Self
+from contextlib import suppress
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scos_framework.registry.options import Config, Options
 
@@ -22,15 +23,29 @@ class DataSettings(Options):
     columns: dict[str, str | list[str]] = {}  # our name = the user's
 
 
+def _plain(given: object) -> object:
+    """Text that is a bare number is that number."""
+    with suppress(ValueError):
+        return float(given) if isinstance(given, str) else given
+    return given
+
+
+def _share(given: object) -> object:
+    with suppress(ValueError):
+        return float(given[:-1]) / 100 if isinstance(given, str) and given[-1:] == "%" else given
+    return given
+
+
 class Bounds(Options):
-    min: float | None = None
-    max: float | None = None
+    min: Annotated[float | str | None, BeforeValidator(_plain)] = None
+    max: Annotated[float | str | None, BeforeValidator(_plain)] = None
+    confidence: Annotated[float | None, BeforeValidator(_share)] = Field(None, gt=0, le=1)
 
     @model_validator(mode="after")
     def _some_room(self) -> Self:
         if self.min is None and self.max is None:
             raise ValueError("give min, max or both")
-        if self.min is not None and self.max is not None and self.min > self.max:
+        if isinstance(self.min, float) and isinstance(self.max, float) and self.min > self.max:
             raise ValueError(f"min {self.min:g} is above max {self.max:g}")
         return self
 

@@ -119,10 +119,19 @@ def verdict(result: Result) -> str:
 
 def limit_chances(simulation: SimulationRecord) -> list[str]:
     """A sentence for each limit, on how often it is met."""
-    return [f"It meets {bound(x)} in {share(x['chance'])} of trials." for x in simulation["limits"]]
+    return [
+        f"It meets {inequality(limit)} in {share(limit['chance'])} of trials."
+        for limit in simulation["limits"]
+    ]
 
 
 def bound(limit: LimitRecord) -> str:
+    """A limit, as in `time ≤ 40 in 90% of cases`."""
+    sure = f" in {100 * limit['confidence']:g}% of cases" if "confidence" in limit else ""
+    return inequality(limit) + sure
+
+
+def inequality(limit: LimitRecord) -> str:
     """A limit, as in `time ≤ 40`."""
     return f"{limit['name']} {'≤' if limit['side'] == 'max' else '≥'} {number(limit['bound'], 12)}"
 

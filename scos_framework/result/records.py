@@ -73,6 +73,7 @@ class LimitRecord(TypedDict):
     name: str
     side: Literal["min", "max"]
     bound: float
+    confidence: NotRequired[float]
 
 
 class LimitInConflict(LimitRecord):
@@ -130,6 +131,14 @@ class Robustness(TypedDict):
     ranges: dict[str, WeightRange]
 
 
+class Histogram(TypedDict):
+    """The share of trials in each of some equal bins from `low` to `high`."""
+
+    low: float
+    high: float
+    shares: list[float]
+
+
 class Distribution(TypedDict):
     """How one quantity turns out over the trials."""
 
@@ -138,6 +147,7 @@ class Distribution(TypedDict):
     standard_error: float
     median: float
     p90: float
+    histogram: NotRequired[Histogram]
 
 
 class LimitChance(LimitRecord):
@@ -153,6 +163,7 @@ class SimulationRecord(TypedDict):
     seed: int
     quantities: dict[str, Distribution]
     limits: list[LimitChance]
+    critical: NotRequired[Values]  # by task: the share of trials in which it is on a longest path
     notes: NotRequired[list[str]]  # on quantities that are left out
 
 
@@ -254,6 +265,8 @@ class StoredQuantity(TypedDict):
     legs: list[float] | None
     formula: NotRequired[list[StoredNode]]
     charges: NotRequired[dict[str, list[StoredNode]]]
+    spreads: NotRequired[list[list[list[float]]]]
+    leg_spreads: NotRequired[list[list[list[float]]]]
 
 
 class Snapshot(TypedDict):
@@ -265,11 +278,13 @@ class Snapshot(TypedDict):
     legs: StoredLegs
     quantities: dict[str, StoredQuantity]
     limits: list[LimitRecord]
+    chances: NotRequired[dict[str, list[float]]]
 
 
 def limit_record(limit: Limit) -> LimitRecord:
     """A limit as it is stored."""
-    return {"name": limit.name, "side": limit.side, "bound": limit.bound}
+    record = LimitRecord(name=limit.of or limit.name, side=limit.side, bound=limit.bound)
+    return {**record, "confidence": limit.confidence} if limit.confidence else record
 
 
 Part = TypeVar("Part", Robustness, SimulationRecord, Timeline)

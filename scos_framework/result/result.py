@@ -18,6 +18,7 @@ from scos_framework.result.records import (
     Snapshot,
     Unavailable,
 )
+from scos_framework.search.checking import Sampling
 from scos_framework.search.history import Generation
 from scos_framework.search.running import Status
 
@@ -64,6 +65,7 @@ class Result:
     provenance: Provenance = field(default_factory=lambda: Provenance())
     model: Snapshot | None = None
     recommendation: Recommendation | None = None
+    sampling: Sampling | None = None
 
     @property
     def best(self) -> RankedPlan:

@@ -9,6 +9,7 @@ from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import Model
 from scos_framework.model.routes import Routes
+from scos_framework.model.spread import Spread
 from scos_framework.registry.host import Registry
 from scos_framework.result.formulas import is_storable, restored, stored
 from scos_framework.result.records import Snapshot, StoredQuantity, limit_record
@@ -41,7 +42,8 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
             "to": np.searchsorted(sites, targets).tolist(),
         },
         "quantities": {n: _stored(m, model, used, routes) for n, m in measures.items()},
-        "limits": [limit_record(limit) for limit in model.limits if limit.name in measures],
+        "limits": [limit_record(x) for x in model.limits if (x.of or x.name) in measures],
+        "chances": {column: figures[used].tolist() for column, figures in model.chances.items()},
     }
 
 
@@ -65,13 +67,19 @@ def _stored(measure: Measure, model: Model, used: Ints, routes: Ints) -> StoredQ
         quantity["formula"] = stored(measure.formula, model, used)
     if measure.charges:
         quantity["charges"] = {x: stored(f, model, used) for x, f in measure.charges.items()}
+    if measure.spreads:
+        quantity["spreads"] = [spread.sizes[:, used].tolist() for spread in measure.spreads]
+    if measure.leg_spreads:
+        quantity["leg_spreads"] = [x.sizes[:, routes].tolist() for x in measure.leg_spreads]
     return quantity
 
 
 def _ends(model: Model, plans: Ints) -> Iterator[tuple[Ints, Ints]]:
     """The sites at both ends of every leg, for a few plans at a time."""
     step = 1 + LEGS_AT_ONCE // max(1, len(model.legs))
-    return (model.leg_ends(plans[start : start + step]) for start in range(0, len(plans), step))
+    return (
+        model.layout.leg_ends(plans[start : start + step]) for start in range(0, len(plans), step)
+    )
 
 
 def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
@@ -92,6 +100,11 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
                 {part: np.array(values, float) for part, values in given["parts"].items()},
                 formula=restored(given["formula"]) if "formula" in given else None,
                 charges={x: restored(nodes) for x, nodes in given.get("charges", {}).items()},
+                spreads=[Spread(np.array(sizes, float)) for sizes in given.get("spreads", [])],
+                leg_spreads=[
+                    Spread(np.pad(np.array(sizes, float), [(0, 0), (0, 2)]))
+                    for sizes in given.get("leg_spreads", [])
+                ],
             )
             for name, given in snapshot["quantities"].items()
         }
@@ -108,9 +121,10 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
             measures=measures,
             objectives=(),
             limits=tuple(Limit(**limit) for limit in snapshot["limits"]),
+            chances={x: np.array(own, float) for x, own in snapshot.get("chances", {}).items()},
         )
         if measures:
-            model.evaluate(np.array([model.sizes - 1]))
+            model.formula_values(np.array([model.sizes - 1]))
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError) as error:

@@ -16,6 +16,7 @@ from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Choice, Config, split_choice
 from scos_framework.search.algorithm import ALGORITHM, Algorithm
 from scos_framework.search.budget import Budget, Finished
+from scos_framework.search.checking import Sampling
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
 from scos_framework.search.search import Preference, Search
@@ -42,6 +43,7 @@ class Outcome:
     search: Search
     seconds: float
     interrupted: bool
+    sampling: Sampling | None
 
 
 def choose_algorithm(written: Config, override: Choice | None, plugins: Registry) -> Chosen:
@@ -122,14 +124,16 @@ def run_search(
             proved = search.best_is_proved = True
         if not proved:
             search.hurry(interrupted)
+        sampling = search.check(hurried=interrupted)
         best = search.archive.best()
-    if model.inexact:
+    unsure = {*model.truth.sampled, *model.truth.unsettled}
+    if unsure:
         search.bounds.clear()
     status: Status
     if search.archive.feasible:
-        status = "optimal" if proved and not model.inexact else "approximate"
+        status = "optimal" if proved and not unsure else "approximate"
     else:
-        limited = {limit.name for limit in model.limits}
-        search.best_is_proved &= limited.isdisjoint(model.inexact)
-        status = "infeasible" if proved and limited.isdisjoint(model.inexact) else "none-found"
-    return Outcome(status, best, search, search.budget.elapsed, interrupted)
+        limits_are_sure = unsure.isdisjoint(limit.name for limit in model.limits)
+        search.best_is_proved &= limits_are_sure
+        status = "infeasible" if proved and limits_are_sure else "none-found"
+    return Outcome(status, best, search, search.budget.elapsed, interrupted, sampling)

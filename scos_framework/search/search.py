@@ -13,11 +13,21 @@ from numpy.typing import ArrayLike
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
 from scos_framework.interrupts import deadline
+from scos_framework.model.chance.estimate import FRESH_SAMPLES
 from scos_framework.model.model import Model
+from scos_framework.pareto.thinning import thinned
 from scos_framework.registry.host import Registry
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.cache import Cache
+from scos_framework.search.checking import (
+    CHECKING_SECONDS,
+    CHECKING_SHARE,
+    Margins,
+    Sampling,
+    affordable,
+    afresh,
+)
 from scos_framework.search.conflicts import smallest_conflict
 from scos_framework.search.history import History
 from scos_framework.search.population import Keys, Population, repeats
@@ -30,6 +40,7 @@ OVERRUN, GRACE = 0.03, 0.1  # a share of the time limit, and seconds, before a s
 CLOSING_IF_INTERRUPTED = 0.7  # seconds
 FREE_CLOSING = 0.25  # seconds that closing the archive may take past a time limit
 MOST_AT_ONCE = 2**16  # plans, so that a huge batch that is cut short is not lost
+STEP_SECONDS = 0.05  # likewise, where plans are slow to evaluate
 
 
 Preference = Callable[[Population], Floats | None]
@@ -74,6 +85,11 @@ class Search:
         self._open_ended = open_ended
         self._done = 0.0
         self._bits = ranking_bits(model)
+        self._at_once = int(np.clip(STEP_SECONDS / (model.truth.seconds or 1e-9), 8, MOST_AT_ONCE))
+        self._spares = Archive(model)  # in case fresh samples put the front outside the limits
+        self._margins = None
+        if any(limit.name in model.truth.sampled for limit in model.limits):
+            self._margins = Margins(model, self.first_guesses)
 
     @property
     def fraction(self) -> float:
@@ -130,6 +146,49 @@ class Search:
 
     def _reserve(self) -> None:
         self.budget.reserve = max(0.0, self.archive.closing_seconds - FREE_CLOSING)
+        if self.model.truth.sampled:
+            self.budget.reserve += CHECKING_SHARE * (self.budget.seconds or 0)
+
+    def apart(self, model: Model, share: float) -> "Search":
+        """A search of another model, with that share of this one's budget."""
+        whole = self.budget
+        budget = Budget(
+            whole.seconds and max(0.01, min(share * whole.seconds, whole.seconds_left)),
+            whole.evaluations and max(1, int(share * whole.evaluations)),
+        )
+        seed = int(self.rng.integers(2**32))
+        return Search(
+            model, self.plugins, seed, budget, lambda _: self.report(), threads=self.threads
+        )
+
+    def check(self, hurried: bool) -> Sampling | None:
+        """Judge the archive anew on fresh samples, if any quantity is sampled."""
+        model, best = self.model, self.archive.best()
+        if not (model.truth.sampled and best):
+            return None
+        seconds = CHECKING_SHARE * self.budget.seconds if self.budget.seconds else CHECKING_SECONDS
+        batches, most = affordable(model, best.plans, 0.2 if hurried else seconds, self.rng)
+        if not self.archive.feasible:
+            best = best[best.violation.argsort(kind="stable")[:most]]
+        elif len(best) > most:
+            best = best[thinned(best.costs, most)]
+            self.notes.append(f"Kept {most:,} plans, as no more could be checked in time.")
+        size = len(best)
+        if spares := self._spares.best():
+            spares = spares[~np.isin(spares.keys, best.keys)]
+            best += spares[thinned(spares.costs, most // 4)] if len(spares) else spares
+        values, errors = afresh(model, best.plans, batches, self.rng)
+        self.archive = Archive(model)
+        self.archive.add(self.population(best.plans, values))
+        if self.archive.feasible and (front := self.archive.best()) and len(front) > size:
+            self.archive.keep(front[thinned(front.costs, size)])
+        largest = {name: float(f"{own.max():.3g}") for name, own in errors.items()}
+        return {"samples": batches * FRESH_SAMPLES, "standard_errors": largest}
+
+    def _archive(self, population: Population) -> None:
+        self.archive.add(population)
+        if self._margins:
+            self._spares.add(self._margins.safe(population))
 
     def hurry(self, interrupted: bool) -> None:
         """Shed plans, if the archive could not otherwise be closed in time."""
@@ -214,8 +273,8 @@ class Search:
 
         The search ends here when the budget is spent, or when every plan has been seen.
         """
-        if len(plans) > MOST_AT_ONCE:
-            pieces = np.array_split(plans, math.ceil(len(plans) / MOST_AT_ONCE))
+        if len(plans) > self._at_once:
+            pieces = np.array_split(plans, math.ceil(len(plans) / self._at_once))
             return Population.join([self.evaluate(piece, novel=novel) for piece in pieces])
         plans, keys, stale = self._nudged(plans, NUDGES * novel)
         if not len(stale):
@@ -234,7 +293,7 @@ class Search:
         if cut := len(plans) > room:
             plans, keys = plans[: int(room)], keys[: int(room)]
         fresh = self._population(plans, self.model.evaluate(plans), keys)
-        self.archive.add(fresh)
+        self._archive(fresh)
         self._cache.store(keys, fresh.figures)
         budget.spent += len(plans)
         if budget.seconds:
@@ -248,7 +307,7 @@ class Search:
         """Archive plans that were derived and not searched for, at no cost to the budget."""
         plans = checked_plans(plans, self.model.sizes, "the algorithm")
         population = self.population(plans, self.model.evaluate(plans))
-        self.archive.add(population)
+        self._archive(population)
         return population
 
     def population(self, plans: Ints, values: Floats) -> Population:

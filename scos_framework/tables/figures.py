@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scos_framework.arrays import Floats
-from scos_framework.tables.numerals import MARKS, Cell, Numeral, read_numeral, read_plain
+from scos_framework.tables.numerals import MARKS, Cell, Numeral, ends_of, read_numeral, read_plain
 from scos_framework.tables.units import is_single_money, known_unit, ratio
 
 Fault = Callable[[Cell, str], None]
@@ -22,14 +22,35 @@ class DecimalRule:
     point_is_usual: bool
 
 
-def read_figures(
+def read_ranges(
     cells: Sequence[Cell], unit: str, rule: DecimalRule, fault: Fault, *, rate: bool, blank: bool
 ) -> tuple[Floats, str]:
-    """The numbers, with NaN for empty cells, and their unit. `unit` is the header's."""
+    """The numbers as (1, cells); or if any cell is a range, the low and high ends as (2, cells).
+
+    Empty cells give NaN. `unit` is the header's, and the column's own is returned.
+    """
     if plain := read_plain(cells):
         values, mark, certain = plain
         if not mark or _mark(rule, {mark} if certain else set(), mark == ".") == mark:
-            return values, unit
+            return values[None], unit
+    ranges = {cell: ends for cell in dict.fromkeys(cells) if (ends := ends_of(cell))}
+
+    def blame(piece: Cell, cause: str) -> None:
+        for cell in (piece, *(whole for whole, ends in ranges.items() if piece in ends)):
+            fault(cell, cause)
+
+    sides = range(2 if ranges else 1)
+    pieces = [ranges[cell][side] if cell in ranges else cell for side in sides for cell in cells]
+    values, unit = _read_figures(pieces, unit, rule, blame, rate=rate, blank=blank)
+    values = values.reshape(len(sides), -1)
+    for row in np.flatnonzero(values[0] > values[-1]).tolist():
+        fault(cells[row], "is a range that runs from high to low")
+    return values, unit
+
+
+def _read_figures(
+    cells: Sequence[Cell], unit: str, rule: DecimalRule, fault: Fault, *, rate: bool, blank: bool
+) -> tuple[Floats, str]:
     numerals = {cell: read_numeral(cell) for cell in dict.fromkeys(cells)}
     found = {cell: numeral for cell, numeral in numerals.items() if numeral}
     for cell in numerals:

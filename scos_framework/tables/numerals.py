@@ -27,6 +27,7 @@ _VALID = {
     for mark, other in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_DASH = re.compile(r"[-–—~…]|\.\.+|\b(?:to|bis)\b", re.IGNORECASE)
 _PLAIN = b"-+0123456789.,eE\n"
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’\uff05", "--   '%")
 _LOOKALIKES |= {0xFF00 + code - 0x20: code for code in b"0123456789.,+-"}  # full-width forms
@@ -83,9 +84,23 @@ def read_numeral(cell: object) -> Numeral | None:
     return None if point is None and comma is None else Numeral(point, comma, unit)
 
 
+def ends_of(cell: object) -> tuple[str, str] | None:
+    """The ends of a range such as `2-3 weeks` or `€10 to 12`, each with its unit."""
+    if not isinstance(cell, str) or len(cell) > LONGEST_NUMERAL:
+        return None
+    for dash in _DASH.finditer(cell, 1):
+        low, high = cell[: dash.start()].strip(), cell[dash.end() :].strip()
+        if (one := read_numeral(low)) and (other := read_numeral(high)) and not read_numeral(cell):
+            unit = other.unit or one.unit
+            return str(with_unit(low, unit)), str(with_unit(high, unit))
+    return None
+
+
 def with_unit(cell: Cell, unit: str) -> Cell:
     """The cell with a unit, if it is a number that has none."""
     numeral = read_numeral(cell)
+    if unit and not numeral and (ends := ends_of(cell)):
+        return " to ".join(str(with_unit(end, unit)) for end in ends)
     if not unit or numeral is None or numeral.unit or isinstance(cell, Amount):
         return cell
     return f"{cell} {unit}" if isinstance(cell, str) else Amount(float(cell), unit)

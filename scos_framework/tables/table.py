@@ -11,7 +11,7 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
-from scos_framework.tables.figures import DecimalRule, read_figures
+from scos_framework.tables.figures import DecimalRule, read_ranges
 from scos_framework.tables.headers import (
     SYNONYMS,
     as_text,
@@ -21,7 +21,7 @@ from scos_framework.tables.headers import (
     split_header,
 )
 from scos_framework.tables.leg_lines import Lines
-from scos_framework.tables.numerals import Amount, Cell, clues_in, read_numeral, with_unit
+from scos_framework.tables.numerals import Amount, Cell, clues_in, ends_of, read_numeral, with_unit
 from scos_framework.tables.units import known_unit, ratio
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
@@ -35,6 +35,7 @@ class Column:
     values: Floats
     unit: str
     place: str
+    widths: Floats | None = None  # of any ranges, such as "2-3", whose values are their middles
 
     def to(self, unit: str) -> Floats:
         """The numbers in another unit."""
@@ -70,13 +71,14 @@ class Table:
     decimal: str | None = None
     point_is_usual: bool = True
     warnings: list[str] = field(default_factory=list)
+    ranged: list[str] = field(default_factory=list)  # the place of each read that met ranges
     _sought: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, source: str, data: Any) -> "Table":
         """A table from a list of rows, a mapping of columns, or a pandas DataFrame."""
         if isinstance(data, Table):
-            return replace(data, warnings=list(data.warnings), _sought=set())
+            return replace(data, warnings=list(data.warnings), ranged=[], _sought=set())
         if hasattr(data, "to_dict"):
             data = data.to_dict("list")
         try:
@@ -124,7 +126,7 @@ class Table:
         raw = self._with_row_units(self.cells(name))
         causes: dict[Cell, str] = {}
         rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
-        values, unit = read_figures(
+        ends, unit = read_ranges(
             raw.cells, raw.unit, rule, causes.__setitem__, rate=rate, blank=blank
         )
         faults = Faults()
@@ -133,16 +135,20 @@ class Table:
             for row in islice(rows, MOST_FAULTS_SHOWN + 1):
                 faults.append(self.fault(row, name, causes[raw.cells[row]]))
         if rate:
-            values, unit = self._as_fractions(raw, values) if unit == "%" else values, ""
+            ends, unit = self._as_fractions(raw, ends) if unit == "%" else ends, ""
             with faults.gathering():
                 cause = "is no rate from 0 to 1; mark a percentage with % in the cell or the header"
-                self.refuse(name, (values < 0) | (values > 1), cause)
+                self.refuse(name, (ends[0] < 0) | (ends[-1] > 1), cause)
         if minimum is not None:
             with faults.gathering():
                 cause = f"is less than {minimum:g}" if minimum else "is negative"
-                self.refuse(name, values < minimum, cause)
+                self.refuse(name, ends[0] < minimum, cause)
         faults.raise_any()
-        return Column(values, unit, f"{self.source}, column {raw.header!r}")
+        place = f"{self.source}, column {raw.header!r}"
+        if len(ends) == 1:
+            return Column(ends[0], unit, place)
+        self.ranged.append(place)
+        return Column(ends.mean(axis=0), unit, place, np.nan_to_num(ends[1] - ends[0]))
 
     def truths(self, name: str) -> Mask:
         """A column of yes and no, Y and N, true and false, 1 and 0, or x and empty."""
@@ -182,7 +188,7 @@ class Table:
     def is_numeric(self, name: str) -> bool:
         """Whether most of a column's first cells are numbers."""
         cells = [cell for cell in self._matches(name, note=False)[0].cells[:200] if cell != ""]
-        return 2 * sum(read_numeral(cell) is not None for cell in cells) > len(cells)
+        return 2 * sum(bool(read_numeral(x) or ends_of(x)) for x in cells) > len(cells)
 
     def expect(self, names: Iterable[str]) -> None:
         """Say which columns will be read, so that they count as clues to the decimal mark."""
@@ -260,7 +266,7 @@ class Table:
         marked = np.array([isinstance(x, str | Amount) and "%" in str(x) for x in raw.cells], bool)
         if marked.any() or (values > 1).any():
             cause = "could be a fraction or a percentage; write it with %"
-            self.refuse(raw.header, ~marked & (values > 0) & (values <= 1), cause)
+            self.refuse(raw.header, ~marked & (values[-1] > 0) & (values[-1] <= 1), cause)
             return values / 100
         self.warnings.append(
             f"{self.source}: no figure under {raw.header!r} is above 1, so 0.9 is taken as 90%."

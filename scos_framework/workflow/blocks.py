@@ -116,15 +116,17 @@ def _block(spec: object, plugins: Registry, place: str, depth: int) -> Block:
     with blaming(f"{place}: the structure {kind!r}"):
         try:
             structure.check(tasks)
+            skip = structure.skip(list(map(skip_of, parts)))
         except ValueError as error:
             raise InputError(f"{inside}: {error}") from None
-        skip = structure.skip(list(map(skip_of, parts)))
     return Block(kind, structure, parts, place, float(skip))
 
 
 def _kind(spec: Mapping[str, object], plugins: Registry, place: str) -> str:
     known = plugins.names("structure")
     kinds = [key for key in spec if key in known]
+    if len(kinds) > 1:  # an option of a user's structure may have the name of a later built-in
+        kinds = [key for key in kinds if key not in defaults.YIELDING]
     if len(kinds) > 1:
         raise InputError(f"{place}: one table holds both {kinds[0]!r} and {kinds[1]!r}; nest them")
     if not kinds:

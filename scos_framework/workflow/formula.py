@@ -5,7 +5,7 @@ batches of plans, and read by solvers that want to see the structure.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from numbers import Real
 from typing import NamedTuple
@@ -49,7 +49,15 @@ class Quantity:
     name: str
 
 
-Leaf = Run | Leg | Chosen | Quantity
+@dataclass(frozen=True)
+class Chance:
+    """A column's figure, from 0 to 1, for the candidate chosen for a task."""
+
+    column: str
+    task: str
+
+
+Leaf = Run | Leg | Chosen | Quantity | Chance
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -209,6 +217,20 @@ def _walk(formula: Formula) -> list[Formula]:
         else:
             done[stack.pop()[0]] = None
     return list(done)
+
+
+def substituted(formula: Formula, new: Callable[[Leaf], Formula | float]) -> Formula:
+    """The formula with something else in the place of each leaf."""
+    made: dict[Formula, Formula] = {}
+    for node in in_order(formula):
+        if isinstance(node, Leaf):
+            made[node] = _as_formula(new(node))
+        elif isinstance(node, Fold) and node.operation is np.add:
+            terms = [node.start, *(made[term] for term in node.terms)]
+            made[node] = add(terms, [1, *node.weights], averaged=node.averaged)
+        else:
+            made[node] = replace(node, terms=tuple(made[term] for term in node.terms))
+    return made[formula]
 
 
 def combine(node: Fold | Call, values: Sequence[Value]) -> Value:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
-from scos_framework.workflow.formula import Formula, Leg, add
+from scos_framework.workflow.formula import Formula, Leg, Run, add, multiply
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,7 @@ class Step(NamedTuple):
     name: str
     skip: float  # the chance that none of its tasks runs
     run_taken: Callable[[Goods], Passage]  # its passage, given that it is not skipped
+    chance: Callable[[str], Formula] = Run  # a column's product over its chosen candidates
 
     def run(self, inbound: Goods) -> Passage:
         """Its passage, on which the goods go straight through whenever it is skipped."""
@@ -82,8 +84,29 @@ def all_of(passages: Sequence[Passage], weights: Sequence[float] | None = None) 
     )
 
 
-def one_of(passages: Sequence[Passage], chances: Sequence[float]) -> Passage:
-    """One of the passages, with odds in proportion to `chances`."""
+def one_of(passages: Sequence[Passage], chances: Sequence[float | Formula]) -> Passage:
+    """One of the passages, with odds in proportion to `chances`.
+
+    Chances that depend on the plan are formulas, and must add up to 1.
+    """
+    odds = [chance for chance in chances if not isinstance(chance, Formula)]
+    if len(odds) == len(chances):
+        return _by_odds(passages, odds)
+
+    def expected(terms: Sequence[Formula]) -> Formula:
+        pairs = zip(chances, terms, strict=True)
+        return add([multiply(pair) for pair in pairs if not _is_zero(pair[1])], averaged=True)
+
+    leaving = joined(expected, [Passage(add([]), passage.outbound) for passage in passages])
+    return Passage(expected([passage.spent for passage in passages]), leaving.outbound)
+
+
+def _is_zero(formula: Formula) -> bool:
+    whole = add([formula])
+    return not (whole.terms or whole.start)
+
+
+def _by_odds(passages: Sequence[Passage], chances: Sequence[float]) -> Passage:
     possible = [passage for passage, chance in zip(passages, chances, strict=True) if chance]
     if len(possible) == 1:
         return possible[0]
@@ -95,6 +118,25 @@ def one_of(passages: Sequence[Passage], chances: Sequence[float]) -> Passage:
 def joined(combine: Callable[[list[Formula]], Formula], passages: Sequence[Passage]) -> Passage:
     """Passages side by side, whose arrivals at the next task `combine` makes into one."""
     return Passage(add([]), Goods(((_Join(combine, tuple(passages)), 1.0),)))
+
+
+def join_in(
+    duration: Callable[[list[Step], Goods], Passage], parts: int
+) -> Callable[[list[Formula]], Formula] | None:
+    """The `combine` of a structure's duration, if all that it does is to join its parts."""
+    inbound = Goods(((None, 1.0),))
+    passages = [Passage(Run(str(n)), Goods(((str(n), 1.0),))) for n in range(parts)]
+    given: list[Goods] = []
+
+    def run(passage: Passage, goods: Goods) -> Passage:
+        given.append(goods)
+        return passage
+
+    spent, outbound = duration([Step("", 0, partial(run, x)) for x in passages], inbound)
+    [(join, share), *others] = outbound.sources
+    if others or share != 1 or not isinstance(join, _Join) or not _is_zero(spent):
+        return None
+    return join.combine if list(join.passages) == passages and set(given) == {inbound} else None
 
 
 def in_series(steps: Sequence[Step], inbound: Goods) -> Passage:

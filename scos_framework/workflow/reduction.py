@@ -6,7 +6,7 @@ from functools import partial
 from scos_framework.errors import InputError, blaming
 from scos_framework.registry.kinds import overrides
 from scos_framework.workflow.blocks import Block, Part, skip_of, tasks_of
-from scos_framework.workflow.formula import Formula, Run, add
+from scos_framework.workflow.formula import Chance, Formula, Run, add, substituted
 from scos_framework.workflow.passage import Goods, Passage, Step
 from scos_framework.workflow.structure import Structure
 
@@ -26,12 +26,20 @@ def reduce_product(part: Part) -> Formula:
     return formula
 
 
-def reduce_flow(root: Block, aggregate: str) -> Formula:
-    """The formula for `total` or `duration`, from the demander and back."""
+def reduce_chance(part: Part, column: str) -> Formula:
+    """A part's `product` of a column of chances."""
+    product = reduce_product(part)
+    return substituted(product, lambda x: Chance(column, x.task) if isinstance(x, Run) else x)
+
+
+def reduce_flow(
+    root: Part, aggregate: str, before: str | None = None, after: str | None = None
+) -> Formula:
+    """The formula for `total` or `duration`, from one task to another. None is the demander."""
     reduction = _Reduction(aggregate, MOST_TERMS + 4 * TERMS_PER_RUN * len(list(tasks_of(root))))
-    passage = reduction.step(root).run(Goods(((None, 1.0),)))
+    passage = reduction.step(root).run(Goods(((before, 1.0),)))
     with blaming("workflow: a structure"):  # joins are worked out only now
-        return passage.to(None)
+        return passage.to(after)
 
 
 def _method(block: Block, aggregate: str) -> Callable[..., object]:
@@ -49,7 +57,7 @@ class _Reduction:
 
     def step(self, part: Part) -> Step:
         name = part if isinstance(part, str) else part.kind
-        return Step(name, skip_of(part), partial(self.run, part))
+        return Step(name, skip_of(part), partial(self.run, part), partial(reduce_chance, part))
 
     def run(self, part: Part, inbound: Goods) -> Passage:
         if (part, inbound) not in self.known:

@@ -25,7 +25,7 @@ class Structure(Plugin):
         raise NotImplementedError
 
     def simulate(self, parts: list[Play], trials: Trials) -> Trials:
-        """Take the trials through the parts. By default, there is no simulation or timeline."""
+        """Take the trials through the parts. Needless if `duration` only joins the parts."""
         raise NotImplementedError
 
     def check(self, tasks: list[list[str]]) -> None:

@@ -1,5 +1,7 @@
 """What can be told of a formula by looking at it."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from scos_framework.workflow.formula import (
@@ -45,15 +47,17 @@ def magnitude(formula: Formula) -> Formula:
     return sizes[formula]
 
 
-def takes_mean_too_early(formula: Formula) -> bool:
-    """Whether anything but a sum is applied to a mean, which gives no true expectation."""
-    return any(
-        is_averaged(node) and not (isinstance(node, Fold) and node.operation is np.add)
-        for node in in_order(formula)
-    )
+def takes_mean_too_early(formula: Formula, uncertain: Container[Formula] = ()) -> bool:
+    """Whether a mean goes through anything but sums and fixed factors, and so stops being one.
 
-
-def only_maxima(formula: Formula) -> bool:
-    """Whether it is all sums and maxima, for which a mean taken too early can only be too low."""
-    inner = (node for node in in_order(formula) if isinstance(node, Fold | Call))
-    return all(isinstance(node, Fold) and node.operation in (np.add, np.maximum) for node in inner)
+    `uncertain` holds the leaves whose figures are themselves means.
+    """
+    means: set[Formula] = set()
+    for node in in_order(formula):
+        count = sum(term in means for term in getattr(node, "terms", ()))
+        operation = getattr(node, "operation", None)
+        if count > (operation is np.multiply) and operation is not np.add:
+            return True
+        if count or is_averaged(node) or node in uncertain:
+            means.add(node)
+    return False

@@ -1,29 +1,24 @@
-"""What a structure simulates with: many trials of one plan, on their way through the workflow."""
+"""What a structure simulates with: many trials, on their way through the workflow."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints, Mask
+from scos_framework.arrays import Ints, Mask
+from scos_framework.workflow.dice import Dice
+from scos_framework.workflow.formula import Formula
 
-MOST_RUNS = 2000
-TOO_LONG = f"it unrolls to more than {MOST_RUNS:,} steps"
-
-Finishes = dict[str | None, Floats]
-"""When each last task finished, as (durations, trials); -inf in trials where it is not one."""
-
-
-class CannotSimulate(BaseException):
-    """Says why. It passes through structures' code unblamed."""
+Sources = dict["int | Meeting", Mask]
+"""Where goods wait to leave, and in which trials. A number is that of a visit to a task."""
 
 
-@dataclass
-class Dice:
-    """Settles chances. With no `rng`, each comes out the likeliest way."""
+@dataclass(frozen=True, eq=False)
+class Meeting:
+    """Branches whose arrivals at the next task `combine` makes into one."""
 
-    rng: np.random.Generator | None
-    used: bool = False  # whether any chance was settled
+    combine: Callable[[list[Formula]], Formula]
+    branches: tuple[Sources, ...]
 
 
 @dataclass(frozen=True)
@@ -33,47 +28,50 @@ class Trials:
     dice: Dice
     active: Mask  # the trials that come this way
     runs: Ints  # a count that rises whenever a task runs
-    finishes: Finishes
+    sources: Sources
 
     def where(self, condition: Mask) -> "Trials":
         """The trials for which `condition` holds."""
         return replace(self, active=self.active & condition)
 
-    def choose(self, chances: Sequence[float]) -> list["Trials"]:
-        """The trials split at random into one lot for each chance."""
-        self.dice.used |= max(chances) < 1
-        drawn: Ints = np.array(np.argmax(chances))
-        if rng := self.dice.rng:
-            drawn = rng.choice(len(chances), len(self.active), p=np.divide(chances, sum(chances)))
+    def choose(self, chances: Sequence[float | Formula]) -> list["Trials"]:
+        """The trials split by chance, into one lot for each of `chances`."""
+        drawn = self.dice.choose(chances, self.active)
         return [self.where(drawn == number) for number in range(len(chances))]
 
     def passes(self, repeat: float) -> Ints:
         """For each trial, how often something runs that runs again with the chance `repeat`."""
-        self.dice.used |= repeat > 0
-        if rng := self.dice.rng:
-            passes = rng.geometric(1 - repeat, len(self.active)) * self.active
-            if passes.max() > MOST_RUNS:
-                raise CannotSimulate(TOO_LONG)
-            return passes
-        return round(1 / (1 - repeat)) * self.active.astype(int)
+        return self.dice.passes(repeat, self.active)
 
     def after(self, branches: Sequence["Trials"]) -> "Trials":
         """These trials once the branches have ended. Where none ran a task, nothing changes."""
         runs = self.runs
-        finishes: Finishes = {}
+        sources: Sources = {}
         for branch in branches:
             ran = branch.active & (branch.runs > self.runs)
             runs = np.where(ran, np.maximum(runs, branch.runs), runs)
-            _overlay(finishes, branch.finishes, ran)
-        _overlay(finishes, self.finishes, runs == self.runs)
-        return replace(self, runs=runs, finishes=finishes)
+            _overlay(sources, branch.sources, ran)
+        _overlay(sources, self.sources, runs == self.runs)
+        return replace(self, runs=runs, sources=sources)
 
 
-Play = Callable[[Trials], Trials]
-"""Takes trials through one part of a structure."""
+@dataclass(frozen=True)
+class Play:
+    """Call it to take trials through one part of a structure."""
+
+    run: Callable[[Trials], Trials]
+    chance: Callable[[str], Formula]  # a column's product over the part's chosen candidates
+
+    def __call__(self, trials: Trials) -> Trials:
+        return self.run(trials)
 
 
-def _overlay(finishes: Finishes, more: Finishes, where: Mask) -> None:
-    for task, finish in more.items():
-        if (present := where & (finish[0] > -np.inf)).any():
-            finishes[task] = np.where(present, finish, finishes.get(task, -np.inf))
+def within(sources: Sources, trials: Mask) -> Sources:
+    """The sources of some of the trials."""
+    narrowed = ((source, present & trials) for source, present in sources.items())
+    return {source: present for source, present in narrowed if present.any()}
+
+
+def _overlay(sources: Sources, more: Sources, where: Mask) -> None:
+    for source, present in within(more, where).items():
+        sources[source] = present | sources[source] if source in sources else present

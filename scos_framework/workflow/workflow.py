@@ -1,6 +1,6 @@
 """A workflow: its tasks, its graph, and the formula that each aggregate reduces to."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeGuard
 
@@ -12,7 +12,9 @@ from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
 from scos_framework.workflow.formula import (
+    Chance,
     Formula,
+    Leaf,
     Leg,
     Run,
     add,
@@ -21,6 +23,7 @@ from scos_framework.workflow.formula import (
     is_averaged,
     maximum,
     minimum,
+    substituted,
 )
 from scos_framework.workflow.reduction import reduce_flow, reduce_product
 
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
 
 AGGREGATES = ("total", "duration", "product", "mean", "min", "max")
 AGGREGATES_WITH_LEGS = ("total", "duration")
+USUAL_CHANCE = 0.9  # stands in where a chance depends on the plan, and there is none
 
 
 class Workflow:
@@ -100,23 +104,43 @@ class Workflow:
         return self._formulas[aggregate]
 
     @cached_property
-    def runs(self) -> Floats:
+    def chances(self) -> list[Chance]:
+        """The figures of candidates that decide which tasks run."""
+        return [node for node in in_order(self.formula("total")) if isinstance(node, Chance)]
+
+    def runs_given(self, chance_of: Callable[[Chance], float]) -> Floats:
         """How often each task is expected to run."""
         total = add([self.formula("total")])
         weights = dict(zip(total.terms, total.weights, strict=True))
         if all(isinstance(term, Run | Leg) for term in weights):
             return np.array([weights.get(Run(task), 0.0) for task in self.tasks])
-        alone: dict[Formula, Floats] = dict(
-            zip(map(Run, self.tasks), np.eye(len(self.tasks)), strict=True)
-        )
+        alone: dict[Formula, Floats | float] = {x: chance_of(x) for x in self.chances}
+        alone.update(zip(map(Run, self.tasks), np.eye(len(self.tasks)), strict=True))
         return np.asarray(compute(in_order(total), lambda leaf: alone.get(leaf, 0.0))[total])
 
     @cached_property
+    def runs(self) -> Floats:
+        """`runs_given`, for a usual plan."""
+        return self.runs_given(lambda _: USUAL_CHANCE)
+
+    def run_count(self, tasks: Container[str]) -> Formula:
+        """The expected number of runs of these tasks, as a formula in `chances`."""
+
+        def counted(leaf: Leaf) -> Formula | float:
+            is_counted = isinstance(leaf, Run) and leaf.task in tasks
+            return leaf if isinstance(leaf, Chance) else float(is_counted)
+
+        return substituted(self.formula("total"), counted)
+
+    @cached_property
     def expected_runs(self) -> float:
-        """How many task runs there are, on average."""
+        """How many task runs there are on average, in a usual plan."""
+
+        def counted(leaf: Leaf) -> float:
+            return USUAL_CHANCE if isinstance(leaf, Chance) else float(isinstance(leaf, Run))
+
         total = self.formula("total")
-        values = compute(in_order(total), lambda leaf: float(isinstance(leaf, Run)))
-        return float(np.sum(values[total]))
+        return float(np.sum(compute(in_order(total), counted)[total]))
 
     def _mean(self) -> Formula:
         if not self.expected_runs > 0:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import scos_framework as scos
-from scos_framework.analysis.simulation import Simulation
+from scos_framework.analysis.simulation import distributions, played
 from tests import oracle
 from tests.helpers import small
 
@@ -24,18 +24,15 @@ def times(workflow, **figures):
 def test_the_simulation_matches_closed_forms():
     choice = {"selective": ["a", "b"], "probabilities": [0.5, 0.5]}
     problem = small(
-        **times([{"parallel": [choice, "c"]}], a=2, b=10, c=6), limits={"time": {"max": 7}}
+        **times([{"parallel": [choice, "c"]}], a=2, b=10, c=6), limits={"time": {"max": 9}}
     )
     result = scos.solve(problem)
-    assert result.best.values == {"time": 6}
+    assert result.best.values == {"time": 8}
+    assert result.simulation["critical"] == {"a": 0, "b": 0.5, "c": 0.5}
     assert result.simulation["quantities"]["time"]["mean"] == pytest.approx(8, abs=0.05)
     assert result.simulation["quantities"]["time"]["p90"] == 10
     assert result.simulation["limits"][0]["chance"] == pytest.approx(0.5, abs=0.012)
-    assert (
-        scos.solve(problem).simulation
-        == result.simulation
-        != scos.solve(problem, seed=1).simulation
-    )
+    assert scos.solve(problem).simulation == result.simulation
     time = scos.solve(small(**times([{"loop": ["a"], "repeat": 0.6}], a=1))).simulation[
         "quantities"
     ]["time"]
@@ -51,7 +48,8 @@ def test_the_simulation_agrees_with_unrolling(seed):
     rows, transport = oracle.random_tables(rng, tasks, 1)
     settings = {"optimise": list(AGGREGATES), "objectives": {"success": {"aggregate": "product"}}}
     model = scos.Problem(rows, transport, workflow=workflow, **settings).model
-    played = Simulation(model, np.zeros(4, int), np.random.default_rng(seed), 5000)
+    plan = np.zeros(4, int)
+    _, outcomes = distributions(model, plan, played(model, plan, seed))
     ways, row_of = oracle.outcomes(workflow), {row["task"]: row for row in rows}
     routes = {(row["from"], row["to"]): row for row in transport}
     for name, aggregate in AGGREGATES.items():
@@ -61,7 +59,7 @@ def test_the_simulation_agrees_with_unrolling(seed):
             return routes.get(sites, {}).get(name, 0)
 
         truth = oracle.expected(ways, aggregate, lambda task, name=name: row_of[task][name], leg)
-        values = played.values[name]
+        values = outcomes[name]
         assert values.mean() == pytest.approx(truth, abs=5 * values.std() / 5000**0.5 + 1e-9)
 
 
@@ -77,12 +75,3 @@ def test_the_timeline_marks_the_critical_path():
         ("c", 6, True),
         ("d", 11, True),
     ]
-
-
-def test_an_understated_time_proves_nothing_about_its_limit():
-    choice = {"selective": ["a", "b"], "probabilities": [0.5, 0.5]}
-    problem = small(
-        **times([{"parallel": [choice, "c"]}], a=2, b=10, c=6), limits={"time": {"min": 7}}
-    )
-    result = scos.solve(problem)
-    assert (result.status, result.conflict["proved"]) == ("none-found", False)

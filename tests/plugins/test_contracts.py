@@ -18,6 +18,7 @@ JUDGED = {"judgements": {"time > cost": 2, "time > reliability": 3, "cost > reli
 OPTIONS = {
     "column": {"column": "platform_cost"},
     "selective": {"probabilities": [0.3, 0.7]},
+    "fallback": {"by": "reliability"},
     "loop": {"repeat": 0.3},
     "network": {"predecessors": {"t1": [], "t2": ["t1"]}},
     "prices": {"prices": {"time": 2}},

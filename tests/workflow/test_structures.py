@@ -38,14 +38,13 @@ def test_hand_checks(middle, time):
     assert not problem.warnings
 
 
-def test_a_mean_before_a_maximum_is_flagged_and_never_optimal():
+def test_a_mean_before_a_maximum_does_not_understate_the_time():
     choice = {"selective": ["f", "g"], "probabilities": [0.5, 0.5]}
     workflow = [{"loop": [{"parallel": ["b", "c"]}, "e", choice], "count": 2}]
     problem, value = one_plan(workflow, {}, {"fb": 10, "gc": 10}, data={"missing_routes": "free"})
     result = scos.solve(problem)
-    assert value == 5
-    assert "mean is then taken before a maximum" in result.warnings[0]
-    assert result.status == "approximate"
+    assert value == 10
+    assert (result.status, result.warnings) == ("optimal", [])
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -11,6 +11,7 @@ from scos_plugins.algorithms.solver import Allowance, Solver, attempt, first_wil
 DEFAULT_SECONDS = 10.0
 PROVING_SHARE = 0.7
 BRIEF_SHARE = 0.1  # where HiGHS is likely to do better
+LISTING_SHARE = 0.4
 LISTED_PER_SECOND = 20_000
 
 
@@ -25,7 +26,9 @@ class Auto(Algorithm):
         if not budget.is_set:
             budget.seconds = DEFAULT_SECONDS
         seconds = budget.seconds or DEFAULT_SECONDS
-        listing = Listing(min(LISTED_PER_SECOND * seconds, budget.evaluations_left))
+        listing = Listing(
+            min(LISTED_PER_SECOND * seconds, budget.evaluations_left), LISTING_SHARE * seconds
+        )
         allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
         mip, shape = MixedInteger(), Shape.of(search.model)
         with search.time_limit():

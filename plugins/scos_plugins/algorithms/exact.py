@@ -12,6 +12,7 @@ from scos_plugins.algorithms.solver import Allowance, Solver, attempt
 
 PROVING_SHARE = 0.8
 BRIEF_SECONDS = 1.0  # for the dynamic programme, where HiGHS is likely to do better
+LISTING_SECONDS = 120  # the most, where each plan is worked out over many outcomes
 QUICKLY_LISTED = 100_000
 FALLBACK_SECONDS = 3.0
 FALLBACK_PLANS = 2000
@@ -29,6 +30,8 @@ class Exact(Algorithm):
     )
 
     def declines(self, model: Model) -> str | None:
+        if model.inexact:  # the formulas can still guide a search
+            model = model.guide(model.limits)
         reasons = []
         for solver in (DynamicProgramme(), Listing(self.most_listed), MixedInteger()):
             if not (reason := solver.declines(model)):
@@ -44,7 +47,7 @@ class Exact(Algorithm):
                 if attempt(solver, search, allowance):
                     mip.explain(search, replace(allowance, seconds=budget.seconds or math.inf))
                     return True
-        if not tried:
+        if not (tried or search.model.inexact):
             raise InputError("evaluations: too few for exact to list every plan. Use auto.")
         if not budget.is_set:
             budget.seconds = budget.elapsed + FALLBACK_SECONDS
@@ -57,8 +60,10 @@ class Exact(Algorithm):
         seconds = PROVING_SHARE * (budget.seconds or math.inf)
         whole = Allowance(seconds, self.memory_mb, by_clock=True, hasty=False)
         shape = Shape.of(model)
-        listing = Listing(min(self.most_listed, budget.evaluations_left))
-        if model.is_coupled:
+        listing = Listing(
+            min(self.most_listed, budget.evaluations_left), min(seconds, LISTING_SECONDS)
+        )
+        if model.is_coupled and not model.inexact:
             yield Listing(min(QUICKLY_LISTED, listing.most)), whole
         if programme.declines(model):
             yield from (

@@ -1,6 +1,7 @@
 import math
 
 from scos_framework.plugin import Algorithm, Field, Model, Search
+from scos_plugins.algorithms.guided import search_by_guide
 from scos_plugins.algorithms.mip.proof import MixedInteger
 from scos_plugins.algorithms.mip.shift import effort_until
 from scos_plugins.algorithms.recommending import Recommender
@@ -19,9 +20,12 @@ class Milp(Algorithm):
     )
 
     def declines(self, model: Model) -> str | None:
-        return MixedInteger().declines(model)
+        return MixedInteger().declines(model.guide(model.limits) if model.inexact else model)
 
     def run(self, search: Search) -> bool:
+        if search.model.inexact:
+            search_by_guide(search, lambda guide, _: self.run(guide), PROVING_SHARE)
+            return False
         budget, model, mip = search.budget, search.model, MixedInteger(self.gap)
         seconds = budget.seconds or SECONDS_PER_EVALUATION * budget.evaluations_left
         is_single = len(model.objectives) == 1

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from scos_framework.plugin import Search, held
+from scos_plugins.algorithms.guided import search_by_guide
 from scos_plugins.algorithms.heuristics import Heuristics
 from scos_plugins.algorithms.mip.ends import start_ends
 from scos_plugins.algorithms.mip.epsilon import whole_front
@@ -18,11 +19,13 @@ from scos_plugins.algorithms.mip.shift import effort_until, shift_of
 from scos_plugins.algorithms.recommending import Recommender
 from scos_plugins.algorithms.shape import Shape
 from scos_plugins.algorithms.solver import forget_failures
+from scos_plugins.algorithms.weighted.front import fill_gaps
 
 FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommendation
 LAST_CLAIM = 0.3  # and for those at the end
 ERRATIC_CLAIM = 0.22  # where branching decides how long they take
 SOLVES_AT_THE_END = 2.5
+GUIDE_SHARE = 0.35  # where formulas are only a guide
 LEVELS_PER_SECOND = 20  # of relaxing and repairing, where no clock decides
 
 
@@ -52,6 +55,11 @@ class Portfolio:
 
     def _search(self) -> bool:
         search, model = self.search, self.search.model
+        if model.inexact:
+            search_by_guide(search, self._run_guide, GUIDE_SHARE)
+            with search.until(self._until()):
+                fill_gaps(search, self.size)
+            return False
         heuristics = Heuristics(search, self.size, self.seconds)
         heuristics.begin()
         open_ends = self._ends_by_path()
@@ -71,6 +79,9 @@ class Portfolio:
         with self._ends_meanwhile(formulation, open_ends), search.until(self._until()):
             heuristics.run()
         return False
+
+    def _run_guide(self, guide: Search, share: float) -> None:
+        Portfolio(guide, MixedInteger(), self.size, share * self.seconds).run()
 
     def _ends_by_path(self) -> list[int]:
         """Find each objective's best plan by a shortest path. Gives those that it leaves open."""

@@ -10,8 +10,8 @@ from scos_framework.plugin import (
     Floats,
     InputError,
     Weighting,
+    amount_of,
 )
-from scos_plugins.amounts import amount_of
 
 PER = re.compile(r"\s*(?:\bper\b|/|\ban?\b)\s*")
 MONEY = ("cost", "price")

@@ -1,6 +1,7 @@
 """Figures that are quoted whole, in parts, or both."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from scos_framework.plugin import (
     Measure,
     Objective,
     Sense,
+    Spread,
     Table,
 )
 
@@ -50,7 +52,10 @@ class Quoted(Objective):
         unit = data.common_unit(self.unit, columns)
         shares = {part: column.to(unit) for part, column in found.items()}
         values = sum(shares.values(), np.zeros(len(table)))
+        spreads = [spread for column in found.values() for spread in Spread.of(column, unit)]
         if whole:
+            if own := Spread.of(whole, unit):  # a range for the whole stands for those of its parts
+                spreads = [Spread(x.sizes * (whole.widths == 0)) for x in spreads] + own
             if found:
                 in_its_unit = Column(values, unit, whole.place).to(whole.unit)
                 refuse_mismatch(table, name, whole.values, in_its_unit, len(found) == len(parts))
@@ -59,7 +64,8 @@ class Quoted(Objective):
             table.refuse(name, np.isnan(values), "is empty, and so is one of its parts")
             shares = {part: np.nan_to_num(share) for part, share in shares.items()}
         leg_values = legs.to(unit) if legs else None
-        return Measure(values, leg_values, self.aggregate, self.sense, unit, shares)
+        measure = Measure(values, leg_values, self.aggregate, self.sense, unit, shares)
+        return replace(measure, spreads=spreads, leg_spreads=Spread.of(legs, unit))
 
 
 def refuse_mismatch(table: Table, name: str, whole: Floats, parts: Floats, complete: bool) -> None:

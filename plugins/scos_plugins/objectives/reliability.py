@@ -10,6 +10,7 @@ from scos_framework.plugin import (
     Measure,
     Objective,
     Sense,
+    Spread,
     Table,
 )
 from scos_plugins.objectives.quoted import refuse_mismatch
@@ -44,13 +45,14 @@ class Reliability(Objective):
                 *table.near_misses(),
             )
         faults = Faults()
-        values = np.zeros(len(table))
+        values, spreads = np.zeros(len(table)), []
         for rate in [] if absent else needed:
             with faults.gathering():
                 values += weights[rate] * _rate(table, rate, blank=name in table)
         if absent or name in table:
             with faults.gathering():
-                whole = table.column(name, rate=True, blank=not absent).values
+                column = table.column(name, rate=True, blank=not absent)
+                whole, spreads = column.values, Spread.of(column, "")
                 if not absent and not faults:
                     refuse_mismatch(table, name, whole, values, complete=True)
                 values = np.where(np.isnan(whole), values, whole)
@@ -58,7 +60,7 @@ class Reliability(Objective):
         faults.raise_any()
         if name in data.transport:
             data.warnings.append(f"{data.transport.source}: legs have no {name}; it is not used.")
-        return Measure(values, None, self.aggregate, self.sense, self.unit)
+        return Measure(values, None, self.aggregate, self.sense, self.unit, spreads=spreads)
 
 
 def _rate(table: Table, rate: str, blank: bool) -> Floats:

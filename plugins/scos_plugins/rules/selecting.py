@@ -6,8 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator
 
-from scos_framework.plugin import NOISE, Data, InputError, Mask, suggestion
-from scos_plugins.amounts import amount_in
+from scos_framework.plugin import NOISE, Data, InputError, Mask, amount_in, suggestion
 
 COMPARISON = re.compile(r"(.+?)\s*(>=|<=|≥|≤|=)\s*(.*)")
 SIDES = {">=": "min", "≥": "min", "<=": "max", "≤": "max"}

@@ -20,12 +20,12 @@ from scos_framework.plugin import (
     Mask,
     Rule,
     add,
+    amount_in,
     any_chosen,
     at_least,
     multiply,
     sum_chosen,
 )
-from scos_plugins.amounts import amount_in
 from scos_plugins.rules.selecting import Conditions, Tasks, among, meeting
 
 COST = "cost"

@@ -1,6 +1,7 @@
 """The built-in structures."""
 
 from scos_framework.plugin import Offer, Structure, hookimpl
+from scos_plugins.structures.fallback import Fallback
 from scos_plugins.structures.loop import Loop
 from scos_plugins.structures.network import Network
 from scos_plugins.structures.parallel import Parallel
@@ -16,4 +17,5 @@ def scos_structures() -> Offer[Structure]:
         "selective": Selective,
         "loop": Loop,
         "network": Network,
+        "fallback": Fallback,
     }

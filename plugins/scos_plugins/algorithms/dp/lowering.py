@@ -20,6 +20,8 @@ from scos_framework.plugin import (
 
 def obstacle(model: Model) -> str | None:
     """Why labels cannot be compared, if they cannot: more of a term must never give less."""
+    if model.inexact:
+        return f"the formula for {model.inexact[0]} is only a guide"
     for name, measure in model.measures.items():
         if measure.score:
             return f"the objective {name!r} scores whole plans"
@@ -54,7 +56,7 @@ class Lowering:
 
     def formula(self, name: str) -> Formula:
         whole = self.model.formula(name)
-        if not self.model.measures[name].extra:
+        if not (self.model.measures[name].extra or self.model.chances):
             return whole
         lowered: dict[Formula, Formula] = {}
         for node in in_order(whole):

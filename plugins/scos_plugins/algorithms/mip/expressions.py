@@ -99,6 +99,7 @@ class Expressions:
             return self._threshold(node, sign)
         if isinstance(node, Call):
             return Linear.lookup(*self._small(node))
+        assert isinstance(node, Fold)
         if node.operation is np.multiply:
             return self._product(node)
         terms = [self._known[key] for key in _needs(node, sign)]

@@ -17,6 +17,8 @@ NODES_PER_SECOND = 200  # assumed, so that no clock decides under a budget of ev
 
 def formulated(model: Model) -> Formulation | str:
     """The model's linear form, or why it has none."""
+    if model.inexact:
+        return f"the formula for {model.inexact[0]} is only a guide"
     try:
         return Formulation(model)
     except Inexpressible as cause:

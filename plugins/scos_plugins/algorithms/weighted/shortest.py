@@ -24,8 +24,9 @@ class ShortestPaths:
         self.graph = LinkGraph.of(model, model.legs if has_legs else ())
         self.is_linear = np.array(
             [
-                not measure.score and all(isinstance(term, Run | Leg) for term in own.terms)
-                for measure, own in zip(measures, sums, strict=True)
+                not (measure.score or name in model.inexact)
+                and all(isinstance(term, Run | Leg) for term in own.terms)
+                for name, measure, own in zip(model.objectives, measures, sums, strict=True)
             ]
         )
         leaves: list[Run | Leg] = [*map(Run, model.tasks), *model.legs]

@@ -1,0 +1,1 @@
+"""True expectations and percentiles, where a formula in means would only be a guide."""
