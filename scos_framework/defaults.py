@@ -3,6 +3,7 @@
 OBJECTIVES = ("time", "cost", "carbon", "reliability")
 COLUMN_OBJECTIVE = "column"
 TIME, COST, CARBON = OBJECTIVES[:3]  # what freight adds to
+PARTS = {TIME: ("response_time", "processing_time"), COST: ("platform_cost", "processing_cost")}
 SUPERLATIVES = {
     ("time", "min"): "fastest",
     ("cost", "min"): "cheapest",

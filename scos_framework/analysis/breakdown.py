@@ -38,6 +38,7 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
             {
                 "task": task,
                 "provider": provider,
+                "firm": model.firms[row] if model.firms else provider,
                 "site": model.site_names[model.sites[row]],
                 "runs": tidy(times),
                 "figures": {name: tidy(measure.values[row]) for name, measure in measures.items()},
@@ -60,7 +61,9 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
 def overlaps(breakdown: Breakdown) -> list[str]:
     """A warning if a provider does two tasks at the same time, since scos does not schedule."""
     timeline = available(breakdown["timeline"])
-    provider_of = {entry["task"]: entry["provider"] for entry in breakdown["tasks"]}
+    provider_of = {
+        entry["task"]: entry.get("firm", entry["provider"]) for entry in breakdown["tasks"]
+    }
     latest: dict[str, TimedRun] = {}
     clashes: dict[str, None] = {}
     for run in sorted(timeline["runs"] if timeline else [], key=lambda run: run["start"]):

@@ -115,6 +115,7 @@ def _result(
         history=search.history.entries(),
         settings=problem.settings,
         sampling=outcome.sampling,
+        reading=problem.reading,
         provenance={"inputs": problem.fingerprint, "plugins": problem.inputs.plugins.versions()},
     )
     if best is None:

@@ -14,7 +14,7 @@ from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
-from scos_framework.cli.show_result import show_result
+from scos_framework.cli.show_result import show_reading, show_result
 from scos_framework.cli.streams import stray_output_diverted
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import NO_PLAN, progress_bar, say, warn
@@ -150,6 +150,7 @@ def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
     finally:  # a full disk must not cost the user the result
         warn(result.warnings)
         if as_json:
+            show_reading(result.reading, result.warnings, stderr=True)
             sys.stdout.write(result.to_json())
         else:
             show_result(result)
@@ -180,6 +181,7 @@ def check(
     with keys_in(locate(source)):
         algorithm, decider = prepare(problem, options)
     warn([*problem.warnings, *algorithm.warnings, *decider.warnings])
+    show_reading(problem.reading, problem.warnings)
     show_problem(problem, algorithm.name, decider.name)
 
 

@@ -5,6 +5,7 @@ from scos_framework.cli.terminal import say, show_table
 from scos_framework.report.wording import (
     amount,
     assurance,
+    by_source,
     changes,
     conflict_sentences,
     heading,
@@ -41,6 +42,14 @@ def show_result(result: Result) -> None:
     if robustness := available(result.robustness):
         _show_robustness(robustness)
     show_simulation(result.simulation)
+    show_reading(result.reading, result.warnings)
+
+
+def show_reading(notes: list[str], warned: list[str], *, stderr: bool = False) -> None:
+    """How the tables were read, but for what has been warned of."""
+    for source, own in by_source([note for note in notes if note not in warned]).items():
+        say(f"\nHow {source} was read", "bold", stderr=stderr)
+        say("\n".join(own), stderr=stderr)
 
 
 def _show_totals(result: Result) -> None:

@@ -7,9 +7,13 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.errors import InputError
 from scos_framework.noise import tidy
+from scos_framework.problem.cautions import assumed_sense
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.limits import limits_of
 from scos_framework.problem.measures import measure_all, offered_objectives
+from scos_framework.problem.quotes.columns import has
+from scos_framework.problem.quotes.rows import without_no_bids
+from scos_framework.problem.quotes.understanding import with_figures
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
@@ -25,6 +29,11 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     if not len(table):
         raise InputError(f"{table.source}: has no alternatives")
     table.adapt(settings.data.columns, settings.data.decimal)
+    table.rates = settings.data.rates
+    if has(table, *defaults.OBJECTIVES) or settings.data.derive:
+        table = with_figures(table, settings)
+    else:  # every figure then counts, under its own name
+        table = without_no_bids(table, settings)
     data = Data(
         "", table, Table("transport", [], range(0)), Tables(), plugins, list(plugins.warnings)
     )
@@ -64,6 +73,7 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
         warnings=warnings,
         name=settings.name or table.source,
         settings=written,
+        reading=table.notes,
         provenance={"inputs": inputs, "plugins": plugins.versions()},
     )
 
@@ -86,7 +96,7 @@ def _objectives(data: Data, settings: Settings) -> list[str]:
     if not names:
         raise InputError(f"{table.source}: no column holds numbers to rank by")
     data.warnings.extend(
-        f'Less {name} is taken to be better. If not, set objectives.{name}.sense to "max".'
+        assumed_sense(name)
         for name in names
         if name not in defaults.OBJECTIVES and "sense" not in settings.objectives.get(name, {})
     )

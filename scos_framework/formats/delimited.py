@@ -11,6 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from scos_framework.errors import InputError
+from scos_framework.formats.bids import OURS, header_of_quotes
 from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Names, Sheet, find_header
 from scos_framework.formats.text import decode
 from scos_framework.tables.numerals import read_numeral
@@ -58,6 +59,8 @@ def _fit(text: str, delimiter: str, required: tuple[str, ...], names: Names) -> 
         )
     head = [row[:200] for row in head if len(row) > 1]
     at = find_header(head, required, names)
+    if at is None and required == OURS and (found := header_of_quotes(head, names)):
+        at = found[0]
     if at is None and required:
         at, required = find_header(head, (), names), ()
     widths = Counter(map(len, head))

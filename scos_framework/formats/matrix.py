@@ -2,23 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from scos_framework import defaults
-from scos_framework.errors import InputError
+from scos_framework.errors import InputError, listed
 from scos_framework.formats.sheet import Names, Sheet
-from scos_framework.tables.headers import as_text, fold, key_of, mapped_key, split_header
+from scos_framework.tables.cells import Cell, as_text
+from scos_framework.tables.headers import fold, key_of, mapped_key, split_header
 from scos_framework.tables.leg_lines import LegLines
-from scos_framework.tables.numerals import Cell
-from scos_framework.tables.table import Cells, Table
+from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.units import known_unit
 
 QUANTITIES = (defaults.TIME, defaults.COST, defaults.CARBON, "distance")
-NO_LEG = ("", "-", "–", "—", "x", "X")
+NO_ROUTE = ("x", "X", "×")
+NO_LEG = ("", "-", "–", "—", *NO_ROUTE)
+UNIT_KINDS = {defaults.TIME: "time", defaults.CARBON: "mass", "distance": "distance"}
 
 
 def legs_in_matrix(
@@ -45,18 +47,46 @@ def legs_in_matrix(
     rows: list[int] = []
     targets: list[str] = []
     cells: list[Cell] = []
+    barred: list[tuple[str, str]] = []
+    remarks = []
     for target, column in zip(headers[left + 1 :], columns[left + 1 :], strict=True):
+        if target and not (fold(target) in sites or target in origins or are_figures(column)):
+            remarks.append(repr(target))
+            continue
+        if not set(NO_ROUTE).isdisjoint(column):
+            marked = (origin for origin, x in zip(origins, column, strict=True) if x in NO_ROUTE)
+            barred += [(origin, target) for origin in marked if origin != target]
         served = [row for row, cell in enumerate(column) if cell not in NO_LEG] if target else []
         rows += served
         targets += [target] * len(served)
         cells += map(column.__getitem__, served)
     sources = [origins[row] for row in rows]
     if re.search(r"\bto\W+from\b", fold(headers[left])):
-        sources, targets = targets, sources
+        sources, targets, barred = targets, sources, [pair[::-1] for pair in barred]
     spots = LegLines(np.array(rows, int) + sheet.first_line + at + 1, None, sources, targets)
     figures = Cells(f"{key} ({unit})" if unit else key, key, unit, cells, (sheet.source, spots))
     ends = [Cells.under("from", sources), Cells.under("to", targets)]
-    return sheet.table([*ends, figures], spots)
+    table = sheet.table([*ends, figures], spots)
+    if remarks:
+        table.note(f"{listed(remarks)} holds remarks, and is no site.")
+    if _is_filler(barred, set(zip(sources, targets, strict=True)) if barred else set(), origins):
+        table.note(
+            "the marks fill one half of the matrix, so each figure serves both ways.", warn=True
+        )
+    else:
+        table.barred = barred
+    return table
+
+
+def _is_filler(barred: list[tuple[str, str]], legs: set[tuple[str, str]], sites: list[str]) -> bool:
+    """Whether marks for no route only blank out the half of a matrix that mirrors the other."""
+    order = {site: number for number, site in enumerate(sites)}
+
+    def sides(pairs: Iterable[tuple[str, str]]) -> set[bool]:
+        return {order[a] < order[b] for a, b in pairs if a != b and a in order and b in order}
+
+    mirrored = {(b, a) for a, b in legs if a != b}
+    return len(barred) > 1 and len(sides(legs)) == 1 and mirrored <= set(barred)
 
 
 def _quantity(sheet: Sheet, labels: list[str], stated: str | None, names: Names) -> tuple[str, str]:
@@ -65,17 +95,28 @@ def _quantity(sheet: Sheet, labels: list[str], stated: str | None, names: Names)
     words = [word for label in labels[:1] for word in re.split(r"[\s:_/\\]+", label)]
     unit = next((text for text in (*own, *words) if known_unit(text)), own[0])
     if stated:
-        return key_of(stated), unit
+        return key_of(stated), unit or _unit_among(labels, key_of(stated))
     for label in filter(None, labels):
         if mapped := mapped_key(label, names):
             return mapped, unit
         nouns = {word.removesuffix("s") for word in re.split(r"[_\d]", split_header(label)[0])}
         if len(found := nouns.intersection(QUANTITIES)) == 1:
-            return found.pop(), unit
+            return (key := found.pop()), unit or _unit_among(labels, key)
     raise InputError(
         f"{sheet.source}: does not say what its matrix holds; write it in the corner, as in "
         '"time (h)", or set data.transport = { time = "..." }'
     )
+
+
+def _unit_among(labels: list[str], quantity: str) -> str:
+    """A word of a title or a name, as in `distance m`, that is a unit of the quantity."""
+    for word in (word for label in labels for word in re.split(r"[\s:_,()]+", label)):
+        unit = known_unit(word)
+        if unit and (
+            unit.is_money if quantity == defaults.COST else UNIT_KINDS.get(quantity) in unit.kinds
+        ):
+            return word
+    return ""
 
 
 def merged(tables: list[Table]) -> Table:
@@ -114,4 +155,6 @@ def merged(tables: list[Table]) -> Table:
     warnings = [warning for table in tables for warning in table.warnings]
     source = " and ".join(dict.fromkeys(table.source for table in tables))
     usual = all(table.point_is_usual for table in tables)
-    return Table(source, columns, spots, None, usual, warnings)
+    notes = [note for table in tables for note in table.notes]
+    barred = [pair for table in tables for pair in table.barred]
+    return Table(source, columns, spots, None, usual, warnings, notes, barred=barred)

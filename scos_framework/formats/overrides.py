@@ -15,7 +15,10 @@ LISTS = ("optimise", "exclude", "plugins", "workflow", "algorithm.neighbourhoods
 def parse_value(key: str, text: str) -> object:
     """A TOML value; failing that, a list with commas where a list is wanted, or else text."""
     value: object = text
-    if not key.startswith(("pin.", "data.decimal")) or text[:1] in "\"'":
+    if (
+        not key.startswith(("pin.", "data.decimal", "data.demander", "data.derive."))
+        or text[:1] in "\"'"
+    ):
         with suppress(ValueError, RecursionError):
             value = tomllib.loads(f"value = {text}")["value"]
     if key in LISTS and not isinstance(value, list | dict):

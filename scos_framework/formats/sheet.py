@@ -1,7 +1,7 @@
 """A grid of cells from any kind of file, and the table that lies in it."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, zip_longest
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError, listed, nearest
-from scos_framework.tables.headers import SUMMARY_WORDS, as_text, fold, mapped_key, split_header
+from scos_framework.tables.cells import Cell, as_text, error_in
+from scos_framework.tables.headers import mapped_key, split_header
 from scos_framework.tables.leg_lines import Lines
-from scos_framework.tables.numerals import Cell, read_numeral
+from scos_framework.tables.numerals import read_numeral
 from scos_framework.tables.table import Cells, Table
 from scos_framework.tables.units import known_unit
 
@@ -85,6 +86,12 @@ class Sheet:
             )
         return [row[:width] + [""] * (width - len(row)) for row in rows]
 
+    def grid(self) -> list[Row]:
+        """All the rows, made equally long. They stay to be read."""
+        rows = list(self.rows)
+        self.rows, width = iter(rows), max(map(len, rows), default=0)
+        return [[*self.clean(row), *[""] * (width - len(row))] for row in rows]
+
     def table(self, columns: list[Cells], lines: Lines) -> Table:
         return Table(self.source, columns, lines, None, self.delimiter == ",", self.warnings)
 
@@ -113,22 +120,30 @@ def table_in(sheet: Sheet, required: tuple[str, ...], names: Names) -> Table:
     head = sheet.head()
     at = find_header(head, required, names)
     if at is None:
-        raise _no_header(sheet, head, required, names)
-    headers = [as_text(cell) for cell in head[at]]
-    keys = keys_in_row(headers, names)
+        raise no_header(sheet, head, required, names)
+    keys = keys_in_row(head[at], names)
+    table = table_under(sheet, at, [keys.index(key) for key in required])
+    for key in required[:-1]:
+        fill_down(table, next(x for x in table.columns if keys_in_row([x.header], names) == [key]))
+    return table
+
+
+def table_under(sheet: Sheet, at: int, naming: list[int]) -> Table:
+    """The table under a row of headers. The columns `naming` say what each row is about."""
+    headers = [as_text(cell) for cell in sheet.head()[at]]
+    for header in headers:
+        if cause := error_in(header):
+            raise InputError(f"{sheet.source}, row {sheet.first_line + at}: {header!r} {cause}")
     columns = sheet.below(at, len(headers))
     lines: Ints = np.arange(len(columns[0])) + sheet.first_line + at + 1
-    spare = _spare_rows(columns, [keys.index(key) for key in required])
-    if units := _units_row(columns, [keys.index(key) for key in required]):
-        headers = [
-            f"{text} ({unit})" if unit else text for text, unit in zip(headers, units, strict=True)
-        ]
+    spare = _spare_rows(columns, naming)
+    if units := units_row(columns, naming):
+        place = f"{sheet.source}, row {lines[0]}"
+        headers = [headed(text, unit, place) for text, unit in zip(headers, units, strict=True)]
         spare.append(0)
     if spare:
         kept = np.delete(np.arange(len(lines)), spare).tolist()
         columns, lines = [list(map(column.__getitem__, kept)) for column in columns], lines[kept]
-    for key in required[:-1]:  # a merged cell comes out of a CSV as one value and then blanks
-        _fill_down(sheet, columns[keys.index(key)], columns[keys.index(required[-1])], key, lines)
     cells = [
         Cells.under(header or f"column {number}", column)
         for number, (header, column) in enumerate(zip_longest(headers, columns), start=1)
@@ -137,7 +152,15 @@ def table_in(sheet: Sheet, required: tuple[str, ...], names: Names) -> Table:
     return sheet.table(cells, lines)
 
 
-def _units_row(columns: list[Row], naming: list[int]) -> list[str]:
+def headed(header: str, unit: str, place: str) -> str:
+    """A header with the unit that stands under it."""
+    own = split_header(header)[1]
+    if unit and own and (known_unit(own) or own) != (known_unit(unit) or unit):
+        raise InputError(f"{place}: says {unit!r} under {header!r}; remove one of the two units")
+    return f"{header} ({unit})" if unit and not own else header
+
+
+def units_row(columns: list[Row], naming: list[int]) -> list[str]:
     """The units, if the first row under the header holds nothing else."""
     cells = [as_text(column[0]).strip("()[]-–") if column else "" for column in columns]
     figures = [cell for number, cell in enumerate(cells) if cell and number not in (naming or [0])]
@@ -163,26 +186,26 @@ def _spare_rows(columns: list[Row], naming: list[int]) -> list[int]:
         row
         for row in blank
         if all(columns[number][row] == "" for number in naming)
-        and not any(column[row] != "" and read_numeral(column[row]) for column in columns)
+        and not any(read_numeral(column[row]) or error_in(column[row]) for column in columns)
     ]
 
 
-def _fill_down(sheet: Sheet, column: Row, names: Row, key: str, lines: Lines) -> None:
-    if "" in column[1:] and column[0] != "":
-        line = lines[column.index("")]
-        sheet.warnings.append(
-            f"{sheet.source}: an empty {key!r}, first in row {line}, is taken from the row above."
-        )
-        for row in range(1, len(column)):
-            if column[row] == "":
-                if fold(as_text(names[row])) in SUMMARY_WORDS:
-                    raise InputError(f"{sheet.source}, row {lines[row]}: is a summary; remove it")
-                column[row] = column[row - 1]
+def fill_down(table: Table, column: Cells) -> None:
+    """A merged cell comes out of a CSV file as one value and then blanks."""
+    cells = list(column.cells)
+    if "" not in cells[1:] or cells[0] == "":
+        return
+    first = table.lines[cells.index("")]
+    table.warnings.append(
+        f"{table.source}: an empty {column.key!r}, first in row {first}, "
+        "is taken from the row above."
+    )
+    for row in range(1, len(cells)):
+        cells[row] = cells[row - 1] if cells[row] == "" else cells[row]
+    table.columns = [replace(x, cells=cells) if x is column else x for x in table.columns]
 
 
-def _no_header(
-    sheet: Sheet, head: list[Row], required: Collection[str], names: Names
-) -> InputError:
+def no_header(sheet: Sheet, head: list[Row], required: Collection[str], names: Names) -> InputError:
     if not any(cell != "" for row in head for cell in row):
         return InputError(f"{sheet.source}: is empty")
     at = find_header(head, (), names)

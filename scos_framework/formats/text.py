@@ -89,8 +89,11 @@ def _looks_meant(text: str) -> bool:
 def _guessed(content: bytes, source: str, warnings: list[str], table: bool) -> str:
     """Statistical detectors are unreliable on tables with a few foreign names, so use rules."""
     remedy = "save it as UTF-8, or set data.encoding" if table else "save it as UTF-8"
-    readings = []
-    for encoding, is_plausible in (("windows-1252", _is_western), ("gb18030", _is_chinese)):
+    readings: list[tuple[str, str, str]] = []
+    tests = {"windows-1252": _is_western, "cp949": _is_korean, "gb18030": _is_chinese}
+    for encoding, is_plausible in tests.items():
+        if encoding == "gb18030" and readings and readings[-1][0] == "cp949":
+            break  # Korean's bytes are all common Chinese too, but seldom the other way round
         with suppress(UnicodeError):
             text = content.decode(encoding)
             first = _FOREIGN.search(text)
@@ -127,6 +130,21 @@ def _is_western(runs: list[tuple[str, str, str]]) -> bool:
             in_word = False
         fitting += bool((not letters and len(set(run) - {"\xa0"}) < 2) or in_word or len(run) == 1)
     return fitting >= 0.8 * len(runs)
+
+
+def _is_korean(runs: list[tuple[str, str, str]]) -> bool:
+    """All is Hangul, and nearly every syllable has a plain first sound and a usual last one."""
+    syllables = [ord(char) - 0xAC00 for _, run, _ in runs for char in run if char.isalpha()]
+    if len(set(syllables)) < 2 or not all(0 <= number < 11172 for number in syllables):
+        return False
+    tense, usual_ends, rare_vowels = (1, 4, 8, 10, 13), (0, 1, 4, 8, 16, 17, 21), (3, 10, 15)
+    plain = sum(
+        x // 588 not in tense and x % 28 in usual_ends and x // 28 % 21 not in rare_vowels
+        for x in syllables
+    )
+    is_standard = all(len(chr(0xAC00 + x).encode("euc_kr")) == 2 for x in set(syllables))
+    # Of ten Chinese characters, some nearly always fall outside the Hangul.
+    return is_standard and (plain >= 0.85 * len(syllables) or len(set(syllables)) >= 10)
 
 
 def _is_chinese(runs: list[tuple[str, str, str]]) -> bool:

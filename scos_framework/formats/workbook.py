@@ -1,6 +1,7 @@
 """xlsx, xls and ods."""
 
 import io
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -9,13 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from scos_framework.errors import InputError, suggestion
+from scos_framework.formats.displays.number_formats import Displays
+from scos_framework.formats.displays.ods import ods_displays
+from scos_framework.formats.displays.xls import xls_displays
+from scos_framework.formats.displays.xlsx import XlsxDisplays
 from scos_framework.formats.sheet import Sheet
-from scos_framework.formats.workbook_formats import Displays, inspect
 from scos_framework.interrupts import patiently
+from scos_framework.tables.cells import Amount, Cell, Padded
 from scos_framework.tables.headers import key_of
-from scos_framework.tables.numerals import Amount, Cell
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MOST_UNPACKED_BYTES = 512 * 2**20
 
 
 class Workbook:
@@ -24,7 +29,7 @@ class Workbook:
 
         self.path = path
         with self._reading():
-            self._displays: Displays = inspect(content, path.name)
+            self._displays = _displays_of(content, path.name)
             self._book = patiently(partial(CalamineWorkbook.from_filelike, io.BytesIO(content)))
         self.names: list[str] = list(self._book.sheet_names)
 
@@ -37,13 +42,22 @@ class Workbook:
         with self._reading():
             data = patiently(partial(self._book.get_sheet_by_name, own))
             rows: list[list[Any]] = data.to_python(skip_empty_area=False) if data.end else []
-            for (row, column), shown in self._displays(own, rows):
+            for row, column, shown in self._displays(own, rows):
+                if row >= len(rows) or column >= len(rows[row]):  # to calamine, it was empty
+                    _extend(rows, row + 1, column + 1)
                 rows[row][column] = shown
             for (top, left), (bottom, right) in data.merged_cell_ranges or ():
                 # Only downwards: a title merged across the sheet must not pass for a header.
                 for cells in rows[top + 1 : bottom + 1] if left == right else ():
                     cells[left : left + 1] = rows[top][left : left + 1]
         return Sheet(f"{self.path.name}, sheet {own!r}", own, iter(rows), _cleaned)
+
+    def is_hidden(self, name: str) -> bool:
+        from python_calamine import SheetVisibleEnum
+
+        return (
+            self._book.sheets_metadata[self.names.index(name)].visible != SheetVisibleEnum.Visible
+        )
 
     def is_blank(self, name: str) -> bool:
         with self._reading():
@@ -62,9 +76,25 @@ class Workbook:
             ) from None
 
 
+def _displays_of(content: bytes, source: str) -> Displays:
+    if not content.startswith(b"PK"):
+        return xls_displays(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+        raise InputError(f"{source}: unpacks past the limit of {MOST_UNPACKED_BYTES // 2**20} MB")
+    return (ods_displays if "content.xml" in archive.namelist() else XlsxDisplays)(archive, source)
+
+
+def _extend(rows: list[list[Any]], height: int, width: int) -> None:
+    rows += [[] for _ in range(height - len(rows))]
+    width = max(width, len(rows[0]))
+    for row in rows:
+        row += [""] * (width - len(row))
+
+
 def _cleaned(cells: Iterable[Any]) -> list[Cell]:
-    """A duration is in hours. Dates, times of day and TRUE become text, which is no number."""
-    return [cell if type(cell) in (float, int, Amount) else _other(cell) for cell in cells]
+    """A duration is in hours, and so is a time such as 1:30. Dates and TRUE become text."""
+    return [cell if type(cell) in (float, int, Amount, Padded) else _other(cell) for cell in cells]
 
 
 def _other(cell: object) -> Cell:

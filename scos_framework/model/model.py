@@ -57,6 +57,8 @@ class Model:
     objectives: tuple[str, ...]
     limits: tuple[Limit, ...]
     chances: Mapping[str, Floats] = field(default_factory=dict)  # the columns that structures read
+    firms: Sequence[str] = ()  # each candidate's provider, if their names may hold options
+    places: Floats | None = None  # each site's latitude and longitude, or NaN
     is_guide: bool = False  # whether formulas are taken at their word, even where inexact
 
     @property
@@ -203,8 +205,8 @@ class Model:
 
     @cached_property
     def companies(self) -> list[str]:
-        """Each candidate's provider."""
-        return [name for names in self.providers for name in names]
+        """Each candidate's provider, without any option."""
+        return list(self.firms) or [name for names in self.providers for name in names]
 
     @cached_property
     def task_of(self) -> Ints:

@@ -11,7 +11,9 @@ MOST_DENSE_SITES = 2500
 class Routes:
     """Listed legs are numbered by row. After them come `free`, and then `missing`."""
 
-    def __init__(self, sites: int, origins: Ints, targets: Ints) -> None:
+    def __init__(
+        self, sites: int, origins: Ints, targets: Ints, barred: Ints | None = None
+    ) -> None:
         self.sites, self.origins, self.targets = sites, origins, targets
         self.free, self.missing = len(origins), len(origins) + 1
         origins, targets = origins.astype(np.int64), targets.astype(np.int64)
@@ -22,6 +24,8 @@ class Routes:
             (targets * sites + origins, rows),
             (origins * sites + targets, rows),
         ]
+        if barred is not None:  # as (pairs, 2), which the other way's row must not serve
+            layers.append((barred[:, 0] * sites + barred[:, 1], np.full(len(barred), self.missing)))
         self._keys: Ints | None = None
         if sites <= MOST_DENSE_SITES:
             self._rows = np.full(sites * sites, self.missing, np.int32)

@@ -3,22 +3,31 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from scos_framework.arrays import Ints
-from scos_framework.errors import Faults
+from scos_framework.errors import Faults, InputError
 from scos_framework.model.claims import check_claims
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
 from scos_framework.model.spread import Spread
-from scos_framework.problem.candidates import narrowed, read_candidates
-from scos_framework.problem.cautions import check_mapping, input_warnings, model_warnings
+from scos_framework.problem.candidates import read_candidates
+from scos_framework.problem.cautions import (
+    check_mapping,
+    input_warnings,
+    model_warnings,
+    note_what_is_left_out,
+)
 from scos_framework.problem.charges import fixed_charges, pair_figures, with_charges
 from scos_framework.problem.freight import with_freight
 from scos_framework.problem.limits import limits_of
 from scos_framework.problem.measures import choose_objectives, figures_of, measure_all, with_needs
+from scos_framework.problem.narrowing import narrowed
+from scos_framework.problem.quotes.rows import Estimate
+from scos_framework.problem.quotes.understanding import understood
 from scos_framework.problem.rules import read_rules
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport import (
@@ -26,6 +35,7 @@ from scos_framework.problem.transport import (
     read_sites,
     refuse_contradictions,
     refuse_missing_routes,
+    refuse_unknown_demander,
 )
 from scos_framework.problem.uncertainty import read_chances, with_true_runs
 from scos_framework.registry.host import Registry
@@ -34,25 +44,38 @@ from scos_framework.tables.roster import Roster
 from scos_framework.tables.table import Table
 
 
-def build_model(
-    given: Mapping[str, Table], settings: Settings, plugins: Registry
-) -> tuple[Model, list[str], dict[str, list[str]]]:
-    """The model, warnings about its input, and each table's unused columns."""
+class Assembly(NamedTuple):
+    """A model, and what its user should know of it."""
+
+    model: Model
+    warnings: list[str]
+    unused: dict[str, list[str]]  # each table's columns
+    reading: list[str]  # how the tables were read
+    estimate: Estimate | None
+
+
+def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registry) -> Assembly:
+    """Raises InputError with all the faults that can be found together."""
     tables = {name: Table.of(name, table) for name, table in given.items()}
     unmapped = check_mapping(tables.values(), settings)
-    table = tables.pop("candidates")
-    transport = (
-        tables.pop("transport") if "transport" in tables else Table("transport", [], range(0))
-    )
+    for each in tables.values():
+        each.rates = settings.data.rates
+    if not len(table := tables.pop("candidates")):
+        raise InputError(f"{table.source}: has no candidates")
+    table, estimate, named = understood(table, settings)
+    transport = tables.pop("transport", Table("transport", [], range(0)))
     data = Data("", table, transport, Tables(tables), plugins, list(plugins.warnings))
 
     faults = Faults()
     with faults.gathering():
         workflow, candidates, task_names = read_candidates(table, settings, plugins)
         data = replace(data, roster=Roster(table, _own_table(tables, "providers"), task_names))
-        candidates = narrowed(candidates, settings)
-        sites = read_sites(table, transport)
-        transport, sites = with_freight(data, settings.freight, sites, candidates, workflow.legs)
+        candidates = narrowed(candidates, table.text("provider"), named, settings)
+        sites = read_sites(table, transport, settings.data.demander)
+        if "demander" in settings.data.model_fields_set:
+            refuse_unknown_demander(sites, tables.get("sites"))
+        legs = workflow.charged_legs(settings.data.outbound)
+        transport, sites = with_freight(data, settings.freight, sites, candidates, legs)
         data = replace(data, transport=transport)
     with faults.gathering():
         data = replace(data, measured=cache(partial(figures_of, data, settings)))
@@ -66,10 +89,10 @@ def build_model(
     limits += [Limit(name, "max", 0) for name, x in measures.items() if x.conditions is not None]
     measures |= {limit.name: measures[limit.of] for limit in limits if limit.of}
 
-    rows = np.array([row for offers in candidates.values() for row in offers.values()])
-    routes = Routes(len(sites.names), sites.origins, sites.targets)
+    rows = np.concatenate([np.fromiter(x.values(), int) for x in candidates.values()])
+    routes = Routes(len(sites.names), sites.origins, sites.targets, sites.barred)
     has_demander = 0 in sites.origins or 0 in sites.targets
-    legs = [leg for leg in workflow.legs if leg != (None, None)] if data.transport.columns else []
+    legs = legs if data.transport.columns else []
     model = Model(
         workflow,
         providers=tuple(tuple(offers) for offers in candidates.values()),
@@ -81,6 +104,10 @@ def build_model(
         measures={name: _by_candidate(measure, rows) for name, measure in measures.items()},
         objectives=tuple(objectives),
         limits=tuple(limits),
+        firms=np.array(table.text("provider"), object)[rows].tolist()
+        if table.was_sought("option")
+        else (),
+        places=sites.places,
         chances={column: figures[rows] for column, figures in chances.items()},
     )
     figures = [measure.legs for measure in measures.values() if measure.legs is not None]
@@ -91,9 +118,13 @@ def build_model(
         model = _forbidding(model)
 
     check_claims(model)
-    warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model)]
+    note_what_is_left_out(data, settings)
+    warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model, data, settings)]
     unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
-    return model, list(dict.fromkeys(warnings)), unused
+    notes = [note for each in (table, data.transport, *tables.values()) for note in each.notes]
+    return Assembly(
+        model, list(dict.fromkeys(warnings)), unused, list(dict.fromkeys(notes)), estimate
+    )
 
 
 def _own_table(tables: Mapping[str, Table], name: str) -> Table | None:

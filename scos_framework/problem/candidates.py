@@ -1,12 +1,12 @@
 """The tasks, their workflow and their candidates."""
 
-import re
+from collections import Counter
 from collections.abc import Collection
 
-from scos_framework.errors import Faults, InputError, listed, lookalikes, suggestion
+from scos_framework.errors import Faults, InputError, lookalikes, suggestion
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
-from scos_framework.tables.headers import fold
+from scos_framework.tables.headers import fold, folded
 from scos_framework.tables.table import Table
 from scos_framework.workflow.workflow import Workflow
 
@@ -24,13 +24,15 @@ def read_candidates(
     tasks = _task_names(table, workflow.tasks if workflow else ())
     candidates: Candidates = {}
     faults = Faults()
-    for row, (task, provider) in enumerate(zip(tasks, table.text("provider"), strict=True)):
-        first = candidates.setdefault(task, {}).setdefault(provider, row)
+    labels = _labels(table, tasks)
+    for row, (task, label) in enumerate(zip(tasks, labels, strict=True)):
+        first = candidates.setdefault(task, {}).setdefault(label, row)
         if first != row:
             cause = f"is listed twice for the task {task!r}, also in row {table.lines[first]}"
-            faults.append(table.fault(row, "provider", cause))
-    providers = dict.fromkeys(table.text("provider"))
-    spelling = {fold(name): name for name in providers}
+            hint = "; tell its quotes apart in a column `option`"
+            faults.append(table.fault(row, "provider", cause + hint))
+    providers = table.cells("provider").distinct
+    spelling = dict(zip(folded(providers), providers, strict=True))
     table.warnings.extend(
         f"{table.source}: {name!r} and {spelling[fold(name)]!r} are taken as two providers."
         for name in (providers if len(spelling) < len(providers) else ())
@@ -66,75 +68,47 @@ def _task_names(table: Table, named: Collection[str]) -> list[str]:
     exact = set(named)
     name_of = {
         task: task if task in exact else spelling.setdefault(fold(task), task)
-        for task in dict.fromkeys(written)
+        for task in table.cells("task").distinct
     }
     table.warnings.extend(
         f"{table.source}: the task {task!r} is taken to be {name!r}."
         for task, name in name_of.items()
         if task != name
     )
+    if all(task == name for task, name in name_of.items()):
+        return written
     return [name_of[task] for task in written]
 
 
+def _labels(table: Table, tasks: list[str]) -> list[str]:
+    """Each row's provider, with its option where it quotes more than once for the task."""
+    providers = table.text("provider")
+    if not any(column.key == "option" for column in table.columns):
+        return providers
+    counts = Counter(zip(tasks, providers, strict=True))
+    return [
+        f"{provider} ({option})" if option and counts[task, provider] > 1 else provider
+        for task, provider, option in zip(
+            tasks, providers, table.text("option", blank=True), strict=True
+        )
+    ]
+
+
 def _precedence(table: Table, tasks: list[str]) -> object:
-    """The graph that the `predecessors` column describes. One row of each task is enough."""
+    """The graph that the `predecessors` column describes."""
     import networkx as nx
 
-    known = {fold(task): task for task in tasks}
-    before: dict[str, set[str]] = {}
+    known, column = {fold(task): task for task in tasks}, table.cells("predecessors")
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(tasks)
-    faults = Faults()
-    for row, (task, cell) in enumerate(
-        zip(tasks, table.text("predecessors", blank=True), strict=True)
-    ):
-        names = [cell] if fold(cell) in known else re.split(r"[;|\n]", cell)
-        names = [x for name in names for x in ([name] if fold(name) in known else name.split(","))]
-        names = [name.strip() for name in names if name.strip(" -–") or name in known]
-        if unknown := [name for name in names if fold(name) not in known]:
-            cause = f"names the unknown task {unknown[0]!r}{suggestion(unknown[0], known.values())}"
-            faults.append(table.fault(row, "predecessors", cause))
-        elif names:
-            earlier = [known[fold(name)] for name in names]
-            if before.setdefault(task, set(earlier)) != set(earlier):
-                faults.append(
-                    table.fault(row, "predecessors", f"differs from another row of {task!r}")
-                )
-            graph.add_edges_from((other, task) for other in earlier)
-    if not faults and not nx.is_directed_acyclic_graph(graph):
+    for task, earlier in dict(zip(tasks, column.cells, strict=True)).items():
+        graph.add_edges_from((known[fold(other)], task) for other in earlier)
+    if not nx.is_directed_acyclic_graph(graph):
         cycle = [edge[0] for edge in nx.find_cycle(graph)]
         path = " → ".join([*cycle, cycle[0]])
-        faults.append(f"{table.source}, column 'predecessors': a cycle runs through {path}")
-    faults.raise_any()
-    if not before and len(known) > 1:
-        table.warnings.append(f"{table.source}: `predecessors` is empty, so all tasks run at once.")
+        raise InputError(f"{table.source}, column {column.header!r}: a cycle runs through {path}")
+    if not graph.edges and len(known) > 1:
+        table.warnings.append(
+            f"{table.source}: `{column.header}` is empty, so all tasks run at once."
+        )
     return graph
-
-
-def narrowed(candidates: Candidates, settings: Settings) -> Candidates:
-    """The candidates that `pin` and `exclude` leave."""
-    faults = Faults()
-    everyone = dict.fromkeys(name for offers in candidates.values() for name in offers)
-    for provider in settings.exclude:
-        if provider not in everyone:
-            faults.append(f"exclude: unknown provider {provider!r}{suggestion(provider, everyone)}")
-    for task, provider in settings.pin.items():
-        if task not in candidates:
-            faults.append(f"pin: unknown task {task!r}{suggestion(task, candidates)}")
-        elif provider not in candidates[task]:
-            hint = suggestion(provider, candidates[task])
-            faults.append(f"pin: {provider!r} is no candidate for {task!r}{hint}")
-        elif provider in settings.exclude:
-            faults.append(f"pin: {provider!r} is pinned to {task!r} and also excluded")
-    faults.raise_any()
-    left = {
-        task: {
-            name: row
-            for name, row in offers.items()
-            if name not in settings.exclude and settings.pin.get(task, name) == name
-        }
-        for task, offers in candidates.items()
-    }
-    if empty := [task for task, offers in left.items() if not offers]:
-        raise InputError(f"exclude: leaves no candidate for {listed(empty)}")
-    return left

@@ -2,13 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 
-from scos_framework.errors import Faults, suggestion
+import numpy as np
+
+from scos_framework import defaults
+from scos_framework.errors import Faults, listed, suggestion
 from scos_framework.model.model import Model
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport import Sites, misspelt_sites
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
-from scos_framework.tables.table import Table
+from scos_framework.tables.table import Table, are_figures
+from scos_framework.tables.vocabulary import LEAD_TIMES, MONEY, TASK_IDS, TASKS
+
+LESS_IS_BETTER = {
+    *MONEY,
+    *LEAD_TIMES,
+    *["time", "days", "hours", "carbon", "co2", "emissions", "energy", "water", "waste"],
+    *["distance", "risk", "delay", "defects"],
+}
 
 
 def check_mapping(tables: Iterable[Table], settings: Settings) -> list[str]:
@@ -44,6 +55,60 @@ def input_warnings(data: Data, sites: Sites) -> Iterator[str]:
         )
 
 
-def model_warnings(model: Model) -> Iterator[str]:
+def note_what_is_left_out(data: Data, settings: Settings) -> None:
+    """Name the figures that nothing reads, in a warning unless the user chose the objectives."""
+    table = data.candidates
+    unused = [
+        x
+        for x in table.columns
+        if x.header in table.unused() and any(c != "" for c in x.cells[:1000])
+    ]
+    figures = [
+        x.header for x in unused if x.key not in ("", *TASK_IDS, *TASKS) and are_figures(x.cells)
+    ]
+    flagged = " ".join([*data.warnings, *table.near_misses()])
+    unflagged = [header for header in figures if header not in flagged]
+    if figures:
+        advice = (
+            "" if settings.optimise else " `optimise`, a limit, a rule or data.derive can use them."
+        )
+        table.note(
+            f"figures that are not used: {listed(figures)}.{advice}",
+            warn=bool(unflagged) and not settings.optimise,
+        )
+    if others := [column.header for column in unused if column.header not in figures]:
+        table.note(f"other columns that are not used: {listed(others)}.")
+    if rates := [f"{name} at {rate:g}" for name, rate in settings.data.rates.items()]:
+        table.note(f"currencies are converted: {listed(rates)}.")
+
+
+def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str]:
+    yield from _free_quotes(model, data)
+    timed = [x for x in model.quantities if model.measures[x].aggregate == "duration"]
+    for name in (x for x in timed if model.measures[x].legs is None and model.has_figures(x)):
+        if any(column.key in (defaults.TIME, *timed) for column in data.transport.columns):
+            yield f"{data.transport.source}: has no column {name!r}, so legs add nothing to it."
+    for name in (x for x in model.objectives if x not in data.plugins.names("objective")):
+        is_known = not LESS_IS_BETTER.isdisjoint(key_of(name).split("_"))
+        if not (is_known or "sense" in settings.objectives.get(name, {})):
+            yield assumed_sense(name)
     for name, cause in model.truth.unsettled.items():
         yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."
+
+
+def assumed_sense(name: str) -> str:
+    """The warning for an objective whose sense nobody has stated."""
+    return f'Less {name} is taken to be better. If not, set objectives.{name}.sense to "max".'
+
+
+def _free_quotes(model: Model, data: Data) -> Iterator[str]:
+    """A price of 0 is often a quote that is missing."""
+    cost = model.measures.get(defaults.COST)
+    if cost is None or cost.score:
+        return
+    has_others = np.maximum.reduceat(cost.values, model.offsets) > 0
+    free = np.flatnonzero((cost.values == 0) & has_others[model.task_of])
+    if len(free):
+        rows = listed(dict.fromkeys(str(data.candidates.lines[row]) for row in model.rows[free]), 5)
+        advice = 'If it is no quote, write "No bid".'
+        yield f"{data.candidates.source}: row {rows} has a cost of 0. {advice}"

@@ -9,10 +9,11 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, suggestion
-from scos_framework.model.routes import DEMANDER, Routes
+from scos_framework.model.routes import Routes
 from scos_framework.problem.candidates import Candidates
 from scos_framework.problem.settings import Freight
 from scos_framework.problem.transport import Sites
+from scos_framework.tables.coordinates import read_degrees
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import fold
 from scos_framework.tables.leg_lines import LegLines
@@ -45,7 +46,10 @@ def with_freight(
 
     kilometres = np.full(len(listed), np.nan)
     if has_distances:
-        kilometres = listed.column("distance", minimum=0, blank=bool(located)).to("km")
+        distances = listed.column("distance", minimum=0, blank=bool(located))
+        kilometres = distances.to("km")
+        if not distances.unit:
+            listed.note("the distances have no unit, and are taken to be in km.", warn=True)
     if located:
         places = _places(located, data, sites)
         ends = _unlisted(sites, candidates, legs, places)
@@ -54,7 +58,7 @@ def with_freight(
         kilometres = np.append(kilometres, np.full(len(ends[0]), np.nan))
         direct = _great_circle(places[origins], places[targets])
         kilometres = np.where(np.isnan(kilometres), direct, kilometres)
-        sites = replace(sites, origins=origins, targets=targets)
+        sites = replace(sites, origins=origins, targets=targets, places=places)
     return _table(listed, sites, kilometres * freight.detour, freight), sites
 
 
@@ -69,7 +73,13 @@ def _places(tables: list[Table], data: Data, sites: Sites) -> Floats:
     places = np.full((len(sites.names), 2), np.nan)
     for table in tables:
         axes = _axes(table) or COORDINATES[0]
-        degrees = np.transpose([table.column(name, blank=True).values for name in axes])
+        degrees = np.transpose(
+            [read_degrees(table, *each) for each in zip(axes, ("NS", "EW"), strict=True)]
+        )
+        for row in np.flatnonzero((degrees == 0).all(axis=1))[:1].tolist():
+            data.warnings.append(
+                f"{table.place(row)}: latitude and longitude 0 are at sea. Are they missing?"
+            )
         for name, values, most in zip(axes, degrees.T, (90, 180), strict=True):
             table.refuse(name, np.abs(values) > most, f"is not from -{most} to {most} degrees")
             table.refuse(name, np.isnan(values) & ~np.isnan(degrees).all(axis=1), "is empty")
@@ -88,7 +98,7 @@ def _places(tables: list[Table], data: Data, sites: Sites) -> Floats:
     ):
         source = data.tables["sites"].source
         data.warnings.append(
-            f"{source}: has no {DEMANDER!r}, so no leg leads from or to the customer."
+            f"{source}: has no {sites.names[0]!r}, so no leg leads from or to the customer."
         )
     return places
 
@@ -177,5 +187,6 @@ def _table(listed: Table, sites: Sites, kilometres: Floats, freight: Freight) ->
     source = listed.source if listed.columns else "freight"
     lines = LegLines(listed.lines, None, columns[0].cells, columns[1].cells)
     table = Table(source, columns, lines, listed.decimal, listed.point_is_usual, listed.warnings)
+    table.notes, table.rates = listed.notes, listed.rates
     table.expect(["from", "to", *worked])
     return table

@@ -58,7 +58,9 @@ class Problem:
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
         self.inputs = Inputs(read, checked, registry)
-        self.model, self.warnings, self.unused_columns = build_model(read, checked, registry)
+        built = build_model(read, checked, registry)
+        self.model, self.warnings, self.unused_columns = built.model, built.warnings, built.unused
+        self.reading, self.estimate = built.reading, built.estimate
 
     @property
     def name(self) -> str:

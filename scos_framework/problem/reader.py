@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from scos_framework.errors import Faults, InputError, listed, nearest
+from scos_framework.formats.bids import quotes_in, required_quotes
 from scos_framework.formats.delimited import delimited_sheet
 from scos_framework.formats.matrix import legs_in_matrix, merged
-from scos_framework.formats.sheet import Sheet, find_header, table_in
+from scos_framework.formats.sheet import Names, Sheet, find_header, table_in
 from scos_framework.formats.text import read_bytes
 from scos_framework.formats.workbook import SIGNATURES, Workbook
 from scos_framework.model.routes import DEMANDER
 from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.headers import fold, key_of
-from scos_framework.tables.table import Table
+from scos_framework.tables.table import Table, are_figures
+from scos_framework.tables.vocabulary import PROVIDERS
 
 REQUIRED = {
     "candidates": ("task", "provider"),
@@ -37,7 +39,7 @@ class Reader:
     def problem_tables(self) -> dict[str, Table]:
         """The tables that `[data]` names. A workbook of candidates supplies the rest."""
         data, reference = self.data, self.data.candidates or ""
-        tables = {"candidates": self.table(reference, "candidates")}
+        tables = {"candidates": self._candidates(reference)}
         references = {role: getattr(data, role) for role in REQUIRED if role != "candidates"}
         if book := self.own_workbook():
             for role in (
@@ -60,9 +62,49 @@ class Reader:
 
     def table(self, reference: str, role: str = "") -> Table:
         [sheet, *_] = self.sheets(reference, role)
-        table = table_in(sheet, REQUIRED.get(role, ()), self.data.columns)
-        table.adapt(self.data.columns, self.data.decimal)
+        names = self._names_in(sheet, role)
+        table = table_in(sheet, REQUIRED.get(role, ()), names)
+        table.adapt(names, self.data.decimal)
         return table
+
+    def _names_in(self, sheet: Sheet, role: str) -> Names:
+        """The user's mapping, and the usual headers for providers where ours is absent."""
+        names, required = self.data.columns, REQUIRED.get(role, ())
+        if "provider" in required and find_header(sheet.head(), required, names) is None:
+            return {"provider": list(PROVIDERS[0]), **names}
+        return names
+
+    def _candidates(self, reference: str) -> Table:
+        book, names = self.own_workbook(), self.data.columns
+        found = self._bids_in(book) if book and not book.named("candidates") else {}
+        if book and len(found) > 1:
+            raise InputError(
+                f"{book.path.name}: has quotes in the sheets {listed(found)}; name one "
+                f"'candidates', or choose one, as in {book.path.name}#{next(iter(found))}"
+            )
+        [table] = found.values() or [
+            required_quotes(self.sheets(reference, "candidates")[0], names)
+        ]
+        table.adapt(names, self.data.decimal)
+        return table
+
+    def _bids_in(self, book: Workbook) -> dict[str, Table]:
+        """The sheets with quotes, where there are several sheets. Hidden ones come last."""
+        ours = {*REQUIRED, SETTINGS_SHEET, RULES_SHEET}
+        filled = [name for name in book.names if not book.is_blank(name)]
+        spare = [
+            x for x in filled if key_of(x) not in ours and x not in _sheets_for(book, "transport")
+        ]
+        if len(filled) < 2:
+            return {}
+        for group in ([x for x in spare if not book.is_hidden(x)], spare):
+            tables = {name: quotes_in(book.sheet(name), self.data.columns) for name in group}
+            if found := {name: x for name, x in tables.items() if x and _has_figures(x)}:
+                for name, table in found.items():
+                    if others := [repr(other) for other in spare if other != name]:
+                        table.note(f"holds the quotes. Sheets not used: {listed(others, 5)}.")
+                return found
+        return {}
 
     def own_workbook(self) -> Workbook | None:
         """The workbook of candidates, unless only one sheet of it is named."""
@@ -96,17 +138,17 @@ class Reader:
         return [opened.sheet(own) for own in names]
 
     def _transport(self, given: str | Mapping[str, str], candidates: Table) -> Table:
-        places = [
-            name for name in ("provider", "site") if any(c.key == name for c in candidates.columns)
-        ]
-        sites = {fold(x) for name in places for x in set(candidates.text(name, blank=True))}
+        places = [x for x in candidates.columns if x.key in ("site", *PROVIDERS[0], *PROVIDERS[1])]
         pieces = []
         named: Mapping[str, str] = {"": given} if isinstance(given, str) else given
         for quantity, reference in named.items():
             for sheet in self.sheets(reference, "transport"):
                 names, table = self.data.columns, None
                 if find_header(sheet.head(), REQUIRED["transport"], names) is None:
-                    table = legs_in_matrix(sheet, sites - {""} | {DEMANDER}, quantity, names)
+                    sites = {fold(name) for column in places for name in column.distinct}
+                    table = legs_in_matrix(
+                        sheet, sites - {""} | {fold(self.data.demander)}, quantity, names
+                    )
                 if table is None:
                     table = table_in(sheet, REQUIRED["transport"], names)
                 table.adapt(names, self.data.decimal)
@@ -136,6 +178,10 @@ class Reader:
 def read_table(path: Path, data: DataSettings) -> Table:
     """A table with any columns, such as one of alternatives."""
     return Reader(path.parent, data).table(path.name)
+
+
+def _has_figures(table: Table) -> bool:
+    return any(are_figures(column.cells) for column in table.columns)
 
 
 def left_alone(book: Workbook, role: str, headers: Sequence[str]) -> str:

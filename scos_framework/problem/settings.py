@@ -1,11 +1,14 @@
 """The keys of a problem file."""
 
+import math
 from contextlib import suppress
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from scos_framework.model.routes import DEMANDER
 from scos_framework.registry.options import Config, Options
+from scos_framework.tables.units import is_single_money
 
 
 class DataSettings(Options):
@@ -21,12 +24,27 @@ class DataSettings(Options):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     columns: dict[str, str | list[str]] = {}  # our name = the user's
+    demander: str = Field(default=DEMANDER, min_length=1)
+    outbound: bool = True
+    rates: dict[str, Annotated[float, Field(gt=0)]] = {}
+    derive: dict[str, str] = {}
+
+    @field_validator("rates")
+    @classmethod
+    def _of_currencies(cls, rates: dict[str, float]) -> dict[str, float]:
+        if unknown := [name for name in rates if not is_single_money(name)]:
+            raise ValueError(
+                f"{unknown[0]!r} is no currency that scos knows; use a code such as USD"
+            )
+        return rates
 
 
 def _plain(given: object) -> object:
     """Text that is a bare number is that number."""
     with suppress(ValueError):
-        return float(given) if isinstance(given, str) else given
+        given = float(given) if isinstance(given, str) else given
+    if isinstance(given, float) and not math.isfinite(given):
+        raise ValueError("should be a finite number")
     return given
 
 

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, lookalikes, nearest
+from scos_framework.errors import MOST_FAULTS_SHOWN, InputError, lookalikes, nearest, suggestion
 from scos_framework.model.model import Model
 from scos_framework.model.routes import DEMANDER
 from scos_framework.noise import NOISE
@@ -24,25 +24,29 @@ class Sites:
     of_rows: Ints  # the site of each row of the candidates table
     origins: Ints  # and of each row of the transport table
     targets: Ints
+    barred: Ints  # (pairs, 2): marked as having no route
+    places: Floats | None = None  # each one's latitude and longitude, or NaN
 
 
-def read_sites(candidates: Table, transport: Table) -> Sites:
+def read_sites(candidates: Table, transport: Table, demander: str) -> Sites:
     """Number the sites. Spellings that differ only in case are one, unless both tables use both."""
-    located = candidates.text("provider")
-    if "site" in candidates:
-        stated = candidates.text("site", blank=True)
-        located = [site or provider for site, provider in zip(stated, located, strict=True)]
+    located = candidates.text("site", blank=True) if "site" in candidates else None
+    if located is None or "" in located:
+        providers = candidates.text("provider")
+        located = [x or y for x, y in zip(located or providers, providers, strict=True)]
     ends = [transport.text(end) if transport.columns else [] for end in ("from", "to")]
-    routed = dict.fromkeys(ends[0]) | dict.fromkeys(ends[1])
-    own = dict.fromkeys([DEMANDER, *located])
+    routed = dict.fromkeys(
+        x for end in ("from", "to") if ends[0] for x in transport.cells(end).distinct
+    )
+    own = dict.fromkeys([demander, *located])
     names: list[str] = []
     number: dict[str, int] = {}
     by_fold: dict[str, int] = {}
     used = 0
-    for group in ([DEMANDER], [name for name in own if name in routed], own, routed):
+    for group in ([demander], [name for name in own if name in routed], own, routed):
         used = len(names)
         for name in (name for name in group if name not in number):
-            distinct = name in own and name in routed and fold(name) != DEMANDER
+            distinct = name in own and name in routed and fold(name) != fold(demander)
             if distinct or fold(name) not in by_fold:
                 by_fold.setdefault(fold(name), len(names))
                 number[name] = len(names)
@@ -53,15 +57,33 @@ def read_sites(candidates: Table, transport: Table) -> Sites:
         np.fromiter(map(number.__getitem__, column), np.int64, len(column))
         for column in (located, *ends)
     )
-    return Sites(names, used, of_rows, origins, targets)
+    barred = [[number.get(x, by_fold.get(fold(x), -1)) for x in pair] for pair in transport.barred]
+    pairs = np.array([pair for pair in barred if -1 not in pair], int).reshape(-1, 2)
+    return Sites(names, used, of_rows, origins, targets, pairs)
 
 
 def misspelt_sites(sites: Sites, transport: Table) -> Iterator[str]:
     """Warn of sites in the transport table alone that look like a candidate's."""
     strays = sites.names[sites.used :]
     customers = [(name, DEMANDER) for name in strays if fold(name) in CUSTOMER_WORDS]
-    for name, match in (*customers, *lookalikes(strays, sites.names[: sites.used])):
+    slips = dict([*customers, *lookalikes(strays, sites.names[: sites.used])])
+    for name, match in slips.items():
         yield f"{transport.source}: no candidate has the site {name!r}. Is it {match!r}?"
+    routes = np.bincount(np.concatenate([sites.origins, sites.targets]), minlength=len(sites.names))
+    if strays and not routes[0] and (name := strays[routes[sites.used :].argmax()]) not in slips:
+        yield (
+            f"{transport.source}: the routes of {name!r} are not used, as no candidate is there. "
+            f'If it is the customer, set data.demander = "{name}".'
+        )
+
+
+def refuse_unknown_demander(sites: Sites, located: Table | None) -> None:
+    """A customer's site that the user names must be in some table."""
+    listed = located.text("site") if located else []
+    is_used = any(0 in each for each in (sites.origins, sites.targets, sites.of_rows))
+    if not (is_used or fold(sites.names[0]) in map(fold, listed)):
+        hint = suggestion(sites.names[0], [*sites.names[1:], *listed])
+        raise InputError(f"data.demander: no table has the site {sites.names[0]!r}{hint}")
 
 
 def refuse_contradictions(sites: Sites, transport: Table, figures: Collection[Floats]) -> None:

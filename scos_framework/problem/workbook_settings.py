@@ -12,9 +12,9 @@ from scos_framework.formats.workbook import Workbook
 from scos_framework.problem.reader import RULES_SHEET, SETTINGS_SHEET, left_alone
 from scos_framework.registry.options import Config
 from scos_framework.tables.table import NAME_COLUMNS
+from scos_framework.tables.vocabulary import REMARKS
 
 RULE_COLUMNS = ("rule", "what", "tasks", "provider", "per", "where", "min", "max", "from", "note")
-REMARKS = ("note", "notes", "comment", "comments", "remarks")
 RULE_HINTS = (
     "One rule to a row. For example:",
     "same, or different | what: cut; weld",

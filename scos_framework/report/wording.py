@@ -149,3 +149,12 @@ def conflict_sentences(conflict: Conflict) -> list[str]:
         f"{bound(limit)}: the best {best} is {number(limit['best'], 12)}."
         for limit in conflict["limits"]
     ]
+
+
+def by_source(notes: list[str]) -> dict[str, list[str]]:
+    """Notes that each start with a table's name, as sentences under those names."""
+    grouped: dict[str, list[str]] = {}
+    for note in notes:
+        source, _, text = note.partition(": ")
+        grouped.setdefault(source, []).append(text[:1].upper() + text[1:])
+    return grouped

@@ -185,6 +185,7 @@ class TaskRecord(TypedDict):
     runs: float
     figures: Values
     parts: dict[str, Values]
+    firm: NotRequired[str]  # the provider without its option
 
 
 class TimedRun(TypedDict):
@@ -279,6 +280,8 @@ class Snapshot(TypedDict):
     quantities: dict[str, StoredQuantity]
     limits: list[LimitRecord]
     chances: NotRequired[dict[str, list[float]]]
+    firms: NotRequired[list[str]]
+    outbound: NotRequired[bool]
 
 
 def limit_record(limit: Limit) -> LimitRecord:

@@ -66,6 +66,7 @@ class Result:
     model: Snapshot | None = None
     recommendation: Recommendation | None = None
     sampling: Sampling | None = None
+    reading: list[str] = field(default_factory=list)
 
     @property
     def best(self) -> RankedPlan:

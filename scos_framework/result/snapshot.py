@@ -37,6 +37,8 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
             "provider": [names[row] for row in used],
             "site": np.searchsorted(sites, model.sites[used]).tolist(),
         },
+        "firms": [model.firms[row] for row in used.tolist()] if model.firms else [],
+        "outbound": any(leg.origin is None for leg in model.legs),
         "legs": {
             "from": np.searchsorted(sites, origins).tolist(),
             "to": np.searchsorted(sites, targets).tolist(),
@@ -117,9 +119,10 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
             routes=Routes(
                 len(snapshot["sites"]), np.array(legs["from"], int), np.array(legs["to"], int)
             ),
-            legs=tuple(leg for leg in workflow.legs if any(leg)),
+            legs=tuple(workflow.charged_legs(snapshot.get("outbound", True))),
             measures=measures,
             objectives=(),
+            firms=snapshot.get("firms", ()),
             limits=tuple(Limit(**limit) for limit in snapshot["limits"]),
             chances={x: np.array(own, float) for x, own in snapshot.get("chances", {}).items()},
         )

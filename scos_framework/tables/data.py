@@ -12,7 +12,7 @@ from scos_framework.registry.host import Registry
 from scos_framework.tables.headers import fold, key_of
 from scos_framework.tables.roster import Names, Roster
 from scos_framework.tables.table import Column, Table
-from scos_framework.tables.units import ANY_CURRENCY, is_single_money
+from scos_framework.tables.units import ANY_CURRENCY, clash_among, convention_for, is_single_money
 
 
 class AbsentTable(InputError, KeyError):
@@ -77,6 +77,12 @@ class Data:
         """The unit to convert the columns to: the one chosen, or else the first that is stated."""
         columns = list(columns)
         stated = [column for column in columns if column.unit not in ("", ANY_CURRENCY)]
+        if clash := clash_among(column.unit for column in stated):
+            next(x for x in stated if x.unit == clash[1]).to(clash[0])  # which names the place
+        units = [chosen or "", *(column.unit for column in stated)]
+        if len(conventions := {convention_for(unit) for unit in units if unit}) > 1:
+            for convention in filter(None, conventions):
+                self.candidates.note(f"for {self.name}: {convention}", warn=True)
         if chosen or not stated:
             return chosen or ""
         if not is_single_money(stated[0].unit):

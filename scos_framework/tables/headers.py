@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from scos_framework import defaults
 from scos_framework.tables.units import known_unit
@@ -18,21 +18,23 @@ SYNONYMS = {
     **dict.fromkeys(["depends_on", "after"], "predecessors"),
     **dict.fromkeys(["location", "city"], "site"),
 }
-"""Only for warnings: a guess never picks a column."""
+"""Only for warnings. `vocabulary` has the words that do pick a column."""
 SUMMARY_WORDS = ("total", "subtotal", "sum", "average", "mean")
 FIGURE_WORDS = {*defaults.OBJECTIVES, "rate", "distance", "latitude", "longitude", "lat", "lon"}
-
-
-def as_text(cell: object) -> str:
-    """A cell as a name: the number 7 in a workbook is "7", not "7.0"."""
-    if isinstance(cell, float):
-        return "" if cell != cell else f"{cell:.15g}"
-    return "" if cell is None else str(cell).strip()
 
 
 def fold(name: str) -> str:
     """A name without its differences of letter case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def folded(names: Sequence[str]) -> list[str]:
+    """`fold` for many names, which is quick where they are plain."""
+    text = "|".join(names)
+    is_plain = text.isascii() and text.isprintable() and "  " not in text
+    if is_plain and len(lowered := text.lower().split("|")) == len(names):
+        return lowered
+    return list(map(fold, names))
 
 
 def key_of(name: str) -> str:

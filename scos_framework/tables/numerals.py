@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scos_framework.arrays import Floats
-from scos_framework.tables.units import known_unit
+from scos_framework.tables.cells import Amount, Cell, Padded
+from scos_framework.tables.units import is_narrower, is_time, known_unit, ratio
 
 MARKS = ".,"
 LONGEST_NUMERAL = 80
@@ -28,23 +29,16 @@ _VALID = {
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DASH = re.compile(r"[-–—~…]|\.\.+|\b(?:to|bis)\b", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours))?")
+_QUALIFIERS = re.compile(
+    r"^(?:~|approx(?:\.|imately)?|about|around|ca\.?|est\.?) ?"
+    r"| ?\(?\b(?:aro|a\.r\.o\.?|(?:after|from) (?:receipt of )?(?:order|po)|approx\.?)\)?$| ?\?$",
+    re.IGNORECASE,
+)
+_NEXT_PIECE = re.compile(r"(?<=[^\W\d])(?:,| and| \+)? ?(?=\d)")
 _PLAIN = b"-+0123456789.,eE\n"
 _LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009’\uff05", "--   '%")
 _LOOKALIKES |= {0xFF00 + code - 0x20: code for code in b"0123456789.,+-"}  # full-width forms
-
-
-class Amount(NamedTuple):
-    """A workbook's number, with the unit that its format displays."""
-
-    value: float
-    unit: str
-
-    def __str__(self) -> str:
-        return f"{self.value:.15g} {self.unit}"
-
-
-Cell = str | float | Amount
-"""What a table holds: trimmed text, a number, or a number with a unit. Empty is ""."""
 
 
 class Numeral(NamedTuple):
@@ -70,10 +64,16 @@ def read_numeral(cell: object) -> Numeral | None:
         value = float(cell)  # type: ignore[arg-type]
         return Numeral(value, value) if math.isfinite(value) else None
     text = " ".join(cell.translate(_LOOKALIKES).split())
+    if len(text) > LONGEST_NUMERAL:
+        return None
+    return _simple(text) or _duration(text)
+
+
+def _simple(text: str) -> Numeral | None:
     if re.search(r"\d-$", text):  # as some accounting systems write it
         text = "-" + text[:-1]
     bracketed = text.startswith("(") and text.endswith(")")  # an accountant's minus
-    match = len(text) <= LONGEST_NUMERAL and _NUMERAL.fullmatch(text[1:-1] if bracketed else text)
+    match = _NUMERAL.fullmatch(text[1:-1] if bracketed else text)
     if not match:
         return None
     sign = "-" * bracketed + match["sign"] + match["late_sign"]
@@ -82,6 +82,25 @@ def read_numeral(cell: object) -> Numeral | None:
         return None
     point, comma = (_under(mark, sign, match["digits"], match["exponent"] or "") for mark in MARKS)
     return None if point is None and comma is None else Numeral(point, comma, unit)
+
+
+def _duration(text: str) -> Numeral | None:
+    """`2 wks ARO`, `1 day?`, `1 hour 5 mins` or `1:30`, in the first unit that it names."""
+    if clock := _CLOCK.fullmatch(text):
+        hours = sum(float(part or 0) / 60**place for place, part in enumerate(clock.groups()))
+        return Numeral(hours, hours, "h")
+    pieces = [_simple(x.strip()) for x in _NEXT_PIECE.split(_QUALIFIERS.sub("", text))]
+    known = [piece for piece in pieces if piece and is_time(piece.unit)]
+    if len(known) < len(pieces):
+        return None
+
+    def added(numbers: list[float | None]) -> float | None:
+        ratios = (ratio(piece.unit, known[0].unit) for piece in known)
+        terms = [x * a / b for x, (a, b) in zip(numbers, ratios, strict=True) if x is not None]
+        return sum(terms) if len(terms) == len(numbers) else None
+
+    point, comma = added([x.by_point for x in known]), added([x.by_comma for x in known])
+    return None if point is None and comma is None else Numeral(point, comma, known[0].unit)
 
 
 def ends_of(cell: object) -> tuple[str, str] | None:
@@ -101,8 +120,15 @@ def with_unit(cell: Cell, unit: str) -> Cell:
     numeral = read_numeral(cell)
     if unit and not numeral and (ends := ends_of(cell)):
         return " to ".join(str(with_unit(end, unit)) for end in ends)
-    if not unit or numeral is None or numeral.unit or isinstance(cell, Amount):
+    if not unit or numeral is None:
         return cell
+    if numeral.unit:  # $ beside a column that says MXN is pesos
+        if not is_narrower(unit, numeral.unit):
+            return cell
+        if isinstance(cell, Amount):
+            return Amount(cell.value, unit)
+        return f"{str(cell).replace(numeral.unit, '').strip()} {unit}"
+    assert not isinstance(cell, Amount)
     return f"{cell} {unit}" if isinstance(cell, str) else Amount(float(cell), unit)
 
 
@@ -122,7 +148,7 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
     Gives the values, the one mark that they use, and whether that can only be a decimal mark.
     """
     try:
-        if isinstance(cells, np.ndarray) or all(type(cell) in (float, int) for cell in cells):
+        if isinstance(cells, np.ndarray) or all(type(x) in (float, int, Padded) for x in cells):
             values, mark = np.array(cells, float), ""
         else:
             text = "\n".join(cells)

@@ -1,6 +1,6 @@
 """A table whose errors name the file, sheet, row, column and value."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -8,21 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from scos_framework import defaults
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
-from scos_framework.tables.figures import DecimalRule, read_ranges
-from scos_framework.tables.headers import (
-    SYNONYMS,
-    as_text,
-    key_of,
-    mapped_key,
-    names_a_figure,
-    split_header,
-)
+from scos_framework.tables.cells import Amount, Cell, as_text, error_in
+from scos_framework.tables.figures import DecimalRule, Plain, Reading
+from scos_framework.tables.headers import SYNONYMS, key_of, mapped_key, names_a_figure, split_header
 from scos_framework.tables.leg_lines import Lines
-from scos_framework.tables.numerals import Amount, Cell, clues_in, ends_of, read_numeral, with_unit
-from scos_framework.tables.units import known_unit, ratio
+from scos_framework.tables.numerals import clues_in, ends_of, read_numeral, read_plain, with_unit
+from scos_framework.tables.units import is_time, known_unit, ratio
+from scos_framework.tables.vocabulary import MONEY, is_no_bid, unit_columns
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
 YES, NO = ("yes", "y", "true", "x", "1", "✓", "✔"), ("no", "n", "false", "", "0", "-", "–")
@@ -55,10 +49,26 @@ class Cells:
     unit: str
     cells: Any  # a list, or an array of floats
     origin: tuple[str, Lines] | None = None  # its own source and lines, if not the table's
+    own_key: str | None = None  # if its header is a usual word for `key`
 
     @classmethod
     def under(cls, header: str, cells: Any) -> "Cells":
         return cls(header, *split_header(header), cells)
+
+    @cached_property
+    def plain(self) -> Plain | None:
+        """Its numbers, if all its cells are bare ones."""
+        return read_plain(self.cells)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Its cells as text."""
+        return self.cells if set(map(type, self.cells)) <= {str} else list(map(as_text, self.cells))
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        """Its `names`, each once."""
+        return list(dict.fromkeys(self.names))
 
 
 @dataclass(eq=False)
@@ -71,6 +81,11 @@ class Table:
     decimal: str | None = None
     point_is_usual: bool = True
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on how it was read
+    rates: Mapping[str, float] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)  # columns that could be read in two ways
+    is_wide: bool = False  # whether its providers stood across the top
+    barred: Sequence[tuple[str, str]] = ()  # pairs of sites that are marked as having no route
     ranged: list[str] = field(default_factory=list)  # the place of each read that met ranges
     _sought: set[str] = field(default_factory=set)
 
@@ -78,7 +93,9 @@ class Table:
     def of(cls, source: str, data: Any) -> "Table":
         """A table from a list of rows, a mapping of columns, or a pandas DataFrame."""
         if isinstance(data, Table):
-            return replace(data, warnings=list(data.warnings), ranged=[], _sought=set())
+            warnings, notes = list(data.warnings), list(data.notes)
+            own = replace(data, columns=list(data.columns), warnings=warnings, notes=notes)
+            return replace(own, ranged=[], doubts={}, _sought=set())
         if hasattr(data, "to_dict"):
             data = data.to_dict("list")
         try:
@@ -98,14 +115,16 @@ class Table:
 
     def adapt(self, names: Mapping[str, str | list[str]], decimal: str | None) -> None:
         """Apply the settings `data.columns` and `data.decimal`."""
-        self.columns = [replace(c, key=mapped_key(c.header, names) or c.key) for c in self.columns]
+        for number, column in enumerate(self.columns):
+            if key := mapped_key(column.header, names):
+                self.columns[number] = replace(column, key=key)
         self.decimal = decimal or self.decimal
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __contains__(self, name: str) -> bool:
-        return bool(self._matches(name))
+        return bool(self._matches(name)) or name in self.doubts
 
     def __getitem__(self, name: str) -> Floats:
         """A column's numbers."""
@@ -113,22 +132,24 @@ class Table:
 
     def text(self, name: str, *, blank: bool = False) -> list[str]:
         """A column's names, exactly as typed but for spaces around them."""
-        cells = self.cells(name).cells
-        names: list[str] = cells if set(map(type, cells)) <= {str} else list(map(as_text, cells))
-        if not blank and "" in names:
-            self.refuse(name, np.array(names, object) == "", "is empty; a name is needed")
-        return names
+        raw = self.cells(name)
+        for text in (x for x in raw.distinct if not x or x[0] in "#E"):
+            if cause := error_in(text) or (not (text or blank) and "is empty; a name is needed"):
+                self.refuse(name, np.array(raw.names, object) == text, cause)
+        return raw.names
 
     def column(
         self, name: str, *, minimum: float | None = None, rate: bool = False, blank: bool = False
     ) -> Column:
         """A column's numbers and unit. A `rate` lies from 0 to 1; `blank` cells become NaN."""
         raw = self._with_row_units(self.cells(name))
-        causes: dict[Cell, str] = {}
         rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
-        ends, unit = read_ranges(
-            raw.cells, raw.unit, rule, causes.__setitem__, rate=rate, blank=blank
-        )
+        reading = Reading(rule, self.rates, rate, blank)
+        (ends, unit), causes = reading.ends(raw.cells, raw.plain, raw.unit), reading.causes
+        if raw.key in MONEY and is_time(unit) and not raw.unit:
+            causes |= {x: "is a time, and no price" for x in raw.cells if ":" in str(x)}
+        for assumption in reading.assumptions:
+            self.note(f"under {raw.header!r}: {assumption}", warn=True)
         faults = Faults()
         if causes:
             rows = (row for row, cell in enumerate(raw.cells) if cell in causes)
@@ -177,6 +198,8 @@ class Table:
     def cells(self, name: str) -> Cells:
         """A column as it was written."""
         matches = self._matches(name)
+        if not matches and name in self.doubts:
+            raise InputError(self.doubts[name])
         if len(matches) > 1:
             both = " and ".join(repr(column.header) for column in matches[:2])
             raise InputError(f"{self.source}: the columns {both} both mean {name!r}; remove one")
@@ -187,8 +210,17 @@ class Table:
 
     def is_numeric(self, name: str) -> bool:
         """Whether most of a column's first cells are numbers."""
-        cells = [cell for cell in self._matches(name, note=False)[0].cells[:200] if cell != ""]
-        return 2 * sum(bool(read_numeral(x) or ends_of(x)) for x in cells) > len(cells)
+        return are_figures(self._matches(name, note=False)[0].cells)
+
+    def note(self, text: str, *, warn: bool = False) -> None:
+        """Tell the user how it was read. `warn` is for what leaves data out, or assumes much."""
+        for told in (self.notes, self.warnings) if warn else (self.notes,):
+            told += [f"{self.source}: {text}"] * (f"{self.source}: {text}" not in told)
+
+    def at(self, rows: Sequence[int]) -> "Table":
+        """Some of its rows. The two tables share their notes and warnings."""
+        columns = [replace(x, cells=[x.cells[row] for row in rows]) for x in self.columns]
+        return replace(self, columns=columns, lines=[str(self.lines[row]) for row in rows])
 
     def expect(self, names: Iterable[str]) -> None:
         """Say which columns will be read, so that they count as clues to the decimal mark."""
@@ -208,7 +240,7 @@ class Table:
         ]
 
     def _holds_figures(self, column: Cells) -> bool:
-        return column.key in self._sought or names_a_figure(column.key)
+        return column.key in self._sought or names_a_figure(column.key) or column.key in MONEY
 
     def unused(self) -> list[str]:
         """The headers of the columns that nothing has asked for."""
@@ -234,16 +266,16 @@ class Table:
 
     def _with_row_units(self, raw: Cells) -> Cells:
         """A column such as `currency` or `time unit` gives each row's unit."""
-        words = raw.key.split("_")
-        keys = [f"{raw.key}_unit", f"{words[-1]}_unit", *["currency"] * (defaults.COST in words)]
-        key = next((key for key in keys if self._matches(key, note=False)), None)
-        if key is None:
-            return raw
-        return replace(raw, cells=list(map(with_unit, raw.cells, self.text(key, blank=True))))
+        for keys, fits in unit_columns(raw.key, raw.own_key, raw.unit):
+            for key in (key for key in keys if self._matches(key, note=False)):
+                if all(map(fits, filter(None, self._matches(key, note=False)[0].distinct))):
+                    units = self.text(key, blank=True)
+                    return replace(raw, cells=list(map(with_unit, raw.cells, units)))
+        return raw
 
     def _matches(self, name: str, note: bool = True) -> list[Cells]:
         key = key_of(name)
-        matches = [column for column in self.columns if column.key == key]
+        matches = [column for column in self.columns if key in (column.key, column.own_key)]
         if not matches or (len(matches) > 1 and name != key):
             matches = [column for column in self.columns if column.header == name] or matches
         if note:
@@ -272,6 +304,12 @@ class Table:
             f"{self.source}: no figure under {raw.header!r} is above 1, so 0.9 is taken as 90%."
         )
         return values
+
+
+def are_figures(cells: Sequence[Cell]) -> bool:
+    """Whether most of the first cells that say anything are numbers or ranges."""
+    filled = [cell for cell in cells[:200] if cell != "" and not is_no_bid(cell)]
+    return 2 * sum(bool(read_numeral(x) or ends_of(x)) for x in filled) > len(filled)
 
 
 def _cleaned(cells: Iterable[Any]) -> Any:

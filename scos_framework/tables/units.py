@@ -2,18 +2,37 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
 ANY_CURRENCY = "¤"
+DAY = 86400  # seconds
+
+_WORKING_DAYS = (
+    "workingday workingdays workday workdays wkgdays businessday businessdays busdays wd bd "
+    "werktag werktage arbeitstag arbeitstage 工作日"
+)
+_MONTHS = "mo mos mon mons mth mths month months monat monate mois"
+_CONVENTIONS = {
+    _WORKING_DAYS: "Five working days are taken as a week.",
+    _MONTHS: "A month is taken as 365.25 ÷ 12 days.",
+}
 
 _SCALES: dict[str, dict[str, float]] = {
     "time": {
         "s sec secs second seconds 秒": 1,
         "min mins minute minutes minuten 分钟": 60,
-        "h hr hrs hour hours std stunden 小时": 3600,
-        "d day days tage 天": 86400,
-        "wk week weeks": 604800,
+        "h hr hrs hour hours std stunde stunden heure heures 小时": 3600,
+        "d dy dys day days calendarday calendardays caldays eday edays": DAY,
+        "tag tage kalendertage jour jours día días dias 天 日": DAY,
+        _WORKING_DAYS: DAY * 7 / 5,
+        "wk wks week weeks woche wochen semaine semaines semana semanas 周": 7 * DAY,
+        "workingweek workingweeks calendarweeks": 7 * DAY,
+        "fortnight fortnights": 14 * DAY,
+        _MONTHS: 365.25 / 12 * DAY,
+        "yr yrs year years": 365.25 * DAY,
     },
     "mass": {
         "g gram grams": 1e-3,
@@ -81,12 +100,57 @@ class Unit:
 
 @lru_cache(maxsize=1024)
 def known_unit(text: str) -> Unit | None:
-    plain = re.sub(r"[\s.]", "", unicodedata.normalize("NFKC", text).casefold())
-    plain = re.sub(r"(?<=.)co2-?(e|eq)?$", "", plain)
+    plain = _plain(text)
     if plain in _PHYSICAL:
         dimension, scale = _PHYSICAL[plain]
         return Unit(frozenset([dimension]), scale)
     return Unit(*_MONEY[plain]) if plain in _MONEY else None
+
+
+def _plain(text: str) -> str:
+    plain = re.sub(r"[\s.]|\(s\)", "", unicodedata.normalize("NFKC", text).casefold())
+    return re.sub(r"(?<=.)co2-?(e|eq)?$", "", plain)
+
+
+def is_time(text: str) -> bool:
+    """Whether it is a unit of time."""
+    return bool((unit := known_unit(text)) and "time" in unit.kinds)
+
+
+def is_money(text: str) -> bool:
+    """Whether it is a currency, with or without a multiple."""
+    return bool((unit := known_unit(text)) and unit.is_money)
+
+
+def is_narrower(one: str, other: str) -> bool:
+    """Whether a currency says more than a sign that may stand for it, as MXN does beside $."""
+    first, second = known_unit(one), known_unit(other)
+    return bool(first and second and first.kinds < second.kinds and first.scale == second.scale)
+
+
+def convention_for(text: str) -> str | None:
+    """What has to be assumed to convert a unit that has no fixed length."""
+    return next((x for names, x in _CONVENTIONS.items() if _plain(text) in names.split()), None)
+
+
+def clash_among(units: Iterable[str]) -> tuple[str, str] | None:
+    """Two currencies that differ, though each may fit a third such as $."""
+    known = [(text, unit) for text in dict.fromkeys(units) if (unit := known_unit(text))]
+    pairs = combinations([(text, unit) for text, unit in known if unit.is_money], 2)
+    return next(((a, b) for (a, one), (b, other) in pairs if not one.kinds & other.kinds), None)
+
+
+def rate_for(text: str, rates: Mapping[str, float]) -> float | None:
+    """What one of a currency, or of its multiple, is worth in the result's currency.
+
+    A bare $ is the US dollar. Any other sign must fit just one of the rates.
+    """
+    unit = known_unit(text)
+    if not (unit and unit.is_money and rates) or text == ANY_CURRENCY:
+        return None
+    kinds = {"usd"} if "usd" in unit.kinds else unit.kinds
+    fitting = [x for name, x in rates.items() if (own := known_unit(name)) and own.kinds & kinds]
+    return fitting[0] * unit.scale if len(fitting) == 1 and fitting != [1] else None
 
 
 def is_single_money(text: str) -> bool:
@@ -103,5 +167,7 @@ def ratio(source: str, target: str) -> tuple[float, float]:
     if old and new and old.kinds & new.kinds:
         return (1.0, 1.0) if old.scale == new.scale else (old.scale, new.scale)
     if old and new and old.is_money and new.is_money:
-        raise ValueError(f"mixed currencies, {source} and {target}; give every price in one")
+        raise ValueError(
+            f"mixed currencies, {source} and {target}; give every price in one, or set data.rates"
+        )
     raise ValueError(f"{source!r} cannot be converted to {target!r}; give both in one unit")

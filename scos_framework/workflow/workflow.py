@@ -71,6 +71,10 @@ class Workflow:
         """Every leg that can occur."""
         return tuple(node for node in in_order(self.formula("total")) if isinstance(node, Leg))
 
+    def charged_legs(self, outbound: bool) -> list[Leg]:
+        """The legs that goods travel; without `outbound`, none from the demander."""
+        return [leg for leg in self.legs if leg.origin is not None or (outbound and leg.target)]
+
     @property
     def has_chance(self) -> bool:
         """Whether chance decides which tasks run, or how often."""

@@ -130,7 +130,7 @@ def test_an_ambiguous_number_is_settled_by_the_file_or_the_setting(tmp_path):
     ("content", "message"),
     [
         *((with_costs("1", x), f"row 3, column 'cost': {x!r} is not a finite number") for x in
-          ("n/a", "nan", "inf", "1e999", "1_000", "1,2,3", "5-7", "12 34", "3 apples", "#REF!")),
+          ("tbc", "nan", "inf", "1e999", "1_000", "1,2,3", "5-7-9", "12 34", "3 apples")),
         (with_costs("1", ""), "row 3, column 'cost': is empty"),
         (with_costs("1,5", "2,5", "3.5"), "'3.5' cannot be read, since other cells have the decimal"),
         (with_costs("€1", "$2"), "'$2' does not fit the column: mixed currencies"),
@@ -144,7 +144,7 @@ def test_an_ambiguous_number_is_settled_by_the_file_or_the_setting(tmp_path):
         (CLEAN.replace(",q,", ',"q,'), "line 3: a quotation mark is out of place"),
         ('task,provider,cost,note\na,p,1,"big\na,q,2,\na,r,3,12"\n', "what look like whole rows"),
         (CLEAN.replace("reliability", "Cost (USD)"), "'cost' and 'Cost (USD)' both mean 'cost'"),
-        (CLEAN.replace("provider", "Supplier"), "no column 'provider' among task, Supplier"),
+        (CLEAN.replace("provider", "Who"), "no column 'provider' among task, Who"),
         ("task,provider,time,response_time,processing_time\na,p,10,4,7", "'10' disagrees with its parts, which give 11"),
         ("task,provider,platform_cost (EUR),processing_cost (USD)\na,p,1,2", "mixed currencies"),
         ("task,provider,response_time (shifts),processing_time (h)\na,p,1,2", "cannot be converted"),
@@ -153,7 +153,6 @@ def test_an_ambiguous_number_is_settled_by_the_file_or_the_setting(tmp_path):
         ("task,provider,cost (k€)\na,p,5 €", "is in €, but the header says k€"),
         ("task;provider;cost;Pos\na;p;1.250;1.1\na;q;980;1.2", "set data.decimal"),
         ("task,provider,reliability (%)\na,p,95\na,q,0.99", "could be a fraction or a percentage"),
-        ("task,provider,cost\na,p,1\n,Average,1", "row 3: is a summary"),
         (with_costs("1e304"), "must be finite and below"),
         ("task,provider,cost,Currency\na,p,100,EUR\na,q,95,GBP", "mixed currencies, GBP and EUR"),
         ("", "is empty"),
@@ -187,9 +186,12 @@ def test_columns_can_be_mapped_and_near_misses_are_flagged(tmp_path):
         content,
         '[data.columns]\ntask = "Schritt"\nprovider = "lieferant"\ncost = "Preis"',
     )
-    assert (problem.model.objectives, problem.model.measures["cost"].unit) == (("cost",), "€")
-    assert "'Relability' is not used. If it means 'reliability'" in problem.warnings[0]
-    assert "'Lead time' is not used. If it means 'time'" in problem.warnings[1]
+    assert (problem.model.objectives, problem.model.measures["cost"].unit) == (
+        ("time", "cost"),
+        "€",
+    )
+    assert "'Lead time' is taken for the time" in problem.warnings[0]
+    assert "'Relability' is not used. If it means 'reliability'" in problem.warnings[1]
 
 
 @pytest.mark.parametrize(

@@ -119,6 +119,27 @@ def test_every_algorithm_keeps_a_confidence(seed):
         assert result.best.values["cost"] == pytest.approx(costs[:, 1].min())
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "milp"])
+def test_a_guided_search_finds_a_cheap_plan_within_a_true_deadline(algorithm):
+    rng = random.Random(0)
+    modes = {
+        f"t{n}": [(9 - x + rng.random(), x + rng.random()) for x in range(6)] for n in range(9)
+    }
+    branches = [
+        [{"loop": [a], "repeat": 0.3}, b, c] for a, b, c in zip(*[iter(modes)] * 3, strict=True)
+    ]
+    problem = small(modes, workflow=[{"parallel": branches}], optimise=["cost"])
+    result = scos.solve(problem.replace(limits={"time": {"max": 27}}), algorithm, evaluations=4000)
+    timed_too = problem.replace(optimise=["cost", "time"])
+    assert (
+        25.5
+        < scos.evaluate(timed_too, result.best.plan, scos.solve(timed_too, evaluations=1)).values[
+            "time"
+        ]
+        <= 27
+    )
+
+
 def test_a_confidence_that_is_met_exactly_holds():
     rework = ["a", {"selective": ["b", []], "probabilities": [0.1, 0.9]}]
     statuses = [

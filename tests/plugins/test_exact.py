@@ -35,9 +35,8 @@ def test_exact_equals_brute_force(seed, monkeypatch):
     problem = random_problem(seed)
     result, expected = scos.solve(problem, "exact"), oracle.brute_front(problem.model)
     assert_same_points(points(result), expected)
-    assert result.algorithm["evaluations"] == 0
-    if not problem.model.inexact:
-        assert result.status == ("optimal" if expected else "infeasible")
+    assert result.algorithm["evaluations"] == 0 or problem.model.inexact
+    assert result.status == ("optimal" if expected else "infeasible")
 
 
 @pytest.mark.parametrize("seed", range(40))

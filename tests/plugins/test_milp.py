@@ -36,8 +36,7 @@ def test_milp_equals_listing_every_plan(seed):
     problem = random_problem(seed)
     result, expected = scos.solve(problem, "milp"), oracle.brute_front(problem.model)
     assert_same_points(points(result), expected)
-    if not problem.model.inexact:
-        assert result.status == ("optimal" if expected else "infeasible")
+    assert result.status == ("optimal" if expected else "infeasible")
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -2,6 +2,7 @@ import math
 
 from scos_framework.plugin import Algorithm, Field, Model, Search
 from scos_plugins.algorithms.guided import search_by_guide
+from scos_plugins.algorithms.listing import Listing
 from scos_plugins.algorithms.mip.proof import MixedInteger
 from scos_plugins.algorithms.mip.shift import effort_until
 from scos_plugins.algorithms.recommending import Recommender
@@ -9,6 +10,7 @@ from scos_plugins.algorithms.shape import Shape
 from scos_plugins.algorithms.solver import Allowance, attempt
 
 PROVING_SHARE = 0.8  # of a time limit; the rest is for the recommendation
+FEW = Listing(20_000, seconds=0.5)
 SECONDS_PER_EVALUATION = 1 / 1000  # a budget of evaluations only sizes the work
 
 
@@ -23,7 +25,9 @@ class Milp(Algorithm):
         return MixedInteger().declines(model.guide(model.limits) if model.inexact else model)
 
     def run(self, search: Search) -> bool:
-        if search.model.inexact:
+        if search.model.inexact:  # so only listing can prove anything
+            if not FEW.declines(search.model):
+                return attempt(FEW, search, Allowance(math.inf, math.inf, False, hasty=False))
             search_by_guide(search, lambda guide, _: self.run(guide), PROVING_SHARE)
             return False
         budget, model, mip = search.budget, search.model, MixedInteger(self.gap)

@@ -7,6 +7,8 @@ import numpy as np
 from scos_framework.plugin import Column, Data, Field, Floats, InputError, Plugin
 from scos_plugins.objectives.workshop import Workshop
 
+DIRTIEST_POWER = 2.0  # kg CO2e per kWh; lignite gives about 1.2
+
 
 class Source(Plugin):
     """Takes a candidate's quoted figure, or else works it out from machines and operations."""
@@ -51,6 +53,14 @@ class Energy(Source):
     workshop_power: float = Field(
         0, ge=0, description="In kW, for candidates with no `workshop_power` of their own."
     )
+
+    def emissions(self, data: Data) -> Column | None:
+        if self.factor and self.factor > DIRTIEST_POWER:
+            data.warnings.append(
+                f"objectives.{data.name}.energy.factor: {self.factor:g} kg for a kWh is more than "
+                "any power station emits. Is it in grams?"
+            )
+        return super().emissions(data)
 
     def amount(self, shop: Workshop) -> Floats:
         working = shop.over_operations(shop.operation("power", "kW") * shop.hours)

@@ -1,0 +1,157 @@
+"""Works out, from the top of a wide sheet, which bidder and which figure each column is for."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scos_framework.formats.sheet import Names, Row
+from scos_framework.tables.cells import as_text, error_in
+from scos_framework.tables.headers import mapped_key, split_header
+from scos_framework.tables.numerals import read_numeral
+from scos_framework.tables.table import are_figures
+from scos_framework.tables.units import known_unit
+from scos_framework.tables.vocabulary import (
+    FIGURES,
+    MEASURES,
+    QUANTITIES,
+    REMARKS,
+    TASK_IDS,
+    TASKS,
+    is_no_bid,
+    role_key,
+)
+
+SHARED = frozenset([*TASKS, *TASK_IDS, *QUANTITIES, *MEASURES])
+MOST_NAME_ROWS = 12
+_PARTS = ("platform", "processing", "response", "material", "labour", "labor", "freight", "fixed")
+_PLACE = re.compile(
+    r"(?:apparent )?(?:(?:low(?:est)?|\d+(?:st|nd|rd|th)?|second|third) )*"
+    r"(?:bid(?:der)?s?|vendor|supplier|contractor|quote|offer|tender(?:er)?)?"
+    r" ?(?:no\.?|#)? ?(?:\d*|[a-z])",
+    re.IGNORECASE,
+)
+
+
+class Offer(NamedTuple):
+    """What one column of a wide sheet holds."""
+
+    column: int
+    bidder: str  # "" if nobody's name stands over it
+    header: str  # "" if it does not say which figure
+
+
+def is_figure(header: str, names: Names) -> bool:
+    """Whether a header names something that bidders quote."""
+    return (mapped_key(header, names) or role_key(header)[0]) in FIGURES
+
+
+def offers_under(grid: list[Row], at: int, names: Names) -> list[Offer]:
+    """The bidders' columns, if row `at` is the last of a wide sheet's headers."""
+    texts = [
+        [" ".join(as_text(x).split()) for x in row]
+        for row in grid[max(0, at - MOST_NAME_ROWS) : at + 1]
+    ]
+    *above, headers = texts
+    above = [row for row in above if any(row)]
+    columns = [[row[n] for row in grid[at + 1 : at + 200]] for n in range(len(headers))]
+    numeric = list(map(are_figures, columns))
+    # A bidder's column may hold more words than prices, and must not pass for remarks.
+    declined = [any(is_no_bid(x) or read_numeral(x) or error_in(x) for x in own) for own in columns]
+    if not any(numeric):
+        return []
+    return (
+        _blocks(headers, above, names)
+        or _by_figure(headers, above, names)
+        or _joined(headers, names)
+        or _one_each(headers, numeric, declined)
+    )
+
+
+def _blocks(headers: list[str], above: list[list[str]], names: Names) -> list[Offer]:
+    """A block of figures under each bidder's name."""
+    figures = [n for n, header in enumerate(headers) if is_figure(header, names)]
+    keys = [role_key(header)[0] for header in headers]
+    if not figures:
+        return []
+    first = figures[0]
+    while first and keys[first - 1] and keys.count(keys[first - 1]) > 1:
+        first -= 1
+    readings = [list(_under_names(row, headers, keys, first)) for row in above]
+
+    def merit(offers: list[Offer]) -> tuple[int, bool, int]:
+        bidders = {x.bidder for x in offers if x.column in figures and x.bidder}
+        real = [
+            x
+            for x in bidders
+            if not (_PLACE.fullmatch(x) or read_numeral(x) or is_figure(x, names))
+        ]
+        return len(real), len(bidders) > 1, len(bidders)
+
+    # Of rows that name as many, the first has the firms, and the later ones their addresses.
+    best = max(readings, key=merit, default=[])
+    repeats = max(Counter(keys[n] for n in figures).values()) > 1
+    return best if merit(best)[2] > 1 and (repeats or merit(best)[0] > 1) else []
+
+
+def _under_names(
+    row: list[str], headers: list[str], keys: list[str], first: int
+) -> Iterator[Offer]:
+    """A block ends where a header comes again, or a second name stands. A name may be centred."""
+    blocks: list[list[int]] = [[]]
+    shared = [n for n, key in enumerate(keys) if key in SHARED and keys.count(key) == 1]
+    for column in (
+        n for n in range(first, len(headers)) if (headers[n] or row[n]) and n not in shared
+    ):
+        block, name = blocks[-1], row[column]
+        is_second_name = name and any(row[n] not in ("", name) for n in block)
+        if is_second_name or keys[column] in (keys[n] for n in block if keys[n]):
+            blocks.append([])
+        blocks[-1].append(column)
+    for block in blocks:
+        bidder = next((row[n] for n in block if row[n] and row[n] != headers[n]), "")
+        yield from (Offer(n, bidder, headers[n]) for n in block if headers[n])
+
+
+def _by_figure(headers: list[str], above: list[list[str]], names: Names) -> list[Offer]:
+    """Each figure on top, with all the bidders under it."""
+    offers, figure = [], ""
+    for column, (top, bidder) in enumerate(zip(above[-1], headers, strict=True) if above else ()):
+        figure = top or figure
+        if bidder and is_figure(figure, names) and split_header(bidder)[0] not in SHARED:
+            offers.append(Offer(column, bidder, figure))
+    is_plain = not any(is_figure(offer.bidder, names) for offer in offers)
+    return offers if is_plain and len({offer.bidder for offer in offers}) > 1 else []
+
+
+def _joined(headers: list[str], names: Names) -> list[Offer]:
+    """Headers such as `Acme price` and `Lead time - Acme`."""
+    offers = []
+    for column, header in enumerate(headers):
+        cuts = (
+            [] if is_figure(header, names) else list(re.finditer(r"\s*[-–:/|]\s+|[\s_]+", header))
+        )
+        sides = [(header[: cut.start()], header[cut.end() :]) for cut in cuts]
+        for bidder, figure in [*sides, *((b, a) for a, b in reversed(sides))]:
+            if is_figure(figure, names) and not known_unit(bidder.strip("()")):
+                offers.append(Offer(column, bidder.strip("()"), figure))
+                break
+    counts = Counter(role_key(offer.header)[0] for offer in offers)
+    is_plain = not any(is_figure(header, names) for header in headers)
+    is_own = any(offer.bidder.casefold() in _PARTS for offer in offers)
+    return offers if is_plain and not is_own and max(counts.values(), default=0) > 1 else []
+
+
+def _one_each(headers: list[str], numeric: list[bool], declined: list[bool]) -> list[Offer]:
+    """A column of prices for each bidder. A list that only lacks its providers is not one."""
+    keys = [role_key(header)[0] for header in headers]
+    shared = [n for n, key in enumerate(keys) if key in SHARED or n == 0]
+    start = max(
+        n for n in shared if n == 0 or not any(numeric[m] and m not in shared for m in range(n))
+    )
+    own = [n for n in range(start + 1, len(headers)) if headers[n] and n not in shared]
+    quoted = [n for n in own if numeric[n] and not set(keys[n].split("_")) & FIGURES]
+    if len(quoted) < 2 or any(numeric[n] and n not in quoted and n < quoted[0] for n in own):
+        return []
+    others = [n for n in own if declined[n] and not numeric[n] and keys[n] not in REMARKS]
+    return [Offer(n, headers[n], "") for n in sorted(quoted + others)]

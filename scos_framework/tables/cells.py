@@ -1,0 +1,51 @@
+"""What a table holds, whichever kind of file it came from."""
+
+import re
+from typing import NamedTuple, Self
+
+UNCALCULATED = "#UNCALCULATED!"
+_ERROR = re.compile(
+    r"#(?:N/A|NV|[A-Z][A-Z/0_]{2,14}[!?])|Err:\d{3}|#{3,}"  # as in #DIV/0!, #NAME? and #WERT!
+)
+
+
+class Amount(NamedTuple):
+    """A workbook's number, with the unit that its format displays."""
+
+    value: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.value:.15g} {self.unit}"
+
+
+class Padded(float):
+    """A workbook's number that displays trailing zeros. As a name, 1.10 is not 1.1."""
+
+    text: str
+
+    @classmethod
+    def showing(cls, value: float, text: str) -> Self:
+        number = cls(value)
+        number.text = text
+        return number
+
+
+Cell = str | float | Amount
+"""Trimmed text, a number, or a number with a unit. Empty is "", and an error is its own text."""
+
+
+def as_text(cell: object) -> str:
+    """A cell as a name: the number 7 in a workbook is "7", not "7.0"."""
+    if isinstance(cell, float):
+        return cell.text if isinstance(cell, Padded) else "" if cell != cell else f"{cell:.15g}"
+    return "" if cell is None else str(cell).strip()
+
+
+def error_in(cell: object) -> str | None:
+    """Why a cell has no value, if it is a spreadsheet's error."""
+    if cell == UNCALCULATED:
+        return "is a formula that was never calculated; open the file, recalculate it and save it"
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        return "is a spreadsheet's error; mend the cell"
+    return None
