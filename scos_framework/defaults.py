@@ -3,6 +3,7 @@
 OBJECTIVES = ("time", "cost", "carbon", "reliability")
 COLUMN_OBJECTIVE = "column"
 TIME, COST, CARBON = OBJECTIVES[:3]  # what freight adds to
+MONEY = (COST, "price")
 PARTS = {TIME: ("response_time", "processing_time"), COST: ("platform_cost", "processing_cost")}
 SUPERLATIVES = {
     ("time", "min"): "fastest",
@@ -24,8 +25,9 @@ PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
 OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "mutation"}
 
 DECISION = "ewm"
+RANKING_METHODS = ("topsis", "vikor", "promethee2")  # which take the weights that the options imply
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
 
 DISTRIBUTION = "scos-framework"
-YIELDING = ("milp", "prices", "providers", "fallback")
+YIELDING = ("milp", "prices", "providers", "fallback", "changes")
 """Built-ins that came after the first release. A user's own plugin of that name wins."""

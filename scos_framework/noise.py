@@ -74,8 +74,9 @@ def snapped(values: Floats, noise: Floats) -> Floats:
     decimals = np.floor(-np.log10(np.maximum(noise, 1e-290)))
     scale = 10.0 ** np.abs(decimals)
     fine = decimals > 0
-    rounded = np.rint(np.where(fine, values * scale, values / scale))
-    rounded = np.where(fine, rounded / scale, rounded * scale)
+    with np.errstate(over="ignore"):  # a value with no noise stays as it is
+        rounded = np.rint(np.where(fine, values * scale, values / scale))
+        rounded = np.where(fine, rounded / scale, rounded * scale)
     return np.where(np.abs(rounded - values) <= noise / 2, rounded + 0.0, values)
 
 

@@ -11,6 +11,7 @@ from scos_framework.result.records import (
     Breakdown,
     ChargeRecord,
     Drawing,
+    Route,
     TimedRun,
     Timeline,
     Unavailable,
@@ -29,7 +30,11 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
     """Each task's figures, the transport, and the timeline."""
     measures = {n: model.measures[n] for n in model.quantities if model.has_figures(n)}
     rows, chance_of = plan + model.offsets, chances_in(model, plan)
-    return {
+    onward: dict[str | None, list[str | None]] = {task: [] for task in (None, *model.tasks)}
+    for origin, target in model.workflow.legs:
+        if target != origin:
+            onward[origin].append(target)
+    breakdown: Breakdown = {
         "workflow": _drawing(model.workflow.root),
         "units": {
             n: model.measures[n].unit for n in model.quantities if not model.measures[n].score
@@ -39,6 +44,7 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
                 "task": task,
                 "provider": provider,
                 "firm": model.firms[row] if model.firms else provider,
+                "next": onward[task],
                 "site": model.site_names[model.sites[row]],
                 "runs": tidy(times),
                 "figures": {name: tidy(measure.values[row]) for name, measure in measures.items()},
@@ -55,6 +61,22 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
         "transport": _transport(model, plan),
         "timeline": _timeline(model, plan),
         "charges": _charges(model, plan),
+        "aggregates": {name: measure.aggregate for name, measure in measures.items()},
+        "demander": model.site_names[0],
+    }
+    return breakdown if model.places is None else breakdown | {"route": _route(model, plan)}
+
+
+def _route(model: Model, plan: Ints) -> Route:
+    site_of = {None: 0} | dict(
+        zip(model.tasks, model.sites[plan + model.offsets].tolist(), strict=True)
+    )
+    number = {site: n for n, site in enumerate(dict.fromkeys(site_of.values()))}
+    ends = ((number[site_of[a]], number[site_of[b]]) for a, b in model.legs or model.workflow.legs)
+    return {
+        "sites": [model.site_names[site] for site in number],
+        "places": model.places_of(np.array(list(number))),
+        "legs": [list(pair) for pair in dict.fromkeys(ends) if pair[0] != pair[1]],
     }
 
 

@@ -18,7 +18,7 @@ from scos_framework.problem.loading import read_config
 from scos_framework.problem.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
-from scos_framework.result.records import available
+from scos_framework.result.records import Advice, ConditionInForce, available
 from scos_framework.result.result import Result
 from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
@@ -33,6 +33,7 @@ SHAPING_KEYS = (
     "workflow",
     "freight",
     "rules",
+    "baseline",
 )
 
 
@@ -80,6 +81,12 @@ def _decided_again(
     if not result.front:
         return result
     decided = ranked(result, decider, registry.names("objective"))
+    is_same = (decided.decision["weights"], decided.best.plan) == (
+        saved.decision["weights"],
+        saved.best.plan,
+    )
+    if saved.advice and not is_same:
+        decided = replace(decided, advice=_outdated(saved.advice))
     if saved.model is None:
         return decided
     try:
@@ -93,6 +100,23 @@ def _decided_again(
             remedy = f"--allow-local-plugins --set plugins={','.join(files)}"
             warnings.append(f"To keep the breakdown, pass {remedy}, with the paths from here.")
         return replace(decided, breakdown=None, simulation=None, warnings=warnings)
+
+
+def _outdated(advice: Advice) -> Advice:
+    """What still holds under other weights. The rest would take the problem itself."""
+    conditions: list[ConditionInForce] = [
+        {
+            "kind": x["kind"],
+            "text": x["text"],
+            "binds": None,
+            "differences": None,
+            "changes": {},
+            "proved": False,
+        }
+        for x in advice["conditions"]
+    ]
+    lost = len(advice["quotes"]) + advice["quotes_left_out"]
+    return {**advice, "seconds": 0, "quotes": [], "quotes_left_out": lost, "conditions": conditions}
 
 
 def detailed(result: Result, model: Model) -> Result:

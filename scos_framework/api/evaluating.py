@@ -11,7 +11,7 @@ from scos_framework.analysis.simulation import simulate
 from scos_framework.api.solving import objectives_of, solve
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.errors import InputError
-from scos_framework.model.model import MISSING_ROUTES
+from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.noise import tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
@@ -43,7 +43,8 @@ class Evaluation:
 
 def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = None) -> Evaluation:
     """Break down a plan, and find the plans of `result` that beat it. Solves if there is none."""
-    model = problem.model
+    model = model_for(problem, plan)
+    is_barred = model is not problem.model
     genes = np.array(model.genes(plan, "plan"))
     values = checked_values(model, genes[None])
     named = dict(zip(model.measures, values[0], strict=True))
@@ -80,5 +81,13 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
         beaten_by,
         result.status,
         warnings,
-        [limit.name for limit in broken if limit.name in model.rules],
+        [limit.name for limit in broken if limit.name in model.rules]
+        + ["a pin or an exclusion"] * is_barred,
     )
+
+
+def model_for(problem: Problem, plan: Mapping[str, str]) -> Model:
+    """The problem's model; without pins and exclusions, if the plan goes against them."""
+    offers = zip(problem.model.tasks, problem.model.providers, strict=True)
+    fits = all(plan.get(task) in names for task, names in offers)
+    return problem.model if fits else problem.unnarrowed.model

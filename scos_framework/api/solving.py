@@ -1,18 +1,22 @@
 """From a problem to a result."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import astuple, replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from scos_framework.analysis.conflict import explain
+from scos_framework.api.advice.advising import LEADING_PLANS, MOST_GENES, Adviser, bare_advice
+from scos_framework.api.advice.what_ifs import Allowance, Yardstick
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import read_plans
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
-from scos_framework.decision.ranking import ranked
+from scos_framework.decision.ranking import alternatives_of, ranked
 from scos_framework.decision.scoring import Decider, choose_decider
 from scos_framework.errors import InputError
 from scos_framework.interrupts import held, take_interrupt
@@ -20,7 +24,7 @@ from scos_framework.model.model import Model
 from scos_framework.noise import tidied
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice
-from scos_framework.result.records import AlgorithmRecord, BudgetRecord
+from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
 from scos_framework.result.snapshot import freeze
 from scos_framework.search.crew import usable_cores
@@ -46,6 +50,7 @@ def solve(
     warm_start: WarmStart | None = None,
     progress: Callable[[float], None] | None = None,
     threads: int | None = None,
+    explain: float = 0,
 ) -> Result:
     """Find the front and recommend a plan.
 
@@ -53,10 +58,14 @@ def solve(
     `warm_start` is a result, some plans, or a file of either.
     `progress` is called with the fraction done. On Ctrl-C the best so far is returned, with
     `interrupted` set. `threads` is by default the cores that the process may use.
+    `explain` is the seconds for further solves, which sharpen the result's `advice`.
     """
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
     known = None if warm_start is None else _warm_plans(problem, warm_start, warnings)
+    threads = usable_cores() if threads is None else threads
+    if not (isinstance(explain, Real) and 0 <= explain < math.inf):
+        raise InputError(f"explain: should be a number of seconds, 0 or more (found {explain!r})")
     with held():
         outcome = run_search(
             problem.model,
@@ -67,13 +76,39 @@ def solve(
             evaluations=evaluations,
             warm_start=known,
             observer=(lambda search: progress(search.fraction)) if progress else None,
-            threads=usable_cores() if threads is None else threads,
+            threads=threads,
             preference=lambda front: decider.factors(_alternatives(problem, front.values)),
         )
         budget = BudgetRecord(seconds=time_limit, evaluations=evaluations and int(evaluations))
         record = _algorithm_record(chosen, outcome, int(seed), budget)
         result = _result(problem, outcome, record, decider, warnings)
-        return replace(result, interrupted=take_interrupt() or outcome.interrupted)
+        allowance = Allowance(
+            0 if outcome.interrupted else explain, problem.inputs.plugins, threads
+        )
+        advice = _advice(problem, result, decider, allowance) if result.front else None
+        interrupted = take_interrupt() or outcome.interrupted or allowance.interrupted
+        return replace(result, advice=advice, interrupted=interrupted)
+
+
+def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allowance) -> Advice:
+    """A method that is no weighted sum is stood in for by the sum with its weights."""
+    if problem.model.scored and not allowance.seconds:  # a plugin's code may be slow
+        return bare_advice(problem)
+    plans = alternatives_of(result, _other_names(problem))
+    scales = np.where(
+        plans.spreads, plans.spreads, np.abs(plans.values[0]) + (plans.values[0] == 0)
+    )
+    factors = decider.prices(plans)
+    if factors is None:
+        factors = np.array(list(result.decision["weights"].values())) / scales
+    leaders = genes_in(
+        result, problem.model, min(LEADING_PLANS, 1 + MOST_GENES // 100 // len(problem.model.tasks))
+    )
+    return Adviser(problem, leaders, Yardstick(factors, 1 / scales), allowance).advice()
+
+
+def genes_in(result: Result, model: Model, count: int) -> Ints:
+    return np.array([model.genes(entry.plan, "front") for entry in result.front[:count]])
 
 
 def _algorithm_record(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from scos_framework.api.evaluating import model_for
 from scos_framework.errors import InputError
 from scos_framework.formats.overrides import overridden, parse_value, path_of
 from scos_framework.problem.loading import load
@@ -25,7 +26,7 @@ Sets = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Out = Annotated[
-    Path | None, Option(metavar="DIR", help="Write result.json, front.csv and report.html here.")
+    Path | None, Option(metavar="DIR", help="Write the report, the orders and the result here.")
 ]
 Seed = Annotated[int, Option(metavar="N", help="The random seed.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Search for this long.")]
@@ -37,7 +38,22 @@ Pins = Annotated[
     list[str] | None, Option("--pin", metavar="TASK=PROVIDER", help="Fix a task's provider.")
 ]
 Excludes = Annotated[
-    list[str] | None, Option("--exclude", metavar="PROVIDER", help="Leave a provider out.")
+    list[str] | None,
+    Option(
+        "--exclude", metavar="[TASK=]PROVIDER", help="Leave a provider out, or out of one task."
+    ),
+]
+Algorithm = Annotated[str | None, Option(metavar="NAME", help="Replace the file's.")]
+WarmStart = Annotated[
+    Path | None, Option(metavar="FILE", help="Start from a result or a table of plans.")
+]
+Baseline = Annotated[
+    Path | None,
+    Option(metavar="PLAN", help="Compare with a result, or a table of task and provider."),
+]
+Explain = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="For further solves behind the reasons. Default with --out: 2."),
 ]
 AllowLocal = Annotated[
     bool,
@@ -65,7 +81,7 @@ def plan_of(choices: list[str], problem: Problem) -> dict[str, str]:
         plan = dict(zip(tasks, choices, strict=False))
     else:
         plan = pairs(choices, "TASK=PROVIDER")
-    problem.model.genes(plan, "plan")  # so that a slip is found before the search
+    model_for(problem, plan).genes(plan, "plan")  # so that a slip is found before the search
     return plan
 
 
@@ -79,6 +95,7 @@ def open_problem(
     allow_local_plugins: bool,
     pins: list[str] | None = None,
     excludes: list[str] | None = None,
+    baseline: Path | None = None,
 ) -> tuple[Problem, Config]:
     """The problem, and apart from it the overrides of its algorithm, which are never dropped."""
     overrides = overrides_of(sets)
@@ -90,5 +107,6 @@ def open_problem(
         pin=pairs(pins, "TASK=PROVIDER"),
         exclude=excludes or (),
         allow_local_plugins=allow_local_plugins,
+        baseline=baseline,
     )
     return problem, algorithm if isinstance(algorithm, dict) else {"name": algorithm}

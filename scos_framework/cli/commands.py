@@ -2,27 +2,27 @@
 
 import json
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
 import scos_framework as scos
-from scos_framework.api.plans import read_plans
 from scos_framework.api.solving import prepare
 from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
+from scos_framework.cli.searching import Run
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_reading, show_result
-from scos_framework.cli.streams import stray_output_diverted
 from scos_framework.cli.study_commands import compare, generate
-from scos_framework.cli.terminal import NO_PLAN, progress_bar, say, warn
+from scos_framework.cli.terminal import NO_PLAN, say, warn
 from scos_framework.interrupts import held
 from scos_framework.problem.examples import STARTER
 from scos_framework.problem.loading import keys_in, locate
 from scos_framework.registry.host import Registry
-from scos_framework.report.saving import RESULT_FILES, claim_for_result
+from scos_framework.report.saving import claim_for_result, files_of
 from scos_framework.report.wording import conflict_sentences
 
 app = Typer(
@@ -44,7 +44,7 @@ def _main(version: Annotated[bool, Option("--version", help="Print the version."
 @app.command()
 def solve(
     source: arg.ProblemSource,
-    algorithm: Annotated[str | None, Option(metavar="NAME", help="Replace the file's.")] = None,
+    algorithm: arg.Algorithm = None,
     seed: arg.Seed = 0,
     time_limit: arg.TimeLimit = None,
     evaluations: arg.Evaluations = None,
@@ -52,37 +52,18 @@ def solve(
     sets: arg.Sets = None,
     pins: arg.Pins = None,
     excludes: arg.Excludes = None,
-    warm_start: Annotated[
-        Path | None, Option(metavar="FILE", help="Start from a result or a table of plans.")
-    ] = None,
+    baseline: arg.Baseline = None,
+    warm_start: arg.WarmStart = None,
+    explain: arg.Explain = None,
     as_json: arg.AsJson = False,
     out: arg.Out = None,
     allow_local_plugins: arg.AllowLocal = False,
 ) -> None:
     """Find the best trade-offs, and recommend a plan."""
-    problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes)
-    known = read_plans(warm_start, problem) if warm_start else None
-    if out:
-        claim_for_result(out)
-    with held():  # from the end of the search until the result is safe
-        with (
-            keys_in(locate(source)),
-            stray_output_diverted(),
-            progress_bar("Searching") as progress,
-        ):
-            result = scos.solve(
-                problem,
-                options | ({"name": algorithm} if algorithm else {}),
-                seed=seed,
-                time_limit=time_limit,
-                evaluations=evaluations,
-                warm_start=known,
-                threads=threads,
-                progress=progress,
-            )
-        # An empty result must not take the place of an earlier one.
-        is_empty = result.interrupted and not (result.front or result.conflict)
-        _deliver(result, as_json, None if is_empty else out)
+    problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
+    run = Run(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
+    with run.solving(source, problem, options) as result:
+        _deliver(result, as_json, run.folder_for(result))
     raise Exit(INTERRUPTED if result.interrupted else 0 if result.front else NO_PLAN)
 
 
@@ -117,22 +98,29 @@ def evaluate(
     result: Annotated[
         Path | None, Option(metavar="FILE", help="Compare with this result, and do not search.")
     ] = None,
+    algorithm: arg.Algorithm = None,
     seed: arg.Seed = 0,
     time_limit: arg.TimeLimit = None,
+    evaluations: arg.Evaluations = None,
+    threads: arg.Threads = None,
     sets: arg.Sets = None,
+    pins: arg.Pins = None,
+    excludes: arg.Excludes = None,
+    baseline: arg.Baseline = None,
+    warm_start: arg.WarmStart = None,
+    explain: arg.Explain = None,
     as_json: arg.AsJson = False,
+    out: arg.Out = None,
     allow_local_plugins: arg.AllowLocal = False,
 ) -> None:
     """Break down a plan of your own, and show the plans that beat it."""
-    problem, options = arg.open_problem(source, sets, allow_local_plugins)
+    problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
     plan = arg.plan_of(choices, problem)
-    if result:
-        front = scos.load_result(result)
-    else:
-        with stray_output_diverted(), progress_bar("Searching") as progress:
-            front = scos.solve(
-                problem, options, seed=seed, time_limit=time_limit, progress=progress
-            )
+    run = Run(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
+    searching = run.solving(source, problem, options)
+    with nullcontext(scos.load_result(result)) if result else searching as front:
+        if folder := run.folder_for(front):
+            front.save(folder)
     evaluation = scos.evaluate(problem, plan, front)
     warn(evaluation.warnings)
     if as_json:
@@ -157,7 +145,7 @@ def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
     if as_json and result.conflict:
         warn(conflict_sentences(result.conflict))
     if out:
-        say(f"\nWrote {', '.join(RESULT_FILES)} to {out}", stderr=True)
+        say(f"\nWrote {', '.join(files_of(result))} to {out}", stderr=True)
 
 
 @app.command()

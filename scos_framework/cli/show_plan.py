@@ -2,7 +2,15 @@
 
 from scos_framework.api.evaluating import Evaluation
 from scos_framework.cli.terminal import say, show_table
-from scos_framework.report.wording import amount, changes, counted, heading, limit_chances, number
+from scos_framework.report.wording import (
+    amount,
+    changes,
+    counted,
+    criticality,
+    heading,
+    limit_chances,
+    number,
+)
 from scos_framework.result.records import (
     SimulationRecord,
     Unavailable,
@@ -68,5 +76,5 @@ def show_simulation(given: SimulationRecord | Unavailable | None) -> None:
     ]
     heads = ["Quantity", "Mean", "Median", "90th percentile"]
     show_table(f"How it may turn out, in {simulation['trials']:,} trials", heads, rows, [1, 2, 3])
-    for sentence in limit_chances(simulation):
+    for sentence in [*limit_chances(simulation), *criticality(simulation)]:
         say(sentence)

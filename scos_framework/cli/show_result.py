@@ -1,7 +1,10 @@
-"""A result, for a planner to read."""
+"""A result, for a planner to read: the answer first, and the method last."""
 
 from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
+from scos_framework.report import reasons
+from scos_framework.report.figures import Figures
+from scos_framework.report.orders import orders_of
 from scos_framework.report.wording import (
     amount,
     assurance,
@@ -9,39 +12,26 @@ from scos_framework.report.wording import (
     changes,
     conflict_sentences,
     heading,
-    joined,
-    number,
-    share,
     summary,
 )
-from scos_framework.result.records import Conflict, Robustness, available, reason_unavailable
+from scos_framework.result.records import Conflict
 from scos_framework.result.result import Result
 
-LEADING_PLANS = 6
+LEADING_PLANS = 4
+MOST_FIGURES = 4  # in a row of orders
 
 
 def show_result(result: Result) -> None:
     say(result.name, "bold")
-    say(summary(result))
-    for note in result.algorithm.get("notes", []):
-        say(note)
+    if result.front:
+        _show_award(result, Figures(result))
+        say("\nHow it was found", "bold")
+    say(" ".join([summary(result), *result.algorithm.get("notes", [])]))
+    if result.front and len(result.objectives) > 1:
+        weights = ", ".join(f"{name} {x:.4f}" for name, x in result.decision["weights"].items())
+        say(f"Weights ({result.decision['name']}): {weights}. Score: {result.best.score:.4f}.")
     if result.conflict:
         _show_conflict(result, result.conflict)
-    if not result.front:
-        return
-    best, is_table = result.best, result.algorithm.get("name") is None
-    heads = ["Column", "Value"] if is_table else ["Task", "Provider"]
-    show_table(f"Recommended plan (score {best.score:.4f})", heads, best.plan.items())
-    if sentence := assurance(result):
-        say(sentence)
-    _show_totals(result)
-    if len(result.front) > 1:
-        _show_leaders(result, is_table)
-    if reason := reason_unavailable(result.robustness):
-        say(f"\nRobustness is not worked out, since {reason}.")
-    if robustness := available(result.robustness):
-        _show_robustness(robustness)
-    show_simulation(result.simulation)
     show_reading(result.reading, result.warnings)
 
 
@@ -52,41 +42,51 @@ def show_reading(notes: list[str], warned: list[str], *, stderr: bool = False) -
         say("\n".join(own), stderr=stderr)
 
 
-def _show_totals(result: Result) -> None:
-    heads = ["Objective", "Goal", "Total", "Weight"]
-    values, weights = result.best.values, result.decision["weights"]
-    rows = [
-        [o.name, o.sense, amount(values[o.name], o.unit), f"{weights[o.name]:.4f}"]
-        for o in result.objectives
-    ]
-    if robustness := available(result.robustness):
-        heads.append("Wins for weights")
-        for row in rows:
-            row.append("{low:.3f} to {high:.3f}".format(**robustness["ranges"][row[0]]))
-    show_table(
-        f"Totals and weights (decision: {result.decision['name']})", heads, rows, numeric=[2, 3]
-    )
+def _show_award(result: Result, figures: Figures) -> None:
+    totals = (f"{name} {figures.amount(name, x)}" for name, x in result.best.values.items())
+    say(f"Recommended plan: {', '.join(totals)}", "bold")
+    lines = [assurance(result), reasons.firmness(result), *reasons.comparisons(result, figures)]
+    say("\n".join(filter(None, [*lines, reasons.valuation(result)])))
+    _show_orders(result, figures)
+    if conditions := result.advice and result.advice["conditions"]:
+        rows = [[x["text"], reasons.effect(x, figures)] for x in conditions]
+        show_table("Limits and rules", ["In force", "Effect"], rows)
+    if sentences := reasons.carbon_sentences(result, figures):
+        say("\nThe cost of cutting carbon", "bold")
+        say(" ".join(sentences))
+    if len(result.front) > 1:
+        _show_leaders(result, figures)
+    show_simulation(result.simulation)
 
 
-def _show_leaders(result: Result, is_table: bool) -> None:
-    heads = ["Rank", "Score", *(heading(o.name, o.unit) for o in result.objectives)]
+def _show_orders(result: Result, figures: Figures) -> None:
+    if result.algorithm.get("name") is None:
+        show_table("The choice", ["Column", "Value"], result.best.plan.items())
+        return
+    orders = orders_of(result)
+    names = [name for name in orders[0].figures if name in result.best.values][:MOST_FIGURES]
+    heads = ["Task", "Provider", *(heading(name, figures.units[name]) for name in names)]
+    rows = [[x.task, x.provider, *(figures.number(n, x.figures[n]) for n in names)] for x in orders]
+    if any(order.is_open for order in orders):
+        heads.append("Open choices")
+        for row, order in zip(rows, orders, strict=True):
+            row.append(reasons.openness(order) if order.is_open else "")
+    show_table("Orders", heads, rows, range(2, 2 + len(names)))
+
+
+def _show_leaders(result: Result, figures: Figures) -> None:
+    is_table = result.algorithm.get("name") is None
+    heads = ["Rank", *(heading(o.name, o.unit) for o in result.objectives)]
     rows = [
         [
             entry.rank,
-            f"{entry.score:.4f}",
-            *(number(entry.values[o.name]) for o in result.objectives),
+            *(figures.number(o.name, entry.values[o.name]) for o in result.objectives),
             ", ".join(entry.plan.values()) if is_table else changes(result.best.plan, entry.plan),
         ]
-        for entry in result.front[:LEADING_PLANS]
+        for entry in result.front[: 1 + LEADING_PLANS]
     ]
     last = "Name" if is_table else "Changes"
     show_table("Leading plans", [*heads, last], rows, numeric=range(len(heads)))
-
-
-def _show_robustness(robustness: Robustness) -> None:
-    wins = joined([f"rank {win['rank']} in {share(win['share'])}" for win in robustness["wins"]])
-    variation = share(robustness["variation"])
-    say(f"\nWith each weight varied by up to {variation}, the winner is {wins} of cases.")
 
 
 def _show_conflict(result: Result, conflict: Conflict) -> None:

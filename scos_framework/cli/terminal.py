@@ -12,7 +12,7 @@ from rich.text import Text
 from scos_framework.report.wording import printable
 
 RUNS_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
-PIPED_WIDTH = 160
+WIDTH = 100
 
 
 def text(content: object, style: str = "") -> Text:
@@ -20,14 +20,17 @@ def text(content: object, style: str = "") -> Text:
 
 
 def _console(stderr: bool = False) -> Console:
-    piped = not (sys.stderr if stderr else sys.stdout).isatty()
-    return Console(stderr=stderr, highlight=False, width=PIPED_WIDTH if piped else None)
+    console = Console(stderr=stderr, highlight=False)
+    console.width = min(WIDTH, console.width) if console.is_terminal else WIDTH
+    return console
 
 
 def say(content: RenderableType = "", style: str = "", *, stderr: bool = False) -> None:
     console = _console(stderr)
     if isinstance(content, str):
-        console.print(text(content, style), soft_wrap=True)
+        for line in text(content, style).wrap(console, console.width) or [text("")]:
+            line.rstrip()
+            console.print(line, soft_wrap=True)
     else:
         console.print(content)
 
@@ -38,8 +41,9 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def complain(message: str) -> None:
+    """Each fault keeps to one line, so that a script can search for it."""
     for line in message.splitlines():
-        say(f"error: {line}", "red", stderr=True)
+        _console(stderr=True).print(text(f"error: {line}", "red"), soft_wrap=True)
 
 
 def show_table(

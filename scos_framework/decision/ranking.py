@@ -7,6 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.money import cost_of_carbon, implied_prices
 from scos_framework.decision.optimality import recommendation
 from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Decider, tie_order
@@ -49,6 +50,11 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
     if (prices := decider.prices(alternatives)) is not None:
         decision["prices"] = named(prices)
         decision["priced_total"] = tidy(in_rank_order.values[0] * alternatives.signs @ prices)
+    implied = implied_prices(alternatives, decider.factors(alternatives))
+    if implied is not None and len(implied) > 1:
+        decision["implied_prices"] = named(implied)
+    if carbon := cost_of_carbon(in_rank_order, implied):
+        decision["carbon"] = carbon
     return replace(
         result,
         front=[
@@ -60,7 +66,9 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
         decision=decision,
         warnings=[*result.warnings, *warnings],
         recommendation=_recommendation(result, decider, in_rank_order),
-        robustness=robustness(decider, in_rank_order, weighting.weights),
+        robustness=robustness(
+            decider, in_rank_order, weighting.weights, lambda row: entries[row].plan
+        ),
     )
 
 

@@ -1,5 +1,6 @@
 """How firmly the first plan wins when the weights change."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -7,17 +8,17 @@ import numpy as np
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.scoring import SCORE_DECIMALS, Decider
-from scos_framework.result.records import Robustness, Unavailable, WeightRange
+from scos_framework.result.records import Plan, Robustness, Unavailable, Values, WeightRange
 
 VARIATION = 0.5
 DRAWS = 2000
 # A method with its own scores has to be run for each draw.
 SLOW_DRAWS, SLOW_STEPS, MOST_PLANS_IF_SLOW = 200, 100, 300
-LEADERS = 5
+LEADERS, RIVALS = 5, 3
 
 
 def robustness(
-    decider: Decider, ranked: Alternatives, weights: Floats
+    decider: Decider, ranked: Alternatives, weights: Floats, plan_at: Callable[[int], Plan]
 ) -> Robustness | Unavailable | None:
     """`ranked` has the winner first. Ranks in the outcome count from 1."""
     if len(ranked.values) < 2 or len(weights) < 2:
@@ -61,6 +62,22 @@ def robustness(
             if wins[row] or not row
         ],
         "ranges": ranges,
+        "tasks": _by_task(wins, plan_at),
+    }
+
+
+def _by_task(wins: Ints, plan_at: Callable[[int], Plan]) -> dict[str, Values]:
+    """How often each task goes to the first plan's provider, and to its nearest rivals."""
+    counts = {task: Counter({provider: 0}) for task, provider in plan_at(0).items()}
+    for row in np.flatnonzero(wins).tolist():
+        for task, provider in plan_at(row).items():
+            counts[task][provider] += int(wins[row])
+    return {
+        task: {
+            name: own[name] / int(wins.sum())
+            for name in (next(iter(own)), *dict(own.most_common(RIVALS)))
+        }
+        for task, own in counts.items()
     }
 
 

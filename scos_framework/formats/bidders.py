@@ -55,7 +55,7 @@ def offers_under(grid: list[Row], at: int, names: Names) -> list[Offer]:
     *above, headers = texts
     above = [row for row in above if any(row)]
     columns = [[row[n] for row in grid[at + 1 : at + 200]] for n in range(len(headers))]
-    numeric = list(map(are_figures, columns))
+    numeric = [are_figures([x for x in own if not known_unit(str(x))]) for own in columns]
     # A bidder's column may hold more words than prices, and must not pass for remarks.
     declined = [any(is_no_bid(x) or read_numeral(x) or error_in(x) for x in own) for own in columns]
     if not any(numeric):

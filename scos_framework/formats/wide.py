@@ -49,6 +49,8 @@ def _header_rows(head: list[Row], names: Names) -> list[int]:
     has_task = [not {*TASKS, *TASK_IDS}.isdisjoint(keys_in_row(row, names)) for row in head]
     figures = [sum(is_figure(as_text(cell), names) for cell in row) for row in head]
     is_text = [any(row) and not any(map(read_numeral, row)) for row in head]
+    for n, row in enumerate(head):
+        is_text[n] &= bool(has_task[n] or figures[n] > 1 or not units_row([[x] for x in row], []))
     rows = [n for n in range(len(head)) if is_text[n] and any(has_task[max(0, n - 2) : n + 1])]
     rows = [n for n in rows if has_task[n] or head[n][0] in ("", head[n - 1][0])]
     # With no word for a task anywhere, the corner may be empty or say what the figures are.

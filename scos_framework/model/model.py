@@ -154,7 +154,8 @@ class Model:
         return extras
 
     @cached_property
-    def _scored(self) -> list[str]:
+    def scored(self) -> list[str]:
+        """The quantities that a plugin scores whole plans for, each after those that it reads."""
         return [n for group in generations(self.measures) for n in group if self.measures[n].score]
 
     @cached_property
@@ -256,6 +257,11 @@ class Model:
         """The site of each of a task's candidates. None is the demander."""
         return np.zeros(1, np.int64) if task is None else self.sites[self.span(task)]
 
+    def places_of(self, sites: Ints) -> list[list[float] | None]:
+        """Each site's latitude and longitude, if it has any; none if no site has."""
+        places = [] if self.places is None else self.places[sites].tolist()
+        return [None if math.isnan(place[0]) else place for place in places]
+
     def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
         """The origins and targets that a leg can have, shaped to broadcast."""
         ends = (self.sites_of(task).tolist() for task in (leg.origin, leg.target))
@@ -291,7 +297,7 @@ class Model:
             column = list(self.measures).index(name)
             values[:, column] = known[name] if known and name in known else estimate(plans)
         self._add_extras(plans, values)
-        for name in self._scored if len(plans) else ():
+        for name in self.scored if len(plans) else ():
             values[:, list(self.measures).index(name)] = self._scores(name, plans, values)
         if not (usable := np.abs(values) < LARGEST).all():
             row, column = np.argwhere(~usable)[0].tolist()

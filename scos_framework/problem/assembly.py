@@ -14,6 +14,7 @@ from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
 from scos_framework.model.spread import Spread
+from scos_framework.problem.baseline import checked_baseline
 from scos_framework.problem.candidates import read_candidates
 from scos_framework.problem.cautions import (
     check_mapping,
@@ -52,6 +53,7 @@ class Assembly(NamedTuple):
     unused: dict[str, list[str]]  # each table's columns
     reading: list[str]  # how the tables were read
     estimate: Estimate | None
+    baseline: Mapping[str, str] | None
 
 
 def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registry) -> Assembly:
@@ -69,6 +71,7 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
     faults = Faults()
     with faults.gathering():
         workflow, candidates, task_names = read_candidates(table, settings, plugins)
+        data = replace(data, baseline=checked_baseline(settings, candidates, named, data.warnings))
         data = replace(data, roster=Roster(table, _own_table(tables, "providers"), task_names))
         candidates = narrowed(candidates, table.text("provider"), named, settings)
         sites = read_sites(table, transport, settings.data.demander)
@@ -123,7 +126,12 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
     unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
     notes = [note for each in (table, data.transport, *tables.values()) for note in each.notes]
     return Assembly(
-        model, list(dict.fromkeys(warnings)), unused, list(dict.fromkeys(notes)), estimate
+        model,
+        list(dict.fromkeys(warnings)),
+        unused,
+        list(dict.fromkeys(notes)),
+        estimate,
+        data.baseline,
     )
 
 

@@ -1,6 +1,7 @@
 """Time, cost and carbon of legs, worked out from distances or from where the sites are."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -40,6 +41,9 @@ def with_freight(
     if freight is None:
         if (has_distances and len(listed.columns) == 3) or (located and not listed.columns):
             data.warnings.append("Distances add no time, cost or carbon until [freight] is set.")
+        with suppress(InputError):  # coordinates then serve only the report's map
+            quiet = replace(data, warnings=[])
+            sites = replace(sites, places=_places(located, quiet, sites) if located else None)
         return listed, sites
     if not (has_distances or located):
         raise InputError("freight: needs a `distance` column in transport, or sites' coordinates")

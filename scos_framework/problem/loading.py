@@ -10,6 +10,7 @@ from pathlib import Path
 from scos_framework.errors import InputError, nearest
 from scos_framework.formats.overrides import overridden
 from scos_framework.formats.text import decode, read_bytes
+from scos_framework.problem.baseline import read_baseline
 from scos_framework.problem.examples import EXAMPLES, PROBLEM_BOOK, PROBLEM_FILE, example_names
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reader import Reader
@@ -29,11 +30,13 @@ def load(
     exclude: Iterable[str] = (),
     plugins: Iterable[object] = (),
     allow_local_plugins: bool = False,
+    baseline: str | PathLike[str] | Mapping[str, str] | None = None,
 ) -> Problem:
     """Read a problem file, a folder with one, a candidates table, a workbook or an example.
 
     `overrides` sets dotted keys, as in `{"limits.time.max": 3000}`. `pin` and `exclude` add to
     the file's own. Python files named under `plugins` are run only with `allow_local_plugins`.
+    `baseline` is an earlier plan to compare with, or a file that holds one.
     """
     path = locate(source)
     warnings: list[str] = []
@@ -59,6 +62,12 @@ def load(
             keys["pin"] = settings.pin | dict(pin)
         if excluded := list(exclude):
             keys["exclude"] = settings.exclude + excluded
+        if baseline is None and isinstance(settings.baseline, str):
+            baseline = path.parent / settings.baseline
+        if isinstance(baseline, Mapping):
+            keys["baseline"] = dict(baseline)
+        elif baseline is not None:
+            keys["baseline"] = read_baseline(Path(baseline), settings.data)
         with _rules_at(list(rows), first=len(settings.rules) + 1):
             problem = Problem(tables.pop("candidates"), tables=tables, plugins=registry, **keys)
     problem.warnings[:0] = warnings

@@ -60,7 +60,7 @@ class Problem:
         self.inputs = Inputs(read, checked, registry)
         built = build_model(read, checked, registry)
         self.model, self.warnings, self.unused_columns = built.model, built.warnings, built.unused
-        self.reading, self.estimate = built.reading, built.estimate
+        self.reading, self.estimate, self.baseline = built.reading, built.estimate, built.baseline
 
     @property
     def name(self) -> str:
@@ -85,6 +85,12 @@ class Problem:
     def replace(self, **settings: object) -> "Problem":
         """The same data with some keys set anew, as in `replace(exclude=["Acme"])`."""
         return _rebuilt(self.inputs.tables, self.inputs.plugins, self.settings | settings)
+
+    @cached_property
+    def unnarrowed(self) -> "Problem":
+        """The problem without its pins and exclusions."""
+        settings = self.inputs.settings
+        return self.replace(pin={}, exclude=[]) if settings.pin or settings.exclude else self
 
     def __reduce__(self) -> tuple[object, ...]:
         # The model holds plugins' closures, so a worker builds its own.

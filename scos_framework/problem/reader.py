@@ -106,9 +106,9 @@ class Reader:
                 return found
         return {}
 
-    def own_workbook(self) -> Workbook | None:
-        """The workbook of candidates, unless only one sheet of it is named."""
-        reference = self.data.candidates or ""
+    def own_workbook(self, reference: str = "") -> Workbook | None:
+        """A workbook, by default that of the candidates, unless only one sheet of it is named."""
+        reference = reference or self.data.candidates or ""
         book = self.workbook(reference)
         return book if book and "#" not in reference.replace(book.path.name, "") else None
 

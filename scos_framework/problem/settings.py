@@ -94,5 +94,6 @@ class Settings(Options):
     rules: list[Config] = []
     pin: dict[str, str] = {}
     exclude: list[str] = []
+    baseline: str | dict[str, str] | None = None  # a file, until it is read
     algorithm: Config = {}
     decision: Config = {}

@@ -9,10 +9,12 @@ from markupsafe import Markup
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
 from scos_framework.pareto.thinning import thinned
-from scos_framework.report import views, wording
+from scos_framework.report import plots, reasons, views, wording
+from scos_framework.report.figures import Figures
+from scos_framework.report.orders import orders_of, totals_of
 from scos_framework.result.result import Result
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / "templates"
 MOST_PLOTTED = 1200
 
 
@@ -31,6 +33,11 @@ def render(result: Result) -> str:
         result=result,
         say=wording,
         views=views,
+        plots=plots,
+        reasons=reasons,
+        figures=Figures(result) if result.front else None,
+        orders=orders_of(result) if result.front else [],
+        totals=totals_of(result) if result.front else [],
         data=_data(result) if explorable else None,
         style=Markup((HERE / "page.css").read_text("utf-8")),
         scripts=map(Markup, scripts),

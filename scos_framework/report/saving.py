@@ -6,22 +6,34 @@ from pathlib import Path
 from scos_framework.errors import InputError
 from scos_framework.formats.writing import claim_folder, csv_text, head_of, write_together
 from scos_framework.interrupts import held
+from scos_framework.report.plan_book import is_untouched, plan_book
 from scos_framework.result.result import Result
 from scos_framework.result.storage import RESULT_FILE, load_result
 
-FRONT_FILE, REPORT_FILE = "front.csv", "report.html"
-RESULT_FILES = (RESULT_FILE, FRONT_FILE, REPORT_FILE)
+FRONT_FILE, REPORT_FILE, PLAN_FILE = "front.csv", "report.html", "plan.xlsx"
+RESULT_FILES = (REPORT_FILE, PLAN_FILE, RESULT_FILE, FRONT_FILE)
 
 
 def save_result(result: Result, folder: str | PathLike[str]) -> None:
-    """Write the result, its front and its report into a folder, in place of any earlier ones."""
+    """Write a result's files into a folder, in place of any earlier ones."""
     with held():
         from scos_framework.report.page import render
 
         claim_for_result(Path(folder))
         # The result goes last, so that a front which is newer than it has been edited.
-        files = {FRONT_FILE: _front_csv(result), REPORT_FILE: render(result)}
-        write_together(Path(folder), files | {RESULT_FILE: result.to_json()})
+        files: dict[str, str | bytes] = {
+            FRONT_FILE: _front_csv(result),
+            REPORT_FILE: render(result),
+        }
+        if PLAN_FILE in files_of(result):
+            files[PLAN_FILE] = plan_book(result)
+        write_together(Path(folder), files | {RESULT_FILE: result.to_json()}, [PLAN_FILE])
+
+
+def files_of(result: Result) -> list[str]:
+    """The files that saving it writes. Only a plan of tasks has orders."""
+    has_orders = result.front and result.algorithm.get("name")
+    return [name for name in RESULT_FILES if has_orders or name != PLAN_FILE]
 
 
 def claim_for_result(folder: Path) -> None:
@@ -31,6 +43,8 @@ def claim_for_result(folder: Path) -> None:
 
 def _is_ours(path: Path) -> bool:
     head = head_of(path)
+    if path.name == PLAN_FILE:
+        return is_untouched(path)
     if path.name == RESULT_FILE:
         return b'"format"' in head and b'"status"' in head
     if path.name == REPORT_FILE:

@@ -1,36 +1,14 @@
 """What the template shows, worked out from a result."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from scos_framework import defaults
-from scos_framework.report.wording import amount, joined, number
-from scos_framework.result.records import Breakdown, Drawing
-from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+from scos_framework.decision.money import money_in
+from scos_framework.result.records import Breakdown, Drawing, LostQuote, Values
+from scos_framework.result.result import Result
 
-MOST_BARS = 60
-
-
-def trade_offs(result: Result) -> Iterator[tuple[str, RankedPlan, str, str]]:
-    """Each objective's best plan with its title, and what the first gains and gives up."""
-    for objective in result.objectives:
-        sign = 1 if objective.sense == "min" else -1
-        rival = min(result.front, key=lambda entry: sign * entry.values[objective.name])
-        title = defaults.SUPERLATIVES.get((objective.name, objective.sense))
-        title = title or f"{'lowest' if sign == 1 else 'highest'}-{objective.name}"
-        gains: list[str] = []
-        losses: list[str] = []
-        for other in result.objectives:
-            if gap := result.best.values[other.name] - rival.values[other.name]:
-                side = gains if (gap < 0) == (other.sense == "min") else losses
-                side.append(_difference(other, gap, rival.values[other.name]))
-        yield title, rival, joined(gains), joined(losses)
-
-
-def _difference(objective: ObjectiveRecord, gap: float, base: float) -> str:
-    share = f" ({number(100 * abs(gap / base), 2)}%)" if base else ""
-    direction = "less" if gap < 0 else "more"
-    return f"{amount(abs(gap), objective.unit, 4)} {direction} {objective.name}{share}"
+MOST_BARS, MOST_STEPS = 60, 6
 
 
 def layers(block: Drawing) -> list[list[tuple[Drawing | str, list[str]]]]:
@@ -88,3 +66,21 @@ def stacks(breakdown: Breakdown) -> Iterator[dict[str, object]]:
 def percent(part: float, whole: float = 1) -> str:
     """A CSS length."""
     return f"{min(100, max(0, 100 * part / (whole or 1))):.2f}%"
+
+
+def by_task(quotes: list[LostQuote]) -> dict[str, list[LostQuote]]:
+    """The losing quotes of each task, the nearest first."""
+    return {task: list(own) for task, own in groupby(quotes, lambda quote: quote["task"])}
+
+
+def carbon_steps(result: Result) -> Iterator[tuple[str, Values, float]]:
+    """Some plans from the cheapest to the greenest: the money's name, its values, and the price
+    of each unit of carbon that it cuts from the one before.
+    """
+    steps, names = result.decision["carbon"]["steps"], tuple(result.best.values)
+    money, last = names[money_in(names) or 0], None
+    for place in sorted({round(n * (len(steps) - 1) / MOST_STEPS) for n in range(MOST_STEPS + 1)}):
+        values = result.front[steps[place]["rank"] - 1].values
+        cut = last[defaults.CARBON] - values[defaults.CARBON] if last else 0
+        yield money, values, (values[money] - last[money]) / cut if last else 0
+        last = values

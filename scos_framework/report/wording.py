@@ -3,11 +3,11 @@
 import math
 import re
 
-from scos_framework.result.records import Conflict, LimitRecord, SimulationRecord, available
+from scos_framework.result.records import Conflict, LimitRecord, SimulationRecord
 from scos_framework.result.result import Result
 
 MOST_CHANGES = 3
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
@@ -37,11 +37,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def changes(base: dict[str, str], plan: dict[str, str]) -> str:
+def changes(base: dict[str, str], plan: dict[str, str], most: int = MOST_CHANGES) -> str:
     """Where a plan differs from another."""
     changed = [f"{task}: {name}" for task, name in plan.items() if base[task] != name]
-    more = len(changed) - MOST_CHANGES
-    return ", ".join(changed[:MOST_CHANGES]) + (f" and {more} more" if more > 0 else "")
+    more = len(changed) - most
+    return ", ".join(changed[:most]) + (f" and {more} more" if more > 0 else "")
 
 
 def joined(items: list[str]) -> str:
@@ -84,6 +84,12 @@ def assurance(result: Result) -> str:
     """How sure it is that no plan at all is better than the recommended one."""
     if not (claim := result.recommendation):
         return ""
+    if result.sampling:
+        errors = result.sampling["standard_errors"].items()
+        unsure = joined([f"{name} by {number(2 * error, 2)}" for name, error in errors])
+        return (
+            f"This is the best plan found. Its figures come from samples, and may be out: {unsure}."
+        )
     is_single, is_priced = len(result.objectives) == 1, "prices" in result.decision
     measure = "" if is_single else " at your prices" if is_priced else " for these weights"
     if claim["proved"]:
@@ -97,32 +103,20 @@ def assurance(result: Result) -> str:
     return f"This plan is not proved best{measure}, but none is better by more than {gap}."
 
 
-def verdict(result: Result) -> str:
-    """Why the first plan is recommended, and how clearly."""
-    if len(result.front) == 1:
-        return "This is the only plan to consider: no other that was seen does better on anything."
-    weights, (first, second) = result.decision["weights"], result.front[:2]
-    heaviest = [name for name in weights if weights[name] > max(weights.values()) - 1e-9]
-    stress = (
-        "equal weights" if len(heaviest) == len(weights) else f"most weight on {joined(heaviest)}"
-    )
-    text = (
-        f"With {stress}, this is the best balance among {counted(len(result.front), 'plan')}. "
-        f"It scores {first.score:.4f}, and the runner-up {second.score:.4f}."
-    )
-    if robustness := available(result.robustness):
-        kept = robustness["wins"][0]["share"]
-        lead = "The choice is firm" if kept >= 0.8 else "It is a close call"
-        text += f" {lead}: it stays first in {share(kept)} of cases when the weights vary."
-    return text
-
-
 def limit_chances(simulation: SimulationRecord) -> list[str]:
     """A sentence for each limit, on how often it is met."""
     return [
         f"It meets {inequality(limit)} in {share(limit['chance'])} of trials."
         for limit in simulation["limits"]
     ]
+
+
+def criticality(simulation: SimulationRecord) -> list[str]:
+    """A sentence on the tasks that decide the finish in some trials, but not in all."""
+    shares = {task: x for task, x in simulation.get("critical", {}).items() if 0.01 < x < 0.99}
+    leading = sorted(shares, key=lambda task: -shares[task])[:6]
+    listing = joined([f"{task} in {share(shares[task])}" for task in leading])
+    return [f"On the critical path: {listing} of trials."] if leading else []
 
 
 def bound(limit: LimitRecord) -> str:

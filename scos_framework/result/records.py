@@ -55,6 +55,21 @@ class AlgorithmRecord(TypedDict):
     bounds: NotRequired[list[BoundRecord]]
 
 
+class CarbonStep(TypedDict):
+    """A plan that is the cheapest once carbon has `price` or more, in money for a unit of it."""
+
+    rank: int
+    price: float
+
+
+class CarbonRecord(TypedDict):
+    """What it costs to cut carbon, among the plans of the front."""
+
+    cheapest: list[int]  # ranks: the cheapest plan at each level of carbon, from the dirtiest
+    steps: list[CarbonStep]
+    switch: CarbonStep | None  # where a greener plan overtakes the recommended one
+
+
 class DecisionRecord(TypedDict):
     """How the front was ranked."""
 
@@ -65,6 +80,8 @@ class DecisionRecord(TypedDict):
     prices: NotRequired[Values]  # money for a unit of each objective, if the user set any
     priced_total: NotRequired[float]  # of the recommended plan
     warnings: NotRequired[list[str]]
+    implied_prices: NotRequired[Values]  # money for a unit of each objective, by the weights
+    carbon: NotRequired[CarbonRecord]
 
 
 class LimitRecord(TypedDict):
@@ -129,6 +146,7 @@ class Robustness(TypedDict):
     draws: int
     wins: list[Win]
     ranges: dict[str, WeightRange]
+    tasks: NotRequired[dict[str, Values]]  # for each task, how often its leading providers win it
 
 
 class Histogram(TypedDict):
@@ -186,6 +204,7 @@ class TaskRecord(TypedDict):
     figures: Values
     parts: dict[str, Values]
     firm: NotRequired[str]  # the provider without its option
+    next: NotRequired[list[str | None]]  # the tasks that its goods go to. None is the demander
 
 
 class TimedRun(TypedDict):
@@ -214,6 +233,14 @@ class ChargeRecord(TypedDict):
     figures: Values
 
 
+class Route(TypedDict):
+    """Where the goods travel. The first site is the demander's."""
+
+    sites: list[str]
+    places: list[list[float] | None]  # each site's latitude and longitude
+    legs: list[list[int]]  # pairs of sites
+
+
 class Breakdown(TypedDict):
     """One plan in detail."""
 
@@ -223,6 +250,53 @@ class Breakdown(TypedDict):
     transport: Values
     timeline: Timeline | Unavailable | None
     charges: NotRequired[list[ChargeRecord]]
+    aggregates: NotRequired[dict[str, Aggregate]]
+    demander: NotRequired[str]
+    route: NotRequired[Route]
+
+
+class WhatIf(TypedDict):
+    """The best plan that was found under another condition, beside the recommended one."""
+
+    differences: Values | None  # in each objective; None if there is no such plan
+    changes: Plan  # the tasks that have another provider in it
+    proved: bool  # that it is the best such plan, or that there is none
+
+
+class LostQuote(WhatIf):
+    """A quote that lost, and the best plan that has it."""
+
+    task: str
+    provider: str
+    figures: Values
+
+
+class ConditionInForce(WhatIf):
+    """A limit, rule, pin or exclusion, and the best plan without it."""
+
+    kind: Literal["limit", "rule", "pin", "exclusion"]
+    text: str
+    binds: bool | None  # None if that is not known
+    value: NotRequired[float]  # of a limit's quantity, in the recommended plan
+    unit: NotRequired[str]
+
+
+class Baseline(TypedDict):
+    """What the plan is compared with: an earlier plan, or the buyer's estimate."""
+
+    name: str
+    plan: Plan
+    values: Values
+
+
+class Advice(TypedDict):
+    """The reasons for an award. `seconds` was the budget for the further solves behind them."""
+
+    seconds: float
+    quotes: list[LostQuote]
+    quotes_left_out: int
+    conditions: list[ConditionInForce]
+    baseline: Baseline | None
 
 
 class Provenance(TypedDict, total=False):
@@ -282,6 +356,7 @@ class Snapshot(TypedDict):
     chances: NotRequired[dict[str, list[float]]]
     firms: NotRequired[list[str]]
     outbound: NotRequired[bool]
+    places: NotRequired[list[list[float] | None]]
 
 
 def limit_record(limit: Limit) -> LimitRecord:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from scos_framework.registry.options import Config
 from scos_framework.result.records import (
+    Advice,
     AlgorithmRecord,
     Breakdown,
     Conflict,
@@ -67,6 +68,7 @@ class Result:
     recommendation: Recommendation | None = None
     sampling: Sampling | None = None
     reading: list[str] = field(default_factory=list)
+    advice: Advice | None = None
 
     @property
     def best(self) -> RankedPlan:
@@ -95,7 +97,7 @@ class Result:
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write `result.json`, `front.csv` and `report.html` into a folder."""
+        """Write `result.json`, `front.csv`, `report.html` and `plan.xlsx` into a folder."""
         from scos_framework.report.saving import save_result  # the one import against the layers
 
         save_result(self, folder)

@@ -39,6 +39,7 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
         },
         "firms": [model.firms[row] for row in used.tolist()] if model.firms else [],
         "outbound": any(leg.origin is None for leg in model.legs),
+        "places": model.places_of(sites),
         "legs": {
             "from": np.searchsorted(sites, origins).tolist(),
             "to": np.searchsorted(sites, targets).tolist(),
@@ -122,6 +123,9 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
             legs=tuple(workflow.charged_legs(snapshot.get("outbound", True))),
             measures=measures,
             objectives=(),
+            places=np.array([x or [np.nan] * 2 for x in snapshot.get("places", [])])
+            if any(snapshot.get("places", []))
+            else None,
             firms=snapshot.get("firms", ()),
             limits=tuple(Limit(**limit) for limit in snapshot["limits"]),
             chances={x: np.array(own, float) for x, own in snapshot.get("chances", {}).items()},

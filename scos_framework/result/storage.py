@@ -64,6 +64,13 @@ def _loose_ends(result: Result) -> Iterator[str]:
             yield "robustness.wins: names a rank that the front lacks"
         if robustness["ranges"].keys() != names:
             yield "robustness.ranges: are not those of the objectives"
+        if robustness.get("tasks", result.best.plan).keys() != set(tasks):
+            yield "robustness.tasks: are not those of the front"
+    if carbon := result.decision.get("carbon"):
+        steps = [*carbon["steps"], *filter(None, [carbon["switch"]])]
+        ranks = [*carbon["cheapest"], *(step["rank"] for step in steps)]
+        if not all(1 <= rank <= len(result.front) for rank in ranks):
+            yield "decision.carbon: names a rank that the front lacks"
     if result.breakdown and [entry["task"] for entry in result.breakdown["tasks"]] != tasks:
         yield "breakdown.tasks: are not those of the front"
 

@@ -102,14 +102,19 @@ def run_search(
     observer: Callable[[Search], None] | None = None,
     threads: int = 1,
     preference: Preference = lambda front: None,
+    wants_front: bool = True,
 ) -> Outcome:
-    """Run an algorithm until it ends, its budget is spent, or the user interrupts it."""
+    """Run an algorithm until it ends, its budget is spent, or the user interrupts it.
+
+    Unless it `wants_front`, `optimal` says only that the preferred plan is proved best.
+    """
     check_budget(seed, seconds, evaluations)
     if not (isinstance(threads, Integral) and int(threads) > 0):
         raise InputError(f"threads: should be a whole number above 0 (found {threads!r})")
     check_fit(model, algorithm)
     budget = Budget(seconds, evaluations)
     search = Search(model, plugins, seed, budget, observer, threads=threads, preference=preference)
+    search.wants_front = wants_front
     proved = interrupted = False
     with held():
         try:

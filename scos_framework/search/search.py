@@ -78,6 +78,7 @@ class Search:
         self.notes: list[str] = []  # for the user, on what the algorithm did
         self.best_is_proved = False  # that no plan comes nearer to the limits than the archive's
         self.threads, self.preference = threads, preference
+        self.wants_front = True  # or else only the plan that `preference` puts first
         self.bounds: list[Bound] = []  # what is proved, short of the whole front
         self.history = History(model)
         self._cache = Cache(model)

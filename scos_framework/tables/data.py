@@ -39,6 +39,7 @@ class Data:
     plugins: Registry
     warnings: list[str]
     # The rest is filled in by scos.
+    baseline: Mapping[str, str] | None = None  # the provider of each task in an earlier plan
     roster: Roster | None = None
     measured: Callable[[str], Column | None] | None = None  # an objective's figures, by row
 
@@ -50,6 +51,20 @@ class Data:
         if provider is not None:
             rows &= self._roster.providers.rows(provider)
         return rows
+
+    def kept_from_baseline(self) -> Mask:
+        """Which candidates the baseline has. A provider's name covers all its options."""
+        if self.baseline is None:
+            raise InputError(f"{self.name}: needs a plan to compare with; give one with --baseline")
+        table, kept = self.candidates, np.zeros(len(self.candidates), bool)
+        options = table.text("option", blank=True) if table.was_sought("option") else None
+        providers = table.text("provider")
+        for task, name in self.baseline.items():
+            for row in np.flatnonzero(self.rows_of(task)).tolist():
+                provider = providers[row]
+                own = [provider, *([f"{provider} ({options[row]})"] if options else [])]
+                kept[row] = fold(name) in map(fold, own)
+        return kept
 
     def table_with(self, column: str) -> Table:
         """A table with a row for each candidate and that column, of the candidates or providers."""

@@ -240,7 +240,7 @@ class Table:
         ]
 
     def _holds_figures(self, column: Cells) -> bool:
-        return column.key in self._sought or names_a_figure(column.key) or column.key in MONEY
+        return column.key in self._sought or names_a_figure(column.key)
 
     def unused(self) -> list[str]:
         """The headers of the columns that nothing has asked for."""
@@ -289,7 +289,7 @@ class Table:
             column.cells
             for column in self.columns
             if column.key not in NAME_COLUMNS
-            and (self._holds_figures(column) or known_unit(column.unit))
+            and (self._holds_figures(column) or column.key in MONEY or known_unit(column.unit))
         )
         return set().union(*(clues_in(cells) for cells in figures if isinstance(cells, list)))
 

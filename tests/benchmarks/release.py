@@ -4,6 +4,7 @@ Each figure comes from a process of its own, and the two versions take turns. WO
 whose title has it.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -11,7 +12,12 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.benchmarks.common import DATA, show, timed
+import moocore
+import numpy as np
+
+import scos_framework as scos
+from tests.benchmarks.auto import NAMES, OTHERS
+from tests.benchmarks.common import DATA, quality, show, timed
 from tests.helpers import ROOT
 
 RELEASE, ROUNDS = "66bce74", 5
@@ -29,17 +35,16 @@ print(min(scos.solve(p, 'nsga2', evaluations=20000).algorithm['seconds'] for _ i
 m = load('nested-30x40').model
 plans = np.random.default_rng(0).integers(m.sizes, size=(100000, 30))
 print(min(timed(m.evaluate, plans)[0] for _ in range(5)))""",
-} | {
-    f"auto in 2 s, {name}, quality": (
-        f"print(quality({name!r}, values_of(scos.solve(load({name!r}), time_limit=2))))"
-    )
-    for name in ("chain-20x50", "chain-50x100", "nested-30x40", "limited-20x50")
 }
 COMMANDS = {
     "process: the example, s": ["solve", "cylinder-head"],
     "process: exact on chain-12x12, s": [
         *("solve", DATA / "benchmark" / "chain-12x12", "--algorithm", "exact")
     ],
+}
+LOADED = {
+    "loading 2,000 × 500, s": {"tasks": 2000, "candidates": 500, "sites": 500},
+    "loading a million legs, s": {"tasks": 5, "candidates": 100, "sites": 1414},
 }
 
 
@@ -54,6 +59,13 @@ def versions():
         yield Path(folder), ROOT
 
 
+@contextmanager
+def generated(recipe):
+    with tempfile.TemporaryDirectory() as folder:
+        scos.generate(folder, **recipe)
+        yield folder
+
+
 def python(version, *arguments):
     """What Python prints with that version of scos."""
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(version), str(version / "plugins")])}
@@ -62,11 +74,42 @@ def python(version, *arguments):
 
 
 def printed(version, script):
-    return float(python(version, "-c", PREAMBLE + script))
+    return json.loads(python(version, "-c", PREAMBLE + script))
 
 
 def process_seconds(version, arguments):
     return timed(python, version, "-m", "scos_framework", *arguments)[0]
+
+
+def least_times(both, title, measure, job, rounds=ROUNDS):
+    rows = [[measure(version, job) for version in both] for _ in range(rounds)]
+    then, now = map(min, zip(*rows, strict=True))  # noise only ever adds time
+    show(title, then, now, now / then)
+
+
+def fronts(both, folder):
+    """The release's front in 2 s, and this checkout's in 0.5 s and in 2 s."""
+    solve = f"scos.solve(scos.load({str(folder)!r}), time_limit={{}})"
+    script = f"print(values_of({solve}).tolist())"
+    runs = zip((both[0], both[1], both[1]), (2, 0.5, 2), strict=True)
+    return [np.array(printed(version, script.format(seconds))) for version, seconds in runs]
+
+
+def qualities(both, word):
+    """On a generated problem, the yardstick is the union of the three fronts."""
+    show("front quality", f"{RELEASE}, 2 s", "now, 0.5 s", "now, 2 s", "0.5 s ÷ then")
+    for name in (name for name in NAMES if word in f"quality {name}"):
+        then, *now = (quality(name, x) for x in fronts(both, DATA / "benchmark" / name))
+        show(name, then, *now, now[0] / then)
+    for label in (label for label in OTHERS if word in f"quality {label}"):
+        with generated(OTHERS[label]) as folder:
+            costs = [front * scos.load(folder).model.signs for front in fronts(both, folder)]
+        union = moocore.filter_dominated(np.concatenate(costs))
+        ideal, spread = union.min(axis=0), np.ptp(union, axis=0)
+        *volumes, best = (
+            moocore.hypervolume((x - ideal) / spread, ref=1.1) for x in (*costs, union)
+        )
+        show(label, *(volume / best for volume in volumes), volumes[1] / volumes[0])
 
 
 def main(word=""):
@@ -74,10 +117,11 @@ def main(word=""):
     with versions() as both:
         for measure, jobs in ((printed, SCRIPTS), (process_seconds, COMMANDS)):
             for title in (title for title in jobs if word in title):
-                rounds = 1 if "quality" in title else ROUNDS
-                rows = [[measure(version, jobs[title]) for version in both] for _ in range(rounds)]
-                then, now = map(min, zip(*rows, strict=True))  # noise only ever adds time
-                show(title, then, now, now / then)
+                least_times(both, title, measure, jobs[title])
+        for title in (title for title in LOADED if word in title):
+            with generated(LOADED[title]) as folder:
+                least_times(both, title, printed, f"print(timed(scos.load, {folder!r})[0])", 3)
+        qualities(both, word)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ CYLINDER = [
 ]
 JUDGED = {"judgements": {"time > cost": 2, "time > reliability": 3, "cost > reliability": 2}}
 OPTIONS = {
+    "changes": {"column": "platform_cost"},  # as a check has no baseline
     "column": {"column": "platform_cost"},
     "selective": {"probabilities": [0.3, 0.7]},
     "fallback": {"by": "reliability"},

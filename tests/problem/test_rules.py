@@ -71,7 +71,7 @@ def test_conflicting_rules_and_limits_are_named(cli):
     conflict = json.loads(ran.out)["conflict"]
     blamed = [x["name"] for x in conflict["limits"] + conflict["rules"] if x["conflicts"]]
     assert ran.status == 3
-    assert [name[:9] for name in blamed] == ["providers", "rule 4 (c"]
+    assert [name[:9] for name in blamed] == ["providers", "rule 4 (p"]
 
 
 def test_a_charge_on_a_duration_is_refused():

@@ -50,7 +50,7 @@ def opened(browser, tmp_path):
 def test_sliders_rank_like_scos_decide(opened, source, tmp_path, cli):
     result = scos.solve(scos.load(source))
     page = opened(result)
-    assert page.locator("#shown dd").all_inner_texts() == list(result.best.plan.values())
+    assert page.locator("#orders .who").all_inner_texts() == list(result.best.plan.values())
     assert page.locator("#thinned").count() == (len(result.front) > 2000)
     for weights in ([0.9, 0.1, 0.2, 0.3], [0, 0, 0, 1], [0.1, 0.8, 0, 0.25]):
         for slider, weight in zip(page.locator(".weight").all(), weights, strict=True):
@@ -60,9 +60,8 @@ def test_sliders_rank_like_scos_decide(opened, source, tmp_path, cli):
         decided = json.loads(
             cli("decide", tmp_path, "--set=decision.name=weights", *sets, "--json").out
         )
-        assert page.locator("#shown dd").all_inner_texts() == list(
-            decided["front"][0]["plan"].values()
-        )
+        changed = [page.locator(f"#shown {tag}").all_inner_texts() for tag in ("dt", "dd")]
+        assert result.best.plan | dict(zip(*changed, strict=True)) == decided["front"][0]["plan"]
 
 
 def test_the_table_sorts_and_the_plots_filter_it(opened):
@@ -119,4 +118,25 @@ def test_names_stay_text(opened, tmp_path, cli):
     ],
 )
 def test_every_kind_of_result_has_a_page(opened, make, words):
-    assert words in opened(make()).inner_text("body")
+    assert words in opened(make()).text_content("body")
+
+
+def test_a_large_plan_is_shown_once_and_fits_a_phone(opened):
+    result = scos.solve(scos.load(DATA / "benchmark" / "nested-30x40"), evaluations=3000)
+    page = opened(result)
+    words = page.inner_text("body").split()
+    assert {words.count(provider) for provider in result.best.plan.values()} == {1}
+    assert page.locator("#recommendation .aside").bounding_box()["y"] < 600
+    assert page.locator("#method details[open]").count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_page_draws_the_route_the_carbon_and_the_chances(opened):
+    page = opened(scos.solve(scos.load("gearbox", {"limits.time.max": 210})))
+    assert "Sheffield" in page.locator("#route .place").all_text_contents()
+    assert (
+        page.locator("#carbon .stairs").count() == page.locator("#simulation .limit").count() == 1
+    )
+    assert page.locator("#simulation rect.outside").count() == 1
+    assert "rework\n10%" in page.inner_text("#simulation .bars")

@@ -32,6 +32,8 @@ class Auto(Algorithm):
         allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
         mip, shape = MixedInteger(), Shape.of(search.model)
         with search.time_limit():
+            if not search.wants_front:
+                return Portfolio(search, mip, self.max_front, seconds).recommend()
             solvers: list[Solver] = [DynamicProgramme(), listing]
             if solver := first_willing(
                 solvers[::-1] if search.model.is_coupled else solvers, search.model

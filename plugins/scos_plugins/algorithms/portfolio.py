@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -52,6 +54,23 @@ class Portfolio:
                     self.search.hurry(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
                     self.recommender.thin(self.size)
         return is_proved
+
+    def recommend(self) -> bool:
+        """Look only for the preferred plan. Says if it is proved best, or that there is none."""
+        search, recommender = self.search, self.recommender
+        search.offer(search.first_guesses)
+        if not search.archive.feasible and (formulation := recommender.formulation):
+            with shift_of(search, formulation) as shift:
+                best = shift.question(formulation.objectives[0])
+                shift.crew.run(
+                    [partial(shift.session().settle, best, replace(self._effort(0.5), gap=np.inf))]
+                )
+            if best.plan is None and best.is_proved:
+                return True
+        recommender.solve(self._effort(0.9))
+        if not recommender.has_proof:
+            fill_gaps(search, self.size)
+        return recommender.has_proof
 
     def _search(self) -> bool:
         search, model = self.search, self.search.model

@@ -41,6 +41,11 @@ class Recommender:
         formulation = self._mip.formulation(self.search.model)
         return None if isinstance(formulation, str) else formulation
 
+    @property
+    def has_proof(self) -> bool:
+        """Whether any solve has ended in one."""
+        return bool(self._proved)
+
     def by_path(self, factors: Floats) -> bool:
         """Try a shortest path. It is the proved optimum if it happens to keep the limits."""
         if not self.paths.takes(factors) or self.paths.seconds > PATHS_SHARE * self._seconds:

@@ -1,7 +1,7 @@
 """The built-in objectives and carbon sub-models."""
 
 from scos_framework.plugin import CarbonModel, Objective, Offer, hookimpl
-from scos_plugins.objectives.additive import AnyColumn, Cost, Providers, Time
+from scos_plugins.objectives.additive import AnyColumn, Changes, Cost, Providers, Time
 from scos_plugins.objectives.carbon import Carbon
 from scos_plugins.objectives.carbon_models import Energy, Fluid, Oil, Tool
 from scos_plugins.objectives.reliability import Reliability
@@ -15,6 +15,7 @@ def scos_objectives() -> Offer[Objective]:
         "carbon": Carbon,
         "reliability": Reliability,
         "providers": Providers,
+        "changes": Changes,
         "column": AnyColumn,
     }
 

@@ -1,7 +1,16 @@
 from functools import partial
 from typing import ClassVar
 
-from scos_framework.plugin import Aggregate, Column, Data, Field, Measure, add, any_chosen
+from scos_framework.plugin import (
+    Aggregate,
+    Column,
+    Data,
+    Field,
+    Measure,
+    add,
+    any_chosen,
+    sum_chosen,
+)
 from scos_plugins.objectives.quoted import Quoted
 
 
@@ -62,3 +71,13 @@ class Providers(AnyColumn):
             return super().measure(data)
         count = add(any_chosen(rows) for rows in data.groups("provider").values())
         return Measure(formula=count, sense=self.sense, unit=self.unit or "")
+
+
+class Changes(AnyColumn):
+    """The number of tasks whose provider differs from the baseline's; or a column of that name."""
+
+    def measure(self, data: Data) -> Measure:
+        if self.column or data.name in data.candidates or data.name in data.transport:
+            return super().measure(data)
+        changed = sum_chosen(~data.kept_from_baseline())
+        return Measure(formula=changed, sense=self.sense, unit=self.unit or "")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from scos_framework.plugin import Constraint, Data, Field, InputError, Rule, sum_chosen
-from scos_plugins.rules.selecting import Choices, Conditions, Tasks, among, meeting
+from scos_plugins.rules.selecting import Choices, Conditions, Tasks, among, in_words, meeting
 
 
 class Same(Rule):
@@ -64,3 +64,6 @@ class Require(Rule):
 
     def clauses(self, data: Data) -> Iterator[Constraint]:
         yield Constraint(sum_chosen(among(data, self.tasks) & ~meeting(data, self.require)), max=0)
+
+    def label(self) -> str:
+        return f"{', '.join(self.tasks or ['every task'])} must have {in_words(self.require)}"

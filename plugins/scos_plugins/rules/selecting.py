@@ -56,6 +56,26 @@ def meeting(data: Data, conditions: dict[str, object]) -> Mask:
     return rows
 
 
+def in_words(conditions: dict[str, object]) -> str:
+    """As in `certified yes, reliability at least 0.9`."""
+
+    def spelt(wanted: object) -> str:
+        if isinstance(wanted, dict):
+            return bounds_in_words(wanted.get("min"), wanted.get("max"))
+        if isinstance(wanted, list):
+            return " or ".join(map(spelt, wanted))
+        return ("yes" if wanted else "no") if isinstance(wanted, bool) else str(wanted)
+
+    return ", ".join(f"{column} {spelt(wanted)}" for column, wanted in conditions.items())
+
+
+def bounds_in_words(low: object, high: object) -> str:
+    """As in `at least 2 and at most 4`."""
+    sides = (("at least", low), ("at most", high))
+    shown = ((side, f"{x:,.12g}" if isinstance(x, float) else x) for side, x in sides)
+    return " and ".join(f"{side} {bound}" for side, bound in shown if bound is not None)
+
+
 def _meeting(data: Data, column: str, wanted: object) -> Mask:
     if isinstance(wanted, dict):
         return _within(data, column, wanted)

@@ -26,7 +26,14 @@ from scos_framework.plugin import (
     multiply,
     sum_chosen,
 )
-from scos_plugins.rules.selecting import Conditions, Tasks, among, meeting
+from scos_plugins.rules.selecting import (
+    Conditions,
+    Tasks,
+    among,
+    bounds_in_words,
+    in_words,
+    meeting,
+)
 
 COST = "cost"
 
@@ -48,6 +55,11 @@ class Bounded(Rule):
     def counted(self, data: Data) -> Mask:
         return among(data, self.tasks) & meeting(data, self.where)
 
+    def described(self, subject: str) -> str:
+        scope = [f"for {', '.join(self.tasks)}"] if self.tasks else []
+        scope += [f"with {in_words(self.where)}"] if self.where else []
+        return " ".join([subject, *scope, bounds_in_words(self.min, self.max)])
+
 
 class Count(Bounded):
     """The number of distinct values of a column, among the chosen candidates, is within bounds."""
@@ -62,6 +74,9 @@ class Count(Bounded):
             for side, given in (("min", self.min), ("max", self.max))
         )
         yield Constraint(number, low, high)
+
+    def label(self) -> str:
+        return self.described(f"{self.count} count")
 
 
 class Sum(Bounded):
@@ -89,6 +104,9 @@ class Sum(Bounded):
                     raise InputError(f"{side}: {given!r} is no share from 0% to 100%")
                 base = whole if is_share else None
                 yield self._clause(side, part, bound, base, group & counted, figures)
+
+    def label(self) -> str:
+        return self.described(f"{self.sum} per {self.per}" if self.per else f"total {self.sum}")
 
     def _bounds(self, data: Data, side: str, given: float | str | None, unit: str) -> Floats:
         """The bound that each candidate's group has, or NaN."""

@@ -3,7 +3,7 @@
 (() => {
   const data = JSON.parse(document.getElementById("data").textContent);
   const $ = (id) => document.getElementById(id);
-  const PAGE = 15, STAR = "m0-9 2.6 5.6 6 .7-4.4 4.2 1.2 6-5.4-3-5.4 3 1.2-6-4.4-4.2 6-.7z";
+  const PAGE = 8, STAR = "m0-9 2.6 5.6 6 .7-4.4 4.2 1.2 6-5.4-3-5.4 3 1.2-6-4.4-4.2 6-.7z";
   const rows = data.scores.map((_, row) => row);
   const sliders = [...document.querySelectorAll(".weight")];
   const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 });
@@ -16,6 +16,12 @@
     const worst = gains.reduce((a, b) => Math.min(a, b)), best = gains.reduce((a, b) => Math.max(a, b));
     return gains.map((x) => (data.varies[column] ? (x - worst) / (best - worst) : 1));
   });
+  // Three digits, or as many as it takes to tell the plans apart; and all of the whole part.
+  const spreads = data.values.map((values) => values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b)));
+  function rounded(x, column) {
+    const finest = Math.min(Math.abs(x) / 100 || 1, spreads[column] / 100 || Infinity);
+    return x.toLocaleString("en", { maximumFractionDigits: Math.min(15, Math.max(0, -Math.floor(Math.log10(finest)))) });
+  }
   const state = { scores: data.scores, order: rows, ranks: rows, picked: null, box: null, sort: 0, rising: true, shown: PAGE };
 
   function element(tag, text, className) {
@@ -40,9 +46,10 @@
   function showPlan() {
     const row = state.picked ?? state.order[0];
     const lead = state.picked === null ? "With these weights the winner is" : "You picked";
-    $("shown-title").textContent = `${lead} ${row ? `the plan first ranked ${number(row + 1)}` : "the recommended plan"}`;
-    $("shown").replaceChildren(...data.tasks.map((name, task) => {
-      const item = element("div", "", provider(row, task) === provider(0, task) ? "" : "changed");
+    $("shown-title").textContent = `${lead} ${row ? `the plan first ranked ${number(row + 1)}, which changes:` : "the recommended plan"}`;
+    $("shown").replaceChildren(...data.tasks.flatMap((name, task) => {
+      if (provider(row, task) === provider(0, task)) return [];
+      const item = element("div", "", "changed");
       item.append(element("dt", name), element("dd", provider(row, task)));
       return item;
     }));
@@ -74,7 +81,7 @@
     const listed = state.order.filter(inBox).sort((a, b) => (key[a] - key[b]) * (state.rising ? 1 : -1));
     $("plans").tBodies[0].replaceChildren(...listed.slice(0, state.shown).map((row) => {
       const line = element("tr", "", row === state.picked ? "picked" : "");
-      const figures = [number(state.ranks[row] + 1), state.scores[row].toFixed(4), ...data.values.map((values) => number(values[row]))];
+      const figures = [number(state.ranks[row] + 1), state.scores[row].toFixed(4), ...data.values.map((values, column) => rounded(values[row], column))];
       line.append(...figures.map((text) => element("td", text)), element("td", changes(row), "text"));
       line.onclick = () => pick(row);
       return line;

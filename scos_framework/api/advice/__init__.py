@@ -1,0 +1,1 @@
+"""The reasons for an award, which take further looks at the problem."""
