@@ -90,14 +90,28 @@ def tidy(value: float, digits: int = USUAL_DIGITS) -> float:
     return float(f"{value:.{digits}g}") + 0.0
 
 
-def tidied(values: Floats, noise: Floats) -> list[list[float]]:
+def tidied(values: Floats, noise: Floats) -> Floats:
     """Each column's values as they are reported: equal ones alike, and different ones apart."""
-    columns = []
-    for column, ranks in zip(values.T, levels(values, noise).T, strict=True):
-        _, first, rank = np.unique(ranks, return_index=True, return_inverse=True)
+    shown = np.empty(values.shape)
+    for column, ranks, out in zip(
+        values.T, levels(values, noise).T.astype(int), shown.T, strict=True
+    ):
+        distinct = np.empty(ranks.max() + 1)
+        distinct[ranks[::-1]] = column[::-1]  # the first of each rank
         for digits in range(USUAL_DIGITS, 18):
-            shown = [tidy(value, digits) for value in column[first].tolist()]
-            if len(set(shown)) == len(shown):
+            if np.diff(rounded := _tidy_all(distinct, digits)).all():
                 break
-        columns.append(np.array(shown)[rank].tolist())
-    return columns
+        out[...] = rounded[ranks]
+    return shown
+
+
+def _tidy_all(values: Floats, digits: int) -> Floats:
+    """`tidy` for an array. A whole number divided by an exact power of ten is rightly rounded."""
+    decimals = digits - 1 - np.floor(np.log10(np.where(values, np.abs(values), 1)))
+    scale = 10.0 ** decimals.clip(0, 22)
+    shifted = values * scale
+    rounded = np.rint(shifted) / scale + 0.0
+    is_open = np.abs(np.abs(shifted % 1) - 0.5) < 0.01  # too near a half to tell
+    slow = is_open | (decimals > 22) | (np.abs(values) >= 1e10) | (digits > USUAL_DIGITS)
+    rounded[slow] = [tidy(value, digits) for value in values[slow].tolist()]
+    return rounded

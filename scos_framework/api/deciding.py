@@ -19,7 +19,7 @@ from scos_framework.problem.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.records import Advice, ConditionInForce, available
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, amended
 from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.tables.table import Table
@@ -128,4 +128,4 @@ def detailed(result: Result, model: Model) -> Result:
     breakdown = break_down(model, plan)
     kept = [text for text in result.warnings if not text.startswith(AT_ONCE)]  # of another plan
     warnings = list(dict.fromkeys([*kept, *notes, *overlaps(breakdown)]))
-    return replace(result, breakdown=breakdown, simulation=simulation, warnings=warnings)
+    return amended(result, breakdown=breakdown, simulation=simulation, warnings=warnings)

@@ -14,8 +14,9 @@ from scos_framework.errors import InputError
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.noise import tidy
 from scos_framework.problem.problem import Problem
+from scos_framework.result.front import RankedPlan
 from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
-from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+from scos_framework.result.result import ObjectiveRecord, Result
 from scos_framework.search.checking import checked_values
 
 SAMPLING_NOISE = 4  # standard errors

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import astuple, replace
+from dataclasses import astuple
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from scos_framework.analysis.conflict import explain
-from scos_framework.api.advice.advising import LEADING_PLANS, MOST_GENES, Adviser, bare_advice
+from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advice
 from scos_framework.api.advice.what_ifs import Allowance, Yardstick
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import read_plans
@@ -24,8 +24,9 @@ from scos_framework.model.model import Model
 from scos_framework.noise import tidied
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice
+from scos_framework.result.front import Front
 from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
-from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+from scos_framework.result.result import ObjectiveRecord, Result, amended, front_of
 from scos_framework.result.snapshot import freeze
 from scos_framework.search.crew import usable_cores
 from scos_framework.search.population import Population
@@ -85,9 +86,9 @@ def solve(
         allowance = Allowance(
             0 if outcome.interrupted else explain, problem.inputs.plugins, threads
         )
-        advice = _advice(problem, result, decider, allowance) if result.front else None
+        advice = _advice(problem, result, decider, allowance) if front_of(result) else None
         interrupted = take_interrupt() or outcome.interrupted or allowance.interrupted
-        return replace(result, advice=advice, interrupted=interrupted)
+        return amended(result, advice=advice, interrupted=interrupted)
 
 
 def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allowance) -> Advice:
@@ -101,14 +102,8 @@ def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allow
     factors = decider.prices(plans)
     if factors is None:
         factors = np.array(list(result.decision["weights"].values())) / scales
-    leaders = genes_in(
-        result, problem.model, min(LEADING_PLANS, 1 + MOST_GENES // 100 // len(problem.model.tasks))
-    )
+    leaders = front_of(result).genes[:LEADING_PLANS]
     return Adviser(problem, leaders, Yardstick(factors, 1 / scales), allowance).advice()
-
-
-def genes_in(result: Result, model: Model, count: int) -> Ints:
-    return np.array([model.genes(entry.plan, "front") for entry in result.front[:count]])
 
 
 def _algorithm_record(
@@ -156,25 +151,16 @@ def _result(
     if best is None:
         return result
     if not search.archive.feasible:
-        return replace(result, conflict=explain(model, best, search.best_is_proved))
-    result = replace(result, front=_unranked(model, best), model=freeze(model, best.plans))
+        return amended(result, conflict=explain(model, best, search.best_is_proved))
+    result = amended(result, front=_unranked(model, best), model=freeze(model, best.plans))
     return detailed(ranked(result, decider, _other_names(problem)), model)
 
 
-def _unranked(model: Model, best: Population) -> list[RankedPlan]:
-    providers = np.array([name for names in model.providers for name in names], object)
-    plans = providers[best.plans + model.offsets].tolist()
+def _unranked(model: Model, best: Population) -> Front:
     count, noise = len(model.objectives), model.noise(best.plans, best.values)
-    values = zip(*tidied(best.values[:, :count], noise[:, :count]), strict=True)
-    return [
-        RankedPlan(
-            0,
-            0,
-            dict(zip(model.tasks, plan, strict=True)),
-            dict(zip(model.objectives, row, strict=True)),
-        )
-        for plan, row in zip(plans, values, strict=True)
-    ]
+    values = tidied(best.values[:, :count], noise[:, :count])
+    scores = np.zeros(len(best))
+    return Front(model.tasks, model.providers, best.plans, model.objectives, values, scores)
 
 
 def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[Chosen, Decider]:

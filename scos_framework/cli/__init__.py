@@ -1,5 +1,7 @@
 """The `scos` command."""
 
+import gc
+import os
 import signal
 import sys
 
@@ -10,6 +12,10 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit with its status."""
     # Nothing heavy is imported before this point, so no Ctrl-C can end in a traceback.
     try:
+        if arguments is None:
+            # Our matrices are small, so the linear algebra's own threads only compete with ours.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+            gc.disable()  # until the imports are done
         from scos_framework.interrupts import held, treat_sigterm_as_ctrl_c
 
         treat_sigterm_as_ctrl_c()

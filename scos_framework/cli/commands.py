@@ -24,6 +24,7 @@ from scos_framework.problem.loading import keys_in, locate
 from scos_framework.registry.host import Registry
 from scos_framework.report.saving import claim_for_result, files_of
 from scos_framework.report.wording import conflict_sentences
+from scos_framework.result.result import front_of
 
 app = Typer(
     help="Choose providers for a multi-step job. Try: scos solve cylinder-head",
@@ -64,7 +65,7 @@ def solve(
     run = Run(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
     with run.solving(source, problem, options) as result:
         _deliver(result, as_json, run.folder_for(result))
-    raise Exit(INTERRUPTED if result.interrupted else 0 if result.front else NO_PLAN)
+    raise Exit(INTERRUPTED if result.interrupted else 0 if front_of(result) else NO_PLAN)
 
 
 @app.command()
@@ -85,7 +86,7 @@ def decide(
     )
     with held():
         _deliver(result, as_json, out)
-    raise Exit(0 if result.front else NO_PLAN)
+    raise Exit(0 if front_of(result) else NO_PLAN)
 
 
 @app.command()

@@ -12,6 +12,7 @@ from scos_framework.errors import InputError
 
 def run(arguments: list[str] | None) -> None:
     gc.freeze()  # what the imports made is here to stay, and collecting it slows a short run
+    gc.enable()
     with guarded_streams() as output:
         try:
             app(arguments, prog_name="scos")

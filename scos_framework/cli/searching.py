@@ -13,6 +13,7 @@ from scos_framework.interrupts import held
 from scos_framework.problem.loading import keys_in, locate
 from scos_framework.registry.options import Config
 from scos_framework.report.saving import claim_for_result
+from scos_framework.result.result import front_of
 
 EXPLAINING_SECONDS, EXPLAINING_SHARE = 2.0, 0.1
 
@@ -53,7 +54,7 @@ class Run:
 
     def folder_for(self, result: scos.Result) -> Path | None:
         """An empty result must not take the place of an earlier one."""
-        is_empty = result.interrupted and not (result.front or result.conflict)
+        is_empty = result.interrupted and not (front_of(result) or result.conflict)
         return None if is_empty else self.out
 
     @property

@@ -15,7 +15,7 @@ from scos_framework.report.wording import (
     summary,
 )
 from scos_framework.result.records import Conflict
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 LEADING_PLANS = 4
 MOST_FIGURES = 4  # in a row of orders
@@ -23,11 +23,11 @@ MOST_FIGURES = 4  # in a row of orders
 
 def show_result(result: Result) -> None:
     say(result.name, "bold")
-    if result.front:
+    if front_of(result):
         _show_award(result, Figures(result))
         say("\nHow it was found", "bold")
     say(" ".join([summary(result), *result.algorithm.get("notes", [])]))
-    if result.front and len(result.objectives) > 1:
+    if front_of(result) and len(result.objectives) > 1:
         weights = ", ".join(f"{name} {x:.4f}" for name, x in result.decision["weights"].items())
         say(f"Weights ({result.decision['name']}): {weights}. Score: {result.best.score:.4f}.")
     if result.conflict:
@@ -54,7 +54,7 @@ def _show_award(result: Result, figures: Figures) -> None:
     if sentences := reasons.carbon_sentences(result, figures):
         say("\nThe cost of cutting carbon", "bold")
         say(" ".join(sentences))
-    if len(result.front) > 1:
+    if len(front_of(result)) > 1:
         _show_leaders(result, figures)
     show_simulation(result.simulation)
 
@@ -76,14 +76,15 @@ def _show_orders(result: Result, figures: Figures) -> None:
 
 def _show_leaders(result: Result, figures: Figures) -> None:
     is_table = result.algorithm.get("name") is None
-    heads = ["Rank", *(heading(o.name, o.unit) for o in result.objectives)]
+    heads = ["Rank", "Score", *(heading(o.name, o.unit) for o in result.objectives)]
     rows = [
         [
             entry.rank,
+            f"{entry.score:.4f}",
             *(figures.number(o.name, entry.values[o.name]) for o in result.objectives),
             ", ".join(entry.plan.values()) if is_table else changes(result.best.plan, entry.plan),
         ]
-        for entry in result.front[: 1 + LEADING_PLANS]
+        for entry in front_of(result).leading(1 + LEADING_PLANS)
     ]
     last = "Name" if is_table else "Changes"
     show_table("Leading plans", [*heads, last], rows, numeric=range(len(heads)))

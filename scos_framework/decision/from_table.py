@@ -16,7 +16,8 @@ from scos_framework.problem.quotes.rows import without_no_bids
 from scos_framework.problem.quotes.understanding import with_figures
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
-from scos_framework.result.result import ObjectiveRecord, RankedPlan, Result
+from scos_framework.result.front import RankedPlan
+from scos_framework.result.result import ObjectiveRecord, Result
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.headers import SUMMARY_WORDS, fold
 from scos_framework.tables.table import NAME_COLUMNS, Table

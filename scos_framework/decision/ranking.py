@@ -13,22 +13,22 @@ from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Decider, tie_order
 from scos_framework.noise import tidy
 from scos_framework.result.records import DecisionRecord, Recommendation
-from scos_framework.result.result import RankedPlan, Result
+from scos_framework.result.result import Result, amended, front_of
 
 
 def alternatives_of(result: Result, others: Collection[str] = ()) -> Alternatives:
     """A result's front as a decision maker sees it."""
     names = tuple(objective.name for objective in result.objectives)
-    values = np.array([[entry.values[name] for name in names] for entry in result.front], float)
+    values = front_of(result).values
     senses, units = zip(*((o.sense, o.unit) for o in result.objectives), strict=True)
     return Alternatives(names, senses, values, others, units)
 
 
 def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
     """The result with its front in the decider's order."""
-    given = alternatives_of(result, others)
+    given, front = alternatives_of(result, others), front_of(result)
     # Rows go to the decider in one order however they came, so even rounding cannot differ.
-    order = tie_order(given, [tuple(entry.plan.values()) for entry in result.front])
+    order = tie_order(given, front.name_ranks)
     alternatives = replace(given, values=given.values[order])
     weighting = decider.weigh(alternatives)
     scores = decider.score(alternatives, weighting.weights)
@@ -39,7 +39,7 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
 
     warnings = [*decider.warnings, *weighting.warnings]
     in_rank_order = replace(alternatives, values=alternatives.values[best_first])
-    entries = [result.front[row] for row in order[best_first].tolist()]
+    front = front.in_order(order[best_first], scores[best_first])
     decision: DecisionRecord = {
         "name": decider.name,
         "weights": named(weighting.weights),
@@ -55,20 +55,13 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
         decision["implied_prices"] = named(implied)
     if carbon := cost_of_carbon(in_rank_order, implied):
         decision["carbon"] = carbon
-    return replace(
+    return amended(
         result,
-        front=[
-            RankedPlan(rank, score, entry.plan, entry.values)
-            for rank, (score, entry) in enumerate(
-                zip(scores[best_first].tolist(), entries, strict=True), 1
-            )
-        ],
+        front=front,
         decision=decision,
         warnings=[*result.warnings, *warnings],
         recommendation=_recommendation(result, decider, in_rank_order),
-        robustness=robustness(
-            decider, in_rank_order, weighting.weights, lambda row: entries[row].plan
-        ),
+        robustness=robustness(decider, in_rank_order, weighting.weights, front),
     )
 
 

@@ -1,6 +1,5 @@
 """How firmly the first plan wins when the weights change."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -8,17 +7,19 @@ import numpy as np
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.scoring import SCORE_DECIMALS, Decider
-from scos_framework.result.records import Plan, Robustness, Unavailable, Values, WeightRange
+from scos_framework.result.front import Front
+from scos_framework.result.records import Robustness, Unavailable, Values, WeightRange
 
 VARIATION = 0.5
 DRAWS = 2000
 # A method with its own scores has to be run for each draw.
 SLOW_DRAWS, SLOW_STEPS, MOST_PLANS_IF_SLOW = 200, 100, 300
 LEADERS, RIVALS = 5, 3
+MOST_SPLITS = 5  # objectives by which the draws are grouped
 
 
 def robustness(
-    decider: Decider, ranked: Alternatives, weights: Floats, plan_at: Callable[[int], Plan]
+    decider: Decider, ranked: Alternatives, weights: Floats, front: Front
 ) -> Robustness | Unavailable | None:
     """`ranked` has the winner first. Ranks in the outcome count from 1."""
     if len(ranked.values) < 2 or len(weights) < 2:
@@ -62,31 +63,40 @@ def robustness(
             if wins[row] or not row
         ],
         "ranges": ranges,
-        "tasks": _by_task(wins, plan_at),
+        "tasks": _by_task(wins, front),
     }
 
 
-def _by_task(wins: Ints, plan_at: Callable[[int], Plan]) -> dict[str, Values]:
+def _by_task(wins: Ints, front: Front) -> dict[str, Values]:
     """How often each task goes to the first plan's provider, and to its nearest rivals."""
-    counts = {task: Counter({provider: 0}) for task, provider in plan_at(0).items()}
-    for row in np.flatnonzero(wins).tolist():
-        for task, provider in plan_at(row).items():
-            counts[task][provider] += int(wins[row])
-    return {
-        task: {
-            name: own[name] / int(wins.sum())
-            for name in (next(iter(own)), *dict(own.most_common(RIVALS)))
-        }
-        for task, own in counts.items()
-    }
+    rows, tasks = np.flatnonzero(wins), {}
+    for task, names, genes in zip(front.tasks, front.providers, front.genes.T, strict=True):
+        shares = np.bincount(genes[rows], wins[rows], len(names)) / wins.sum()
+        rivals = sorted(np.flatnonzero(shares).tolist(), key=names.__getitem__)
+        rivals.sort(key=(-shares).__getitem__)
+        tasks[task] = {names[gene]: float(shares[gene]) for gene in (genes[0], *rivals[:RIVALS])}
+    return tasks
 
 
 def _winners(scaled: Floats, weights: Floats, varied: Floats) -> Ints:
-    gains = (scaled - scaled[0]) * weights
-    rivals = np.flatnonzero(gains.sum(axis=1) + VARIATION * np.abs(gains).sum(axis=1) >= 0)
-    columns = np.ascontiguousarray(scaled[rivals].T)
-    scores = ((batch @ columns).round(SCORE_DECIMALS) for batch in np.array_split(varied, 40))
-    return rivals[np.concatenate([batch.argmax(axis=1) for batch in scores])]
+    """Draws that lie close together have few rivals, so they go in such groups."""
+    rivals = _rivals(scaled, np.arange(len(scaled)), varied)
+    groups = (varied > weights)[:, :MOST_SPLITS] @ 2 ** np.arange(min(len(weights), MOST_SPLITS))
+    winners = np.zeros(len(varied), int)
+    for group in np.flatnonzero(np.bincount(groups)):
+        own = _rivals(scaled, rivals, varied[groups == group])
+        # A last term, far below a score's precision, lets the earlier of two equal plans win.
+        scores = varied[groups == group] @ scaled[own].T
+        scores -= 1e-15 * np.arange(len(own))
+        winners[groups == group] = own[scores.argmax(axis=1)]
+    return winners
+
+
+def _rivals(scaled: Floats, rows: Ints, draws: Floats) -> Ints:
+    """Those of the rows that are not behind one leader throughout the box around the draws."""
+    low, high = draws.min(axis=0), draws.max(axis=0)
+    gains = scaled[rows] - scaled[rows[(scaled[rows] @ (low + high)).argmax()]]
+    return rows[gains @ (low + high) + np.abs(gains) @ (high - low) >= -(10.0**-SCORE_DECIMALS)]
 
 
 def _crossings(at_zero: Floats, at_one: Floats) -> list[tuple[float, int | None]]:

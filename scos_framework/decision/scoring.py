@@ -1,6 +1,6 @@
 """Chooses a decision maker, and ranks plans with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,12 +82,15 @@ def choose_decider(written: Config, plugins: Registry) -> Decider:
     return Decider(name, plugins.make(DECISION_MAKER, name, kept, "decision"), warnings)
 
 
-def tie_order(alternatives: Alternatives, labels: Sequence[tuple[str, ...]]) -> Ints:
+def tie_order(alternatives: Alternatives, name_ranks: Callable[[], Ints]) -> Ints:
     """The rows by the rule for equal scores, which no order of rows or columns affects.
 
     The greater sum of scaled values wins, then the better on each objective in alphabetical
-    order, and then the label that sorts first.
+    order, and then the one whose names sort first.
     """
     scaled = np.round(alternatives.scaled[:, np.argsort(alternatives.objectives)], SCORE_DECIMALS)
-    by_label = np.argsort(sorted(range(len(labels)), key=labels.__getitem__))
-    return np.lexsort((by_label, *-scaled.T[::-1], -scaled.sum(axis=1).round(SCORE_DECIMALS - 1)))
+    keys = np.array([*-scaled.T[::-1], -scaled.sum(axis=1).round(SCORE_DECIMALS - 1)])
+    order = np.lexsort(keys)
+    if (np.diff(keys[:, order]) != 0).any(axis=0).all():
+        return order
+    return np.lexsort((name_ranks(), *keys))

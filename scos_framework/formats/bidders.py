@@ -25,11 +25,10 @@ from scos_framework.tables.vocabulary import (
 SHARED = frozenset([*TASKS, *TASK_IDS, *QUANTITIES, *MEASURES])
 MOST_NAME_ROWS = 12
 _PARTS = ("platform", "processing", "response", "material", "labour", "labor", "freight", "fixed")
-_PLACE = re.compile(
-    r"(?:apparent )?(?:(?:low(?:est)?|\d+(?:st|nd|rd|th)?|second|third) )*"
+_PLACE = (
+    r"(?i)(?:apparent )?(?:(?:low(?:est)?|\d+(?:st|nd|rd|th)?|second|third) )*"
     r"(?:bid(?:der)?s?|vendor|supplier|contractor|quote|offer|tender(?:er)?)?"
-    r" ?(?:no\.?|#)? ?(?:\d*|[a-z])",
-    re.IGNORECASE,
+    r" ?(?:no\.?|#)? ?(?:\d*|[a-z])"
 )
 
 
@@ -84,7 +83,7 @@ def _blocks(headers: list[str], above: list[list[str]], names: Names) -> list[Of
         real = [
             x
             for x in bidders
-            if not (_PLACE.fullmatch(x) or read_numeral(x) or is_figure(x, names))
+            if not (re.fullmatch(_PLACE, x) or read_numeral(x) or is_figure(x, names))
         ]
         return len(real), len(bidders) > 1, len(bidders)
 

@@ -7,16 +7,19 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
 from scos_framework.errors import InputError
 from scos_framework.formats.bids import OURS, header_of_quotes
-from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Names, Sheet, find_header
+from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Names, Row, Sheet, find_header
 from scos_framework.formats.text import decode
 from scos_framework.tables.numerals import read_numeral
 
 DELIMITERS = "\t;,|"
+SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
+MOST_SHARED = 20_000  # texts in a column
 BLOCK = 2**18  # characters
 
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -28,7 +31,9 @@ def delimited_sheet(
 ) -> Sheet:
     warnings: list[str] = []
     text = decode(content, path.name, warnings, encoding, table=True)
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    for ending in ("\r\n", "\r\n", "\r"):  # twice, as some exports write \r\r\n
+        text = text.replace(ending, "\n") if "\r" in text else text
+    text = text.rstrip("\x1a")
     first_line = 1
     if stated := _SEP_LINE.match(text):
         delimiter, text, first_line = stated[1], text[stated.end() :], 2
@@ -39,7 +44,34 @@ def delimited_sheet(
         raise InputError(f"{path.name}: has more than the limit of {limits}")
     rows = _rows(text, delimiter, path.name, first_line)
     clean = _unforced if '="' in text else _trimmed
-    return Sheet(path.name, path.stem, rows, clean, first_line, delimiter, warnings)
+    split = partial(_split, text, delimiter) if len(text) > BLOCK and '"' not in text else None
+    return Sheet(path.name, path.stem, rows, clean, first_line, delimiter, warnings, split)
+
+
+def _split(text: str, delimiter: str, header: int, width: int) -> list[Row] | None:
+    """The columns of a file with no quotation marks, if every row under the header is complete."""
+    start = 0
+    for _ in range(header + 1):
+        start = text.find("\n", start) + 1
+    columns: list[Row] = [[] for _ in range(width)]
+    known: list[dict[str, str]] = [{} for _ in range(width)]
+    for block in _blocks(text, start) if start else ():
+        block = block.removesuffix("\n")
+        cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        ends = cells[width :: width + 1]  # where each row's line break should be
+        if len(ends) != block.count("\n") or len(cells) != len(ends) * (width + 1) + width:
+            return None
+        if ends.count("\n") != len(ends):
+            return None
+        is_bare = block.isascii() and not any(x in block for x in SPACES if x != delimiter)
+        for number, column in enumerate(columns):
+            own = cells[number :: width + 1]
+            own = own if is_bare else list(map(str.strip, own))
+            # A text that comes often is held once.
+            column += (
+                map(known[number].setdefault, own, own) if len(known[number]) < MOST_SHARED else own
+            )
+    return columns if columns[0] else None
 
 
 def _trimmed(cells: Iterable[str]) -> Iterable[str]:
@@ -71,15 +103,15 @@ def _fit(text: str, delimiter: str, required: tuple[str, ...], names: Names) -> 
 
 def _lines(text: str) -> Iterator[str]:
     """Lines a block at a time, since StringIO would hold four bytes for each character."""
+    return chain.from_iterable(io.StringIO(block).readlines() for block in _blocks(text, 0))
 
-    def blocks() -> Iterator[list[str]]:
-        start = 0
-        while start < len(text):
-            end = text.find("\n", start + BLOCK) + 1 or len(text)
-            yield io.StringIO(text[start:end]).readlines()
-            start = end
 
-    return chain.from_iterable(blocks())
+def _blocks(text: str, start: int) -> Iterator[str]:
+    """Whole lines, a few thousand at a time."""
+    while start < len(text):
+        end = text.find("\n", start + BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
 
 
 def _rows(text: str, delimiter: str, source: str, first_line: int) -> Iterator[list[str]]:

@@ -35,6 +35,8 @@ class Sheet:
     first_line: int = 1
     delimiter: str = ""  # "" in a workbook
     warnings: list[str] = field(default_factory=list)
+    # A quicker `below`, which gives None unless the file is plain enough for it.
+    split: Callable[[int, int], list[Row] | None] | None = None
 
     def head(self) -> list[Row]:
         """The first rows, which stay to be read."""
@@ -46,6 +48,8 @@ class Sheet:
 
     def below(self, header: int, width: int) -> list[Row]:
         """The columns under the header's row."""
+        if self.split and (quick := self.split(header, width)):
+            return quick
         columns: list[Row] = [[] for _ in range(width)]
         rows = islice(self.rows, header + 1, None)
         while chunk := list(islice(rows, ROWS_AT_ONCE)):

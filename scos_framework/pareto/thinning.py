@@ -7,6 +7,7 @@ from scos_framework.arrays import Floats, Ints
 REFERENCE = 1.1  # with each objective scaled from 0 at its best to 1 at its worst
 CELLS_PER_POINT = 60
 FEWEST_CELLS, MOST_CELLS = 4096, 2**18
+CAREFUL, HASTIEST = 4, 0.5  # times the goal, below which `pace` holds; and the pace far above it
 HUGE = 1e200  # a worth that only `keep` passes
 GOLDEN = 0.6180339887498949
 
@@ -33,7 +34,9 @@ def thinned(costs: Floats, count: int, pace: float = 0.4, *, keep: Ints | None =
         rolled = np.roll(axes.take(rows, axis=1), turn, axis=0)
         # An estimate is noisy, so earlier ones still count for a little.
         worth = 0.3 * worth + contributions(rolled, turn * GOLDEN % 1)
-        dropped = int(pace * (len(rows) - count)) + count // 20 + 1
+        # Far from the goal, most of what goes would go anyway. Near it, each choice matters.
+        haste = min(1, pace * max(1, len(rows) / (CAREFUL * count)) ** 2, max(pace, HASTIEST))
+        dropped = int(haste * (len(rows) - count)) + int(count * pace / 8) + 1
         best = np.lexsort((rows * GOLDEN % 1, -worth))[: max(count, len(rows) - dropped)]
         rows, worth = rows[best], worth[best]
     return np.sort(rows)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from itertools import groupby
 
 from scos_framework.errors import Faults, InputError, lookalikes, suggestion
 from scos_framework.problem.settings import Settings
@@ -22,22 +23,8 @@ def read_candidates(
         raise InputError(f"{table.source}: has no candidates")
     workflow = None if settings.workflow is None else Workflow(settings.workflow, plugins)
     tasks = _task_names(table, workflow.tasks if workflow else ())
-    candidates: Candidates = {}
-    faults = Faults()
-    labels = _labels(table, tasks)
-    for row, (task, label) in enumerate(zip(tasks, labels, strict=True)):
-        first = candidates.setdefault(task, {}).setdefault(label, row)
-        if first != row:
-            cause = f"is listed twice for the task {task!r}, also in row {table.lines[first]}"
-            hint = "; tell its quotes apart in a column `option`"
-            faults.append(table.fault(row, "provider", cause + hint))
-    providers = table.cells("provider").distinct
-    spelling = dict(zip(folded(providers), providers, strict=True))
-    table.warnings.extend(
-        f"{table.source}: {name!r} and {spelling[fold(name)]!r} are taken as two providers."
-        for name in (providers if len(spelling) < len(providers) else ())
-        if name != spelling[fold(name)]
-    )
+    candidates, faults = _by_task(table, tasks)
+    _warn_of_twins(table)
     if workflow is None:
         lone = [task for task, offers in candidates.items() if len(offers) == 1]
         # A slip in a task of two candidates leaves two lone tasks, which match each other.
@@ -59,6 +46,41 @@ def read_candidates(
         faults.append(table.fault(row, "task", "is missing from the workflow"))
     faults.raise_any()
     return workflow, {task: candidates[task] for task in workflow.tasks}, tasks
+
+
+def _by_task(table: Table, tasks: list[str]) -> tuple[Candidates, Faults]:
+    """A task's rows mostly stand together, so they are taken a stretch at a time."""
+    labels, faults = _labels(table, tasks), Faults()
+    candidates: Candidates = {}
+    end = 0
+    for task, stretch in groupby(tasks):
+        start, end = end, end + len(list(stretch))
+        candidates.setdefault(task, {}).update(
+            zip(labels[start:end], range(start, end), strict=True)
+        )
+    firsts: dict[tuple[str, str], int] = {}
+    has_repeats = sum(map(len, candidates.values())) < len(tasks)
+    for row, pair in enumerate(zip(tasks, labels, strict=True) if has_repeats else ()):
+        if (first := firsts.setdefault(pair, row)) != row:
+            cause = f"is listed twice for the task {pair[0]!r}, also in row {table.lines[first]}"
+            hint = "; tell its quotes apart in a column `option`"
+            faults.append(table.fault(row, "provider", cause + hint))
+    return candidates, faults
+
+
+def _warn_of_twins(table: Table) -> None:
+    """Providers whose names differ only in case are two, but may not be meant so."""
+    column = table.cells("provider")
+    if column.joined.isascii() and column.joined.islower():
+        return
+    keys = folded(providers := column.distinct)
+    if len(set(keys)) < len(keys):
+        spelling = dict(zip(keys, providers, strict=True))
+        table.warnings.extend(
+            f"{table.source}: {name!r} and {spelling[key]!r} are taken as two providers."
+            for name, key in zip(providers, keys, strict=True)
+            if name != spelling[key]
+        )
 
 
 def _task_names(table: Table, named: Collection[str]) -> list[str]:

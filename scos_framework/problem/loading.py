@@ -11,6 +11,7 @@ from scos_framework.errors import InputError, nearest
 from scos_framework.formats.overrides import overridden
 from scos_framework.formats.text import decode, read_bytes
 from scos_framework.problem.baseline import read_baseline
+from scos_framework.problem.collecting import collector_paused
 from scos_framework.problem.examples import EXAMPLES, PROBLEM_BOOK, PROBLEM_FILE, example_names
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reader import Reader
@@ -22,6 +23,7 @@ from scos_framework.registry.options import Config, validated
 MOST_CONFIG_BYTES = 16 * 2**20
 
 
+@collector_paused()
 def load(
     source: str | PathLike[str],
     overrides: Mapping[str, object] | None = None,

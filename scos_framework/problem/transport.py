@@ -38,7 +38,7 @@ def read_sites(candidates: Table, transport: Table, demander: str) -> Sites:
     routed = dict.fromkeys(
         x for end in ("from", "to") if ends[0] for x in transport.cells(end).distinct
     )
-    own = dict.fromkeys([demander, *located])
+    own = {demander: None} | dict.fromkeys(located)
     names: list[str] = []
     number: dict[str, int] = {}
     by_fold: dict[str, int] = {}
@@ -106,7 +106,13 @@ def refuse_contradictions(sites: Sites, transport: Table, figures: Collection[Fl
 
 def missing_routes(model: Model) -> Iterator[tuple[int, int]]:
     """The pairs of sites that some plan needs and no row serves."""
-    for leg in model.legs:
+    used = np.flatnonzero(np.bincount(model.sites))
+    # Where all the candidates' sites are linked, only the demander's legs need a look.
+    is_linked = (
+        len(used) ** 2 <= 4 * model.routes.free + len(used)
+        and not (model.routes.between(used[:, None], used) == model.routes.missing).any()
+    )
+    for leg in (leg for leg in model.legs if None in leg or not is_linked):
         origins, targets = np.broadcast_arrays(*model.site_pairs(leg))
         missing = model.routes.between(origins, targets) == model.routes.missing
         yield from zip(origins[missing].tolist(), targets[missing].tolist(), strict=True)

@@ -12,7 +12,7 @@ from scos_framework.pareto.thinning import thinned
 from scos_framework.report import plots, reasons, views, wording
 from scos_framework.report.figures import Figures
 from scos_framework.report.orders import orders_of, totals_of
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 HERE = Path(__file__).parent / "templates"
 MOST_PLOTTED = 1200
@@ -27,7 +27,7 @@ def render(result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    explorable = len(result.front) > 1
+    explorable = len(front_of(result)) > 1
     scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
     return environment.get_template("page.html").render(
         result=result,
@@ -35,9 +35,9 @@ def render(result: Result) -> str:
         views=views,
         plots=plots,
         reasons=reasons,
-        figures=Figures(result) if result.front else None,
-        orders=orders_of(result) if result.front else [],
-        totals=totals_of(result) if result.front else [],
+        figures=Figures(result) if front_of(result) else None,
+        orders=orders_of(result) if front_of(result) else [],
+        totals=totals_of(result) if front_of(result) else [],
         data=_data(result) if explorable else None,
         style=Markup((HERE / "page.css").read_text("utf-8")),
         scripts=map(Markup, scripts),
@@ -47,23 +47,22 @@ def render(result: Result) -> str:
 def _data(result: Result) -> dict[str, object]:
     """Every plan, so that the sliders rank as `scos decide` does. Only the plots are thinned."""
     alternatives = alternatives_of(result)
-    plans = [tuple(entry.plan.values()) for entry in result.front]
-    providers = [list(dict.fromkeys(column)) for column in zip(*plans, strict=True)]
-    numbers = [{name: number for number, name in enumerate(names)} for names in providers]
+    front = front_of(result)
+    used = [np.unique(genes, return_inverse=True) for genes in front.genes.T]
     return {
         "objectives": [vars(objective) for objective in result.objectives],
         "varies": (np.ptp(alternatives.scaled, axis=0) > 0).tolist(),
         "weights": [result.decision["weights"][name] for name in alternatives.objectives],
         "values": alternatives.values.T.tolist(),
-        "scores": [round(entry.score, 5) for entry in result.front],
+        "scores": front.scores.round(5).tolist(),
         "decimals": SCORE_DECIMALS,
-        "tieOrder": tie_order(alternatives, plans).tolist(),
+        "tieOrder": tie_order(alternatives, front.name_ranks).tolist(),
         "tasks": list(result.best.plan),
-        "providers": providers,
-        "genes": [
-            list(map(number.__getitem__, column))
-            for number, column in zip(numbers, zip(*plans, strict=True), strict=True)
+        "providers": [
+            [names[gene] for gene in genes.tolist()]
+            for names, (genes, _) in zip(front.providers, used, strict=True)
         ],
+        "genes": [numbers.tolist() for _, numbers in used],
         "plotted": thinned(-alternatives.scaled, MOST_PLOTTED, pace=0.8).tolist(),
         "history": result.history if len(result.history) > 1 else [],
     }

@@ -11,7 +11,7 @@ from scos_framework.report.figures import Figures
 from scos_framework.report.orders import orders_of, summed, totals_of
 from scos_framework.report.wording import assurance, changes, heading, printable, summary
 from scos_framework.result.records import available
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 MARK = b"scos plan"  # the file's zip comment, which any spreadsheet drops when it saves
 MOST_ALTERNATIVES = 50
@@ -75,7 +75,7 @@ def _totals(result: Result, figures: Figures) -> Iterator[Row]:
 
 def _alternatives(result: Result) -> Iterator[Row]:
     yield ["rank", *(heading(o.name, o.unit) for o in result.objectives), "changes from rank 1"]
-    for entry in result.front[:MOST_ALTERNATIVES]:
+    for entry in front_of(result).leading(MOST_ALTERNATIVES):
         changed = changes(result.best.plan, entry.plan, most=len(entry.plan))
         yield [entry.rank, *entry.values.values(), changed or None]
 

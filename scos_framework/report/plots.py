@@ -10,7 +10,7 @@ from scos_framework import defaults
 from scos_framework.decision.money import money_in
 from scos_framework.report.wording import heading, number
 from scos_framework.result.records import Distribution, LimitChance, Route
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 WIDTH, HEIGHT = 460, 280
 KM_PER_DEGREE = 111.2
@@ -64,7 +64,7 @@ def carbon_plot(result: Result) -> CarbonPlot:
     ]
 
     def point(rank: int) -> list[float]:
-        return [result.front[rank - 1].values[axis.name] for axis in axes]
+        return [front_of(result)[rank - 1].values[axis.name] for axis in axes]
 
     carbon, costs = zip(*map(point, [*record["cheapest"], 1]), strict=True)
     y = Scale(costs, HEIGHT - 38, 8)

@@ -18,7 +18,7 @@ from scos_framework.result.records import (
     available,
     reason_unavailable,
 )
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 from scos_framework.tables.units import is_time, known_unit, ratio
 
 _SPANS = {"d": "a day", "h": "an hour", "week": "a week", "min": "a minute", "month": "a month"}
@@ -26,7 +26,7 @@ _SPANS = {"d": "a day", "h": "an hour", "week": "a week", "min": "a minute", "mo
 
 def firmness(result: Result) -> str:
     """Which of the choices would hold under other weights."""
-    if len(result.front) == 1:
+    if len(front_of(result)) == 1:
         is_single = len(result.objectives) == 1
         return (
             ""
@@ -73,7 +73,7 @@ def comparisons(result: Result, figures: Figures) -> Iterator[str]:
         moves += [f"has {figures.trade(gaps)}"] * bool(gaps and (changed or not baseline["plan"]))
         unpriced = "" if gaps else " The baseline has no price, as some of its quotes are missing."
         yield f"Against {baseline['name']}, it {' and '.join(moves)}.{unpriced}"
-    if len(result.front) == 1:
+    if len(front_of(result)) == 1:
         return
     plans, titles = alternatives_of(result), []
     leading = [
@@ -85,7 +85,7 @@ def comparisons(result: Result, figures: Figures) -> Iterator[str]:
             defaults.SUPERLATIVES.get((name, sense))
             or f"{'lowest' if sense == 'min' else 'highest'}-{name}"
         )
-        rival = result.front[int(np.argmin(plans.values[:, column] * plans.signs[column]))]
+        rival = front_of(result)[int(np.argmin(plans.values[:, column] * plans.signs[column]))]
         if rival.rank == 1:
             titles.append(title)
         else:
@@ -101,7 +101,7 @@ def _gaps(ours: Values, theirs: Values) -> Values:
 
 def valuation(result: Result) -> str:
     """What the weights come to in money, and who chose them."""
-    if len(result.front) == 1 or len(result.objectives) == 1:
+    if len(front_of(result)) == 1 or len(result.objectives) == 1:
         return ""
     prices = result.decision.get("implied_prices", {})
     money = money_in(tuple(prices))
@@ -183,7 +183,7 @@ def carbon_sentences(result: Result, figures: Figures) -> list[str]:
     if not (carbon := result.decision.get("carbon")):
         return []
     name, steps = defaults.CARBON, carbon["steps"]
-    cheapest, greenest = (result.front[steps[n]["rank"] - 1].values for n in (0, -1))
+    cheapest, greenest = (front_of(result)[steps[n]["rank"] - 1].values for n in (0, -1))
     money = list(cheapest)[money_in(tuple(cheapest)) or 0]
     gaps = _gaps(greenest, {key: cheapest[key] for key in (name, money)})
     first, last = (price_of(result, name, steps[n]["price"]) for n in (1, -1))
@@ -194,7 +194,7 @@ def carbon_sentences(result: Result, figures: Figures) -> list[str]:
     )
     sentences = [f"Beside the cheapest plan, the greenest has {figures.trade(gaps)}. {prices}"]
     if switch := carbon["switch"]:
-        rival = result.front[switch["rank"] - 1]
+        rival = front_of(result)[switch["rank"] - 1]
         cut = figures.difference(name, _gaps(rival.values, result.best.values)[name])
         price = price_of(result, name, switch["price"])
         sentences.append(f"At a carbon price of {price}, the choice changes to a plan with {cut}.")

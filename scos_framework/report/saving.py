@@ -6,7 +6,6 @@ from pathlib import Path
 from scos_framework.errors import InputError
 from scos_framework.formats.writing import claim_folder, csv_text, head_of, write_together
 from scos_framework.interrupts import held
-from scos_framework.report.plan_book import is_untouched, plan_book
 from scos_framework.result.result import Result
 from scos_framework.result.storage import RESULT_FILE, load_result
 
@@ -18,6 +17,7 @@ def save_result(result: Result, folder: str | PathLike[str]) -> None:
     """Write a result's files into a folder, in place of any earlier ones."""
     with held():
         from scos_framework.report.page import render
+        from scos_framework.report.plan_book import plan_book
 
         claim_for_result(Path(folder))
         # The result goes last, so that a front which is newer than it has been edited.
@@ -44,6 +44,8 @@ def claim_for_result(folder: Path) -> None:
 def _is_ours(path: Path) -> bool:
     head = head_of(path)
     if path.name == PLAN_FILE:
+        from scos_framework.report.plan_book import is_untouched
+
         return is_untouched(path)
     if path.name == RESULT_FILE:
         return b'"format"' in head and b'"status"' in head

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from scos_framework import defaults
 from scos_framework.decision.money import money_in
 from scos_framework.result.records import Breakdown, Drawing, LostQuote, Values
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 MOST_BARS, MOST_STEPS = 60, 6
 
@@ -80,7 +80,7 @@ def carbon_steps(result: Result) -> Iterator[tuple[str, Values, float]]:
     steps, names = result.decision["carbon"]["steps"], tuple(result.best.values)
     money, last = names[money_in(names) or 0], None
     for place in sorted({round(n * (len(steps) - 1) / MOST_STEPS) for n in range(MOST_STEPS + 1)}):
-        values = result.front[steps[place]["rank"] - 1].values
+        values = front_of(result)[steps[place]["rank"] - 1].values
         cut = last[defaults.CARBON] - values[defaults.CARBON] if last else 0
         yield money, values, (values[money] - last[money]) / cut if last else 0
         last = values

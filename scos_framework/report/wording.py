@@ -4,7 +4,7 @@ import math
 import re
 
 from scos_framework.result.records import Conflict, LimitRecord, SimulationRecord
-from scos_framework.result.result import Result
+from scos_framework.result.result import Result, front_of
 
 MOST_CHANGES = 3
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
@@ -63,9 +63,9 @@ def heading(name: str, unit: str) -> str:
 
 def summary(result: Result) -> str:
     """What was found, and how sure that is."""
-    run, plans = result.algorithm, counted(len(result.front), "plan")
+    run, plans = result.algorithm, counted(len(front_of(result)), "plan")
     if run.get("name") is None:
-        return f"{counted(len(result.front), 'alternative')} ranked."
+        return f"{counted(len(front_of(result)), 'alternative')} ranked."
     found = {
         "optimal": f"The whole front, proved: {plans}",
         "approximate": f"The best trade-offs found, not proved to be all: {plans}",
@@ -74,7 +74,7 @@ def summary(result: Result) -> str:
     }[result.status]
     if result.conflict and result.conflict.get("rules"):
         found = found.replace("limits", "limits and rules")
-    if len(result.objectives) == 1 and result.front:
+    if len(result.objectives) == 1 and front_of(result):
         found = "The best plan, proved" if result.status == "optimal" else "The best plan found"
     how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
     return f"{'Interrupted. ' * result.interrupted}{found} ({how})."

@@ -1,11 +1,12 @@
 """The result of a search or a decision, field for field as in `result.json`."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from os import PathLike
 from typing import Any, Literal
 
 from scos_framework.registry.options import Config
+from scos_framework.result.front import Front, RankedPlan
 from scos_framework.result.records import (
     Advice,
     AlgorithmRecord,
@@ -24,6 +25,7 @@ from scos_framework.search.history import Generation
 from scos_framework.search.running import Status
 
 FORMAT = 1
+_ARRAYS = "_arrays"
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,6 @@ class ObjectiveRecord:
     name: str
     sense: Literal["min", "max"]
     unit: str = ""
-
-
-@dataclass(frozen=True)
-class RankedPlan:
-    """A plan of the front, with its objectives' values."""
-
-    rank: int
-    score: float
-    plan: dict[str, str]  # the provider of each task
-    values: dict[str, float]
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,9 +65,11 @@ class Result:
     @property
     def best(self) -> RankedPlan:
         """The recommended plan. Raises LookupError if no plan is within the limits."""
-        if not self.front:
+        held = vars(self)["front"]
+        if not len(held):
             raise LookupError(f"there is no plan to recommend: the status is {self.status!r}")
-        return self.front[0]
+        first: RankedPlan = held[0]
+        return first
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
@@ -103,4 +97,40 @@ class Result:
         save_result(self, folder)
 
     def __repr__(self) -> str:
-        return f"<Result {self.name!r}: {self.status}, {len(self.front)} plans>"
+        return f"<Result {self.name!r}: {self.status}, {len(vars(self)['front'])} plans>"
+
+
+class _ListOnDemand:
+    """Stands for `Result.front`, which may hold a `Front` until it is first read."""
+
+    def __get__(self, result: Result | None, _: type) -> "list[RankedPlan] | _ListOnDemand":
+        if result is None:
+            return self
+        held = vars(result)
+        if isinstance(front := held["front"], Front):
+            held["front"] = list(front)
+            held[_ARRAYS] = front, held["front"].copy()
+        plans: list[RankedPlan] = held["front"]
+        return plans
+
+    def __set__(self, result: Result, front: list[RankedPlan] | Front) -> None:
+        vars(result)["front"] = front
+
+
+setattr(Result, "front", _ListOnDemand())  # noqa: B010
+
+
+def front_of(result: Result) -> Front:
+    """A result's front as arrays. Unlike `result.front`, this makes no plan's dicts."""
+    held = vars(result)
+    if isinstance(front := held["front"], Front):
+        return front
+    if _ARRAYS not in held or held[_ARRAYS][1] != front:  # its user may have changed the list
+        held[_ARRAYS] = Front.of(front, [x.name for x in result.objectives]), front.copy()
+    arrays: Front = held[_ARRAYS][0]
+    return arrays
+
+
+def amended(result: Result, **changes: Any) -> Result:
+    """Like `dataclasses.replace`, but `front` may be, and stay, a `Front`."""
+    return replace(result, **{"front": vars(result)["front"]} | changes)

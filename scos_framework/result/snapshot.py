@@ -23,8 +23,8 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
     chosen = plans + model.offsets
     used = np.flatnonzero(np.bincount(chosen.ravel()))
     count = len(model.site_names)
-    keys = [np.unique(np.ravel_multi_index(ends, (count, count))) for ends in _ends(model, plans)]
-    origins, targets = np.divmod(np.unique(np.concatenate(keys)), count)
+    keys = [_distinct(origins * count + targets) for origins, targets in _ends(model, plans)]
+    origins, targets = np.divmod(_distinct(np.concatenate(keys)), count)
     routes = model.routes.between(origins, targets)
     sites = np.array(sorted({0, *model.sites[used].tolist()}))
     names = [name for providers in model.providers for name in providers]
@@ -48,6 +48,12 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
         "limits": [limit_record(x) for x in model.limits if (x.of or x.name) in measures],
         "chances": {column: figures[used].tolist() for column, figures in model.chances.items()},
     }
+
+
+def _distinct(keys: Ints) -> Ints:
+    """Like `np.unique`, but by counting where that takes little room."""
+    is_dense = keys.max(initial=0) < 4 * keys.size + 2**16
+    return np.flatnonzero(np.bincount(keys.ravel())) if is_dense else np.unique(keys)
 
 
 def _is_data(model: Model, name: str) -> bool:

@@ -1,6 +1,8 @@
 """Every non-dominated plan seen."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from scos_framework.pareto.dominance import grid_filter, is_non_dominated
 from scos_framework.search.population import Population
 
 LEAST_WAITING = 8192
-SECONDS_PER_PLAN, SECONDS_PER_LEG = 2.5e-5, 3.5e-5  # for making a result of a front
+SECONDS_PER_PLAN, SECONDS_PER_LEG = 6e-6, 3.5e-5  # for making a result of a front
 
 
 class Archive:
@@ -25,6 +27,7 @@ class Archive:
         self.feasible = False
         self._batches: list[Population] = []
         self._kept = self._waiting = 0
+        self._lent = 0  # batches that a job is filtering
         self._name_ranks = np.concatenate([np.argsort(np.argsort(x)) for x in model.providers])
         self._last_filtering = (LEAST_WAITING, 0.03)  # its plans and seconds; at first a guess
 
@@ -38,7 +41,7 @@ class Archive:
         self._waiting += len(population)  # first, so that an interrupt leaves no plan uncounted
         if len(population):
             self._batches.append(population)
-        if self._waiting > max(LEAST_WAITING, self._kept):
+        if self._waiting > max(LEAST_WAITING, self._kept) and not self._lent:
             self.best()
 
     def best(self) -> Population | None:
@@ -50,6 +53,25 @@ class Archive:
                 self._last_filtering = len(held), time.perf_counter() - started
         return self._batches[0] if self._batches else None
 
+    @property
+    def size(self) -> int:
+        """How many plans it holds, filtered or not."""
+        return self._kept + self._waiting
+
+    def lend(self) -> Callable[[], Population]:
+        """A job for any thread, which gives `best` as it is now. Pass that to `take_back`."""
+        self._lent = len(self._batches) * self.feasible
+        held = Population.join(self._batches)
+        return partial(self._filtered, held) if self._waiting else lambda: held
+
+    def take_back(self, filtered: Population) -> None:
+        """Hold these in place of what was lent, beside all that has been added since."""
+        if self._lent:
+            later = self._batches[self._lent :]
+            self.keep(filtered)
+            self._batches += later
+            self._waiting = sum(map(len, later))
+
     def glimpse(self) -> list[Floats]:
         """The costs of what it holds, unfiltered, so that looking takes none of a search's time."""
         return [batch.costs for batch in self._batches if self.feasible]
@@ -57,17 +79,18 @@ class Archive:
     def keep(self, population: Population) -> None:
         """Forget all but these, which must be from `best`."""
         self._batches, self._kept, self._waiting = [population], len(population), 0
+        self._lent = 0
 
     @property
     def closing_seconds(self) -> float:
         """A forecast of how long it takes to filter what it holds, and to make a result of it."""
         plans, seconds = self._last_filtering
-        filtering = seconds * ((self._kept + self._waiting) / plans) ** self._growth
+        filtering = seconds * (self.size / plans) ** self._growth
         return filtering + SECONDS_PER_PLAN * self._kept + SECONDS_PER_LEG * len(self.model.legs)
 
     def shed(self, seconds: float) -> int:
         """Drop the least promising plans until it can close in `seconds`. Says how many."""
-        count = self._kept + self._waiting
+        count = self.size
         if self.closing_seconds <= seconds or count <= LEAST_WAITING:
             return 0
         held = Population.join(self._batches)
@@ -78,6 +101,7 @@ class Archive:
         merit[costs.argmin(axis=0)] = -np.inf
         rows = np.sort(np.argsort(merit, kind="stable")[:room])
         self._batches, self._kept, self._waiting = [held[rows]], 0, len(rows)
+        self._lent = 0
         return len(held) - len(rows)
 
     @property

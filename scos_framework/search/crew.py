@@ -1,14 +1,17 @@
 """Threads for work that releases the interpreter's lock."""
 
+import atexit
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from typing import Self, TypeVar
 
 from scos_framework.interrupts import POLL, held
 
-WINDING_UP = 0.7  # the most seconds to wait for jobs that were told to stop
+# The most seconds to wait for jobs that were told to stop: at once, and when the program ends.
+WINDING_UP, LAST_WINDING_UP = 0.05, 0.7
 
 Outcome = TypeVar("Outcome")
 
@@ -23,8 +26,8 @@ class Crew:
     """Runs jobs in order, at most `threads` at a time. Use it in a `with` block.
 
     Ctrl-C and deadlines are heard while it waits, and `meanwhile` is called.
-    Leaving the block sets `stopping`, which long
-    jobs should look at. A job must not touch the `Search`.
+    Leaving the block sets `stopping`, which long jobs should look at. A job must not touch the
+    `Search`.
     """
 
     def __init__(self, threads: int, meanwhile: Callable[[], None] = lambda: None) -> None:
@@ -43,7 +46,8 @@ class Crew:
             with self._lock:
                 self._queue.clear()
                 unfinished = list(self._unfinished)
-            wait(unfinished, WINDING_UP)
+            if stragglers := wait(unfinished, WINDING_UP).not_done:
+                atexit.register(wait, stragglers, LAST_WINDING_UP)
 
     def submit(self, job: Callable[[], Outcome]) -> Future[Outcome]:
         """Start a job, or queue it."""
@@ -75,6 +79,18 @@ class Crew:
     def run(self, jobs: Iterable[Callable[[], Outcome]]) -> list[Outcome]:
         """Do the jobs, and give their outcomes in order."""
         return [self.result(future) for future in [self.submit(job) for job in jobs]]
+
+    def stream(self, jobs: Iterable[Callable[[], Outcome]]) -> Iterator[Outcome]:
+        """Like `run` for short jobs, which are taken up only as threads come free for them."""
+        if self.threads == 1:
+            yield from (job() for job in jobs)
+            return
+        started: deque[Future[Outcome]] = deque()
+        for job in jobs:
+            started.append(self.submit(job))
+            if len(started) > self.threads:
+                yield self.result(started.popleft())
+        yield from map(self.result, started)
 
     def _serve(self, ended: Future[None]) -> None:
         while True:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.errors import InputError, blaming, listed
 from scos_framework.registry.host import Registry
@@ -31,11 +32,16 @@ class Operator:
 
     def __init__(self, search: Search, role: str, choice: Choice) -> None:
         self.method, self.culprit = find_operator(search.plugins, role, choice)
+        # Our own operators are held to their contracts by tests, which spares each call the check.
+        origin = search.plugins.find("operator", split_choice(choice, role)[0], role).origin
+        self._is_trusted = origin == defaults.DISTRIBUTION
         self.sizes, self.rng = search.model.sizes, search.rng
 
     def select(self, population: Population, count: int) -> Ints:
         with blaming(self.culprit):
             rows = np.asarray(self.method(population, count, self.rng))
+            if self._is_trusted:
+                return rows
             valid = rows.shape == (count,) and rows.dtype.kind in "iu"
             if not (valid and rows.min() >= 0 and rows.max() < len(population)):
                 raise InputError(
@@ -64,4 +70,6 @@ class Operator:
         return accepted
 
     def _checked(self, plans: ArrayLike, like: Ints) -> Ints:
+        if self._is_trusted:
+            return np.asarray(plans)
         return checked_plans(plans, self.sizes, self.culprit, len(like))

@@ -9,11 +9,10 @@ from scos_framework.tables.cells import Cell
 from scos_framework.tables.table import Table
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW]?) ?([-+−]?){_NUMBER} ?(?:°|º|deg)?"
+_ANGLE = (
+    rf"(?i)([NSEW]?) ?([-+−]?){_NUMBER} ?(?:°|º|deg)?"
     rf"(?:[ :]?(?<![\d.,]){_NUMBER} ?['′’]?"  # noqa: RUF001
-    rf"(?:[ :]?(?<![\d.,]){_NUMBER} ?(?:[\"″”]|'')?)?)? ?([NSEW]?)",
-    re.IGNORECASE,
+    rf"(?:[ :]?(?<![\d.,]){_NUMBER} ?(?:[\"″”]|'')?)?)? ?([NSEW]?)"
 )
 
 
@@ -22,7 +21,7 @@ def read_degrees(table: Table, name: str, sides: str) -> Floats:
     raw = table.cells(name)
     cells: list[Cell] = list(raw.cells)
     for row, text in enumerate(raw.names if raw.plain is None else ()):
-        if (match := _ANGLE.fullmatch(text)) and (match[1] or match[4] or match[6]):
+        if (match := re.fullmatch(_ANGLE, text)) and (match[1] or match[4] or match[6]):
             before, sign, *parts, after = match.groups()
             numbers = [float((part or "0").replace(",", ".")) for part in parts]
             side = (before + after).upper()

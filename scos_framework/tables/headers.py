@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from scos_framework import defaults
 from scos_framework.tables.units import known_unit
@@ -46,6 +47,7 @@ def names_a_figure(name: str) -> bool:
     return not FIGURE_WORDS.isdisjoint(key_of(name).split("_"))
 
 
+@lru_cache(maxsize=1024)
 def split_header(header: str) -> tuple[str, str]:
     """The key and the unit of a header such as `Processing Time (h)` or `Cost EUR`."""
     text = header[:LONGEST_HEADER].replace("\uff08", "(").replace("\uff09", ")")

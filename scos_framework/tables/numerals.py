@@ -7,13 +7,15 @@ from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scos_framework.arrays import Floats
+from scos_framework.arrays import Floats, Ints
 from scos_framework.tables.cells import Amount, Cell, Padded
 from scos_framework.tables.units import is_narrower, is_time, known_unit, ratio
 
 MARKS = ".,"
 LONGEST_NUMERAL = 80
+AT_ONCE = 2**14  # numbers, so that they stay in the processor's cache
 
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^-+\d.,][^-+\d,]*?)?? ?(?P<late_sign>[-+]?)"
@@ -155,14 +157,45 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
             mark = "".join(mark for mark in MARKS if mark in text)
             if len(mark) > 1 or text.encode().translate(None, _PLAIN):
                 return None
-            pointed = text.replace(",", ".").split("\n") if mark == "," else cells
-            values = np.fromiter(map(float, pointed), float, len(pointed))
+            values = _floats(text.replace(",", ".") if mark == "," else text)
     except (TypeError, ValueError, OverflowError):
         return None
     if len(values) != len(cells) or not np.isfinite(values).all():
         return None
     certain = not mark or any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
     return values, mark, certain
+
+
+def _floats(lines: str) -> Floats:
+    """The number on each line. Raises ValueError.
+
+    Short decimals are worked out digit by digit, for all lines at once. A whole number below 2^53
+    over an exact power of ten is rounded just as `float` rounds the text.
+    """
+    chars = np.frombuffer(f"{lines}\n".encode(), np.uint8)
+    ends = np.flatnonzero(chars == ord("\n"))
+    lengths = np.diff(ends, prepend=-1) - 1
+    if len(ends) < 1000 or lengths.max() > 15 or any(char in lines for char in "-+eE"):
+        return np.array(list(map(float, lines.split("\n"))))
+    pieces = (slice(start, start + AT_ONCE) for start in range(0, len(ends), AT_ONCE))
+    return np.concatenate([_decimals(chars, ends[rows], lengths[rows]) for rows in pieces])
+
+
+def _decimals(chars: NDArray[np.uint8], ends: Ints, lengths: Ints) -> Floats:
+    whole, scale = np.zeros(len(ends)), np.ones(len(ends))
+    power, marks = np.ones(len(ends)), np.zeros(len(ends), np.int8)
+    for place in range(1, lengths.max() + 1):  # from each line's end
+        digits = chars.take(ends - place, mode="wrap") - np.uint8(ord("0"))
+        is_there = lengths >= place
+        is_digit = is_there & (digits <= 9)
+        is_mark = is_there ^ is_digit
+        whole += power * (digits * is_digit)
+        np.copyto(scale, power, where=is_mark)
+        np.multiply(power, 10, out=power, where=is_digit)
+        marks += is_mark
+    if marks.max() > 1 or (lengths <= marks).any():
+        raise ValueError("some line is no number")
+    return whole / scale
 
 
 def clues_in(cells: Iterable[Cell]) -> set[str]:

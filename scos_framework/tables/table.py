@@ -70,6 +70,18 @@ class Cells:
         """Its `names`, each once."""
         return list(dict.fromkeys(self.names))
 
+    @cached_property
+    def joined(self) -> str:
+        """Its `names` with a line for each, which can be searched far faster than they can."""
+        return "\n".join(self.names)
+
+    @cached_property
+    def suspects(self) -> list[str]:
+        """The names that are empty, or may be a spreadsheet's errors."""
+        text = f"\n{self.joined}\n"
+        has_any = "\n\n" in text or "#" in text or "\nErr:" in text
+        return [name for name in self.distinct if name[:1] in "#E"] if has_any else []
+
 
 @dataclass(eq=False)
 class Table:
@@ -133,7 +145,7 @@ class Table:
     def text(self, name: str, *, blank: bool = False) -> list[str]:
         """A column's names, exactly as typed but for spaces around them."""
         raw = self.cells(name)
-        for text in (x for x in raw.distinct if not x or x[0] in "#E"):
+        for text in raw.suspects:
             if cause := error_in(text) or (not (text or blank) and "is empty; a name is needed"):
                 self.refuse(name, np.array(raw.names, object) == text, cause)
         return raw.names

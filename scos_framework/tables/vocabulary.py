@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from scos_framework import defaults
 from scos_framework.tables.cells import Cell
@@ -71,17 +72,17 @@ REMARKS = _words("note notes comment comments remark remarks")
 MEASURES = _words("unit units uom u_m um unit_of_measure einheit")
 
 _CURRENCY_COLUMNS = _words("currency currency_code currencies ccy curr cur währung devise moneda")
-_NO_BID = re.compile(
+_NO_BID = (
     r"[-–—]+|n ?/ ?[abq]|n\.?[ab]\.?|(?:no|not|did not|unable to|cannot|can't|declined? to) ?-?"
     r"(?:bid|bids|bidding|quote|quoted|offer|offered|response|provided|available|submitted)"
     r"|declined?|withdrawn|regret(?:s|ted)?|kein angebot"
 )
-_ESTIMATE = re.compile(
+_ESTIMATE = (
     r"(?:(?:engineer|owner|architect|consultant|eng|qs|our|cost|budget|internal|pre-tender|city)"
     r"\W?s?\W* )?(?:estimate|est\.?|opinion of (?:probable )?cost)s?(?: of .*)?|should.cost"
 )
-_BUDGET = re.compile(r"budget|baseline|target(?: price)?|last (?:price|year)|.*\bestimated?\b.*")
-_STATISTIC = re.compile(
+_BUDGET = r"budget|baseline|target(?: price)?|last (?:price|year)|.*\bestimated?\b.*"
+_STATISTIC = (
     r"(?:lowest|low|highest|high|average|avg\.?|mean|median|min(?:imum)?|max(?:imum)?|best)"
     r"(?: (?:bids?|prices?|quotes?|offer|of bids|bidder))?"
     r"|(?:%|percent)? ?(?:diff(?:erence)?|variance)\b.*"
@@ -93,15 +94,16 @@ _FILLER = (
     r"sum|project|contract|quote|order|value|excl|incl|ex|inc|vat|tax|as|read|schedule|section|"
     r"part|lot|\w|\d+"
 )
-_SUMMARY = re.compile(rf"(?:(?:{_FILLER}) )*(?:{_SUM_WORDS})(?: (?:{_FILLER}))*")
+_SUMMARY = rf"(?:(?:{_FILLER}) )*(?:{_SUM_WORDS})(?: (?:{_FILLER}))*"
 _LIKE_A_SUMMARY = re.compile(rf"\b(?:{_SUM_WORDS}|sum|average|carried forward)\b")
-_TERMS = re.compile(
+_TERMS = (
     r"(?:vat|gst|(?:sales )?tax|contingency|discount|mwst|payment terms|terms|warranty|validity|"
     r"lead time|delivery time|moq|rank(?:ing)?|bid bond|addend(?:um|a)|notes?|comments?|remarks?|"
     r"difference|variance)(?:\W+\d.*|\W*\(.*|\W*)"
 )
 
 
+@lru_cache(maxsize=1024)
 def role_key(header: str) -> tuple[str, str]:
     """Like `split_header`, but it also knows `Price EUR`, `Weeks` and `Total excl. VAT`."""
     key, unit = split_header(header)
@@ -116,24 +118,24 @@ def role_key(header: str) -> tuple[str, str]:
 
 def is_no_bid(cell: Cell) -> bool:
     """Whether a price says that there is no quote."""
-    return isinstance(cell, str) and bool(_NO_BID.fullmatch(fold(cell)))
+    return isinstance(cell, str) and bool(re.fullmatch(_NO_BID, fold(cell)))
 
 
 def is_estimate(name: str, among_bidders: bool) -> bool:
     """Whether a provider's name is the buyer's own figure. Budget may be a firm in a list."""
     return bool(
-        _ESTIMATE.fullmatch(fold(name)) or (among_bidders and _BUDGET.fullmatch(fold(name)))
+        re.fullmatch(_ESTIMATE, fold(name)) or (among_bidders and re.fullmatch(_BUDGET, fold(name)))
     )
 
 
 def is_statistic(name: str) -> bool:
     """Whether a provider's name is something worked out from the bids, such as the lowest."""
-    return bool(_STATISTIC.fullmatch(fold(name)))
+    return bool(re.fullmatch(_STATISTIC, fold(name)))
 
 
 def is_summary(label: str) -> bool:
     """Whether a label can mean nothing but a total."""
-    return bool(_SUMMARY.fullmatch(key_of(label).replace("_", " ")))
+    return bool(re.fullmatch(_SUMMARY, key_of(label).replace("_", " ")))
 
 
 def may_be_summary(label: str) -> bool:
@@ -143,7 +145,7 @@ def may_be_summary(label: str) -> bool:
 
 def is_term(label: str) -> bool:
     """Whether a row under the bidders holds their terms or taxes, and no task."""
-    return bool(_TERMS.fullmatch(fold(label)))
+    return bool(re.fullmatch(_TERMS, fold(label)))
 
 
 def unit_columns(

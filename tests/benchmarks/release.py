@@ -88,11 +88,14 @@ def least_times(both, title, measure, job, rounds=ROUNDS):
 
 
 def fronts(both, folder):
-    """The release's front in 2 s, and this checkout's in 0.5 s and in 2 s."""
-    solve = f"scos.solve(scos.load({str(folder)!r}), time_limit={{}})"
-    script = f"print(values_of({solve}).tolist())"
-    runs = zip((both[0], both[1], both[1]), (2, 0.5, 2), strict=True)
-    return [np.array(printed(version, script.format(seconds))) for version, seconds in runs]
+    """The release's front in 2 s, and this checkout's in 0.5 s and in 2 s, by their true values."""
+    model, found = scos.load(folder).model, []
+    for version, seconds in zip((both[0], both[1], both[1]), (2, 0.5, 2), strict=True):
+        solve = f"scos.solve(scos.load({str(folder)!r}), time_limit={seconds})"
+        plans = printed(version, f"print(json.dumps([entry.plan for entry in {solve}.front]))")
+        values = model.evaluate(np.array([model.genes(plan, "") for plan in plans]))
+        found.append(values[:, : len(model.objectives)])
+    return found
 
 
 def qualities(both, word):

@@ -317,3 +317,19 @@ def test_random_tables_in_random_dialects(tmp_path, seed):
     assert (tasks, names) == (("01", own), (tuple(providers),) * 2)
     for number, name in enumerate(("time", "cost", "reliability"), start=2):
         assert figures[name] == pytest.approx([row[number] for row in rows], rel=1e-15)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_large_plain_files_read_as_small_ones_do(tmp_path, monkeypatch, seed):
+    rng = random.Random(seed)
+    forms = rng.choice([["{:.2f}", "{:.0f}"], ["{:.9f}"], ["{:.3e}", "-{:.1f}"], [" {:.1f} "]])
+    costs = [rng.choice(forms).format(rng.uniform(0, 10 ** rng.randint(0, 5))) for _ in range(1500)]
+    lines = [f"t{n // 7},p{n % 7},{cost}" for n, cost in enumerate(costs)]
+    lines.insert(700 * (seed % 3), "" if seed % 2 else "extra,p,1")
+    content = "\n".join(["Quotes,,", "task,provider,cost", *lines]) + "\n" * (seed % 3)
+    slowly = read(tmp_path, content).model
+    monkeypatch.setattr("scos_framework.formats.delimited.BLOCK", 2000)
+    quickly = read(tmp_path, content).model
+    assert (quickly.tasks, quickly.providers) == (slowly.tasks, slowly.providers)
+    values = sorted(quickly.measures["cost"].values.tolist())
+    assert values == sorted([*map(float, costs), *[1] * (1 - seed % 2)])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import scos_framework as scos
-from scos_framework.noise import levels
+from scos_framework.noise import levels, tidied, tidy
 from tests.helpers import DATA, points, reference_data, small
 
 ALLOWANCE = Fraction(1, 10**9)
@@ -138,3 +138,11 @@ def test_the_decision_and_evaluate_see_small_differences():
     result = scos.solve(problem)
     assert result.best.plan == {"a": "a1"}
     assert scos.evaluate(problem, {"a": "a0"}, result).beaten_by == [result.best]
+
+
+def test_whole_columns_are_tidied_as_single_values_are():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=4000) * 10.0 ** rng.integers(-14, 14, 4000)
+    values = np.unique([*values, *values.round(2), 0, 1000, 999.9999999999999 / 10, 0.1 + 0.2])
+    shown = tidied(values[:, None], np.zeros((len(values), 1)))
+    assert shown[:, 0].tolist() == [tidy(value) for value in values.tolist()]

@@ -1,14 +1,12 @@
 """The built-in algorithms."""
 
 from scos_framework.plugin import Algorithm, Offer, hookimpl
-from scos_plugins.algorithms.auto import Auto
-from scos_plugins.algorithms.exact import Exact
 from scos_plugins.algorithms.from_pymoo import Nsga3, SmsEmoa
-from scos_plugins.algorithms.milp import Milp
 from scos_plugins.algorithms.mopso import Mopso
 from scos_plugins.algorithms.nsga2 import Nsga2
 from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
 from scos_plugins.algorithms.pesa2 import Pesa2
+from scos_plugins.algorithms.structural import Auto, Exact, Milp
 
 
 @hookimpl

@@ -1,6 +1,8 @@
+"""`auto`: a proof if one is in reach, and otherwise the portfolio."""
+
 from dataclasses import replace
 
-from scos_framework.plugin import Algorithm, Field, Search
+from scos_framework.plugin import Search
 from scos_plugins.algorithms.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.listing import Listing
 from scos_plugins.algorithms.mip.proof import MixedInteger
@@ -15,33 +17,28 @@ LISTING_SHARE = 0.4
 LISTED_PER_SECOND = 20_000
 
 
-class Auto(Algorithm):
-    """The proved front if that fits the budget (default 10 s), or else the best it can build."""
-
-    max_front: int = Field(2000, ge=1, description="The most plans on a front that is not proved.")
-    memory_mb: float = Field(1000, gt=0, description="The most memory for an attempt at a proof.")
-
-    def run(self, search: Search) -> bool:
-        budget = search.budget
-        if not budget.is_set:
-            budget.seconds = DEFAULT_SECONDS
-        seconds = budget.seconds or DEFAULT_SECONDS
-        listing = Listing(
-            min(LISTED_PER_SECOND * seconds, budget.evaluations_left), LISTING_SHARE * seconds
-        )
-        allowance = Allowance(PROVING_SHARE * seconds, self.memory_mb, bool(budget.seconds), True)
-        mip, shape = MixedInteger(), Shape.of(search.model)
-        with search.time_limit():
-            if not search.wants_front:
-                return Portfolio(search, mip, self.max_front, seconds).recommend()
-            solvers: list[Solver] = [DynamicProgramme(), listing]
-            if solver := first_willing(
-                solvers[::-1] if search.model.is_coupled else solvers, search.model
-            ):
-                is_brief = solver is not listing and shape.suits_branching(search.model)
-                own = replace(allowance, seconds=BRIEF_SHARE * seconds) if is_brief else allowance
-                if attempt(solver, search, own):
-                    if shape.is_small:
-                        mip.explain(search, allowance)
-                    return True
-            return Portfolio(search, mip, self.max_front, seconds).run()
+def run(search: Search, max_front: int, memory_mb: float) -> bool:
+    """Says whether the front is proved."""
+    budget = search.budget
+    if not budget.is_set:
+        budget.seconds = DEFAULT_SECONDS
+    seconds = budget.seconds or DEFAULT_SECONDS
+    listing = Listing(
+        min(LISTED_PER_SECOND * seconds, budget.evaluations_left), LISTING_SHARE * seconds
+    )
+    allowance = Allowance(PROVING_SHARE * seconds, memory_mb, bool(budget.seconds), True)
+    mip, shape = MixedInteger(), Shape.of(search.model)
+    with search.time_limit():
+        if not search.wants_front:
+            return Portfolio(search, mip, max_front, seconds).recommend()
+        solvers: list[Solver] = [DynamicProgramme(), listing]
+        if solver := first_willing(
+            solvers[::-1] if search.model.is_coupled else solvers, search.model
+        ):
+            is_brief = solver is not listing and shape.suits_branching(search.model)
+            own = replace(allowance, seconds=BRIEF_SHARE * seconds) if is_brief else allowance
+            if attempt(solver, search, own):
+                if shape.is_small:
+                    mip.explain(search, allowance)
+                return True
+        return Portfolio(search, mip, max_front, seconds).run()

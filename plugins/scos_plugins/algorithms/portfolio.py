@@ -27,7 +27,7 @@ FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommend
 LAST_CLAIM = 0.3  # and for those at the end
 ERRATIC_CLAIM = 0.22  # where branching decides how long they take
 SOLVES_AT_THE_END = 2.5
-GUIDE_SHARE = 0.35  # where formulas are only a guide
+GUIDE_SHARE = 0.5  # where formulas are only a guide
 LEVELS_PER_SECOND = 20  # of relaxing and repairing, where no clock decides
 
 
@@ -159,14 +159,15 @@ class Portfolio:
             for future in futures if search.threads == 1 else ():
                 shift.crew.result(future)
             yield
-            for future in futures:
-                shift.record(shift.crew.result(future))
+            for future in futures:  # under a time limit, one that is late is not waited for
+                if future.done() or not search.budget.seconds:
+                    shift.record(shift.crew.result(future))
 
     def _until(self) -> float:
         """The share of the budget after which it is time to thin, and to solve once more."""
         if not (seconds := self.search.budget.seconds):
             return 1
-        thinning = min(0.3, 0.03 + 0.2 / seconds)
+        thinning = min(0.22, 0.05 + 0.22 / seconds)
         solving = SOLVES_AT_THE_END * self.recommender.last_seconds / seconds
         return (
             1

@@ -19,6 +19,7 @@ MOST_ROUNDS = 10
 VARIABLES_PER_SECOND = 40_000  # the size of linear model that is worth trying in a budget
 RELAXED_PER_SECOND = 300_000  # variables
 BOUNDING = 0.1  # seconds, for a relaxation that at least bounds the gap
+PACES = (0.5, 2, 10), (0.7, 0.2, 0.07)  # of thinning, by the seconds of the budget
 PATHS_SHARE = 0.15  # the most of a budget for one shortest path
 
 
@@ -36,7 +37,11 @@ class Recommender:
     @cached_property
     def formulation(self) -> Formulation | None:
         """The linear form, if there is one that is small enough for the budget."""
-        if self._shape.variables > VARIABLES_PER_SECOND * self._seconds:
+        # In a fraction of a second, a front of many objectives needs all the time for itself.
+        is_hurried = self._seconds < 1 and len(self.search.model.objectives) > 2
+        if self._shape.variables > VARIABLES_PER_SECOND * self._seconds or (
+            is_hurried and self.search.wants_front and self.search.archive.feasible
+        ):
             return None
         formulation = self._mip.formulation(self.search.model)
         return None if isinstance(formulation, str) else formulation
@@ -104,7 +109,7 @@ class Recommender:
         if (factors := self.search.preference(front)) is not None:
             self._optima.append(front.keys[(front.costs @ factors).argmin()])
         wanted = np.isin(front.keys, self._optima[-max(1, size // 2) :])
-        pace = 0.8 if budget.seconds is not None and budget.seconds < 1 else 0.4
+        pace = float(np.interp(budget.seconds or self._seconds, *PACES))
         archive.keep(front[thinned(front.costs, size, pace, keep=np.flatnonzero(wanted))])
         if not any(note.startswith("Thinned") for note in self.search.notes):
             self.search.notes.append(

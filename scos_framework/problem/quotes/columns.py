@@ -7,6 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
+from scos_framework.tables.headers import split_header
 from scos_framework.tables.numerals import ends_of, read_numeral
 from scos_framework.tables.table import Cells, Column, Table
 from scos_framework.tables.vocabulary import role_key
@@ -19,8 +20,8 @@ def has(table: Table, *keys: str) -> bool:
 
 def usual(table: Table, keys: Iterable[str]) -> list[Cells]:
     """The columns that have one of these headers and have not been mapped, likeliest first."""
-    free = [x for x in table.columns if x.key == Cells.under(x.header, ()).key]
-    return [column for key in keys for column in free if role_key(column.header)[0] == key]
+    free = [(role_key(x.header)[0], x) for x in table.columns if x.key == split_header(x.header)[0]]
+    return [column for key in keys for role, column in free if role == key]
 
 
 def adopt(table: Table, column: Cells, key: str) -> None:

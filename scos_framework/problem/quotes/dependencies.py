@@ -12,7 +12,7 @@ from scos_framework.tables.vocabulary import PREDECESSORS, SUCCESSORS, TASK_IDS,
 
 KEY = "predecessors"
 NOTHING = ("none", "n/a", "na", "nil", "start", "end", "finish")
-_LINK = re.compile(r"(.*?) ?(FS|SS|FF|SF)? ?(?:([-+]) ?(\d[\d.]*) ?[a-z%]*\??)?", re.IGNORECASE)
+_LINK = r"(?i)(.*?) ?(FS|SS|FF|SF)? ?(?:([-+]) ?(\d[\d.]*) ?[a-z%]*\??)?"
 _LINK_NAMES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
 
 Links = dict[str, list[str]]
@@ -81,7 +81,7 @@ def _named_in(cell: str, known: Mapping[str, str]) -> list[str]:
         raise ValueError(cause)
     tasks = []
     for name in _split(cell, known):
-        link = _LINK.fullmatch(name)
+        link = re.fullmatch(_LINK, name)
         if fold(name) in known:
             tasks.append(known[fold(name)])
         elif link and fold(link[1]) in known:

@@ -9,8 +9,6 @@ from scos_framework.problem.quotes.columns import adopt, either_or, has, usual
 from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.vocabulary import PROVIDERS, TASK_IDS, TASKS
 
-_UNSEEN = re.compile(r"[^\S ]|  |[\u200b-\u200d\ufeff\xad]")
-
 
 def take_providers(table: Table) -> None:
     """Names that differ only in spaces that cannot be seen are one provider."""
@@ -23,7 +21,8 @@ def take_providers(table: Table) -> None:
             adopt(table, column, "provider")
             table.note(f"{column.header!r} is taken for the provider.")
     column = table.cells("provider")
-    if not _UNSEEN.search("|".join(column.distinct)):
+    text = column.joined.replace("\n", "|")
+    if text.isprintable() and "  " not in text:  # no space but the plain one is printable
         return
     plain = {name: _plain(name) for name in column.distinct}
     spelling = {plain[name]: name for name in sorted(plain, key=lambda x: x == plain[x])}

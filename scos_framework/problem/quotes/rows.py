@@ -20,7 +20,7 @@ from scos_framework.tables.numerals import read_numeral
 from scos_framework.tables.table import Cells, Table
 
 ROUNDING = 0.51  # of a printed total, which may leave out the cents
-MOST_CHECKED = 50_000  # providers; no list with more was typed by hand
+MOST_CHECKED = 5000  # providers; no list with more was typed by hand
 
 
 class Estimate(NamedTuple):
@@ -81,7 +81,9 @@ def _settle_prices(table: Table, labels: list[Cells]) -> None:
 
 
 def _may_have_spare_rows(labels: list[Cells], providers: Cells) -> bool:
-    names = providers.distinct if len(providers.distinct) <= MOST_CHECKED else []
+    names = (
+        providers.distinct if len(set(providers.names[: 2 * MOST_CHECKED])) <= MOST_CHECKED else []
+    )
     return any(words.may_be_summary(x) for column in labels for x in column.distinct) or any(
         not x or words.may_be_summary(x) or words.is_statistic(x) or words.is_estimate(x, False)
         for x in names

@@ -21,7 +21,7 @@ class Quotes(NamedTuple):
 def understood(table: Table, settings: Settings) -> Quotes:
     """The table is changed in place, and then narrowed."""
     take_providers(table)
-    everyone = table.cells("provider").distinct
+    everyone = table.cells("provider").names
     table, estimate = without_summaries(table, settings)
     take_tasks(table)
     if settings.workflow is None:

@@ -69,9 +69,6 @@ class Meter:
     def before_states(self, count: int) -> None:
         self._afford(BYTES_PER_STATE * count)
 
-    def before_filtering(self, pieces: Sequence[Labels]) -> None:
-        self._afford(4 * sum(piece.bytes for piece in pieces))
-
     def before_plans(self, plans: int, tasks: int) -> None:
         self._afford(BYTES_PER_GENE * plans * tasks)
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from scos_framework.plugin import MISSING_ROUTES, Limit, Model, Search, deadline
+from scos_framework.plugin import MISSING_ROUTES, Crew, Floats, Limit, Model, Search, deadline
+from scos_plugins.algorithms.dp.bounding import Goal
 from scos_plugins.algorithms.dp.circuit import Circuit
 from scos_plugins.algorithms.dp.effort import Effort, Watch
 from scos_plugins.algorithms.dp.lowering import obstacle
 from scos_plugins.algorithms.dp.programme import pareto_plans
 from scos_plugins.algorithms.dp.stages import Stage
-from scos_plugins.algorithms.dp.transition import Goal
 from scos_plugins.algorithms.solver import Allowance, GaveUp
 from scos_plugins.algorithms.weighted.sweep import Sweep
 
@@ -19,6 +19,7 @@ TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken
 TRIAL_EXTENSIONS = 100_000
 FASTEST_EXTENSION = 6e-8  # seconds
 HOPE = 0.6  # later stages are larger, and the grid does more of their work
+WEIGHTINGS = 150  # for plans to bound with
 FEW_PLANS = 100_000
 SWITCH = 0.4
 MOST_OPEN = 4  # unfinished parts of formulas, past which labels seldom dominate each other
@@ -84,7 +85,20 @@ def _hopeful_seconds(effort: Effort, allowance: Allowance) -> float:
 
 
 def _offer(search: Search, goals: Sequence[Goal], limits: Sequence[Limit], watch: Watch) -> None:
-    plans = pareto_plans(search.model, list(dict.fromkeys(goals)), limits, watch)
+    def find_known() -> Floats | None:
+        model = search.model
+        if list(goals) != list(zip(model.objectives, model.signs.tolist(), strict=True)):
+            return None
+        sweep = Sweep(search)
+        sweep.corners(seconds=0.1)
+        search.offer(sweep.some(WEIGHTINGS, seconds=0.1))
+        best = search.archive.best()
+        return best.costs if best and search.archive.feasible else None
+
+    with Crew(search.threads) as crew:
+        plans = pareto_plans(
+            search.model, list(dict.fromkeys(goals)), limits, watch, crew, find_known
+        )
     search.offer(plans)
 
 

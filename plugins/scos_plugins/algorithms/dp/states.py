@@ -66,6 +66,10 @@ class NextStates:
     def __len__(self) -> int:
         return len(self.groups.sizes) * len(self.classes.sizes)
 
+    @property
+    def extension_count(self) -> int:
+        return len(self.groups.members) * len(self.classes.members)
+
     def batches(self, extensions: int) -> Iterator[tuple[Ints, bool]]:
         """The states in order, and whether they are one large state or many small ones."""
         sizes = np.outer(self.groups.sizes, self.classes.sizes).ravel()

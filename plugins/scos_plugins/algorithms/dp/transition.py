@@ -7,14 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from scos_framework.plugin import Call, Chosen, Floats, Fold, InputError, Ints, Leg, Limit
+from scos_plugins.algorithms.dp.bounding import Goal, Incumbents
 from scos_plugins.algorithms.dp.circuit import Circuit
 from scos_plugins.algorithms.dp.labels import Labels, Layer
 from scos_plugins.algorithms.dp.stages import Register, Stage
 
 SWITCHES_AT_ONCE = 24
-
-Goal = tuple[str, int]
-"""A quantity, and the sign that makes less of it better."""
 
 
 def signs_of(goals: Sequence[Goal], limits: Sequence[Limit]) -> dict[str, list[int]]:
@@ -34,6 +32,7 @@ class Transition:
     layer: Layer
     goals: Sequence[Goal]
     rests: Sequence[tuple[Limit, Floats]]  # each limit's outlook after it
+    incumbents: Incumbents | None = None
 
     @property
     def stage(self) -> Stage:
@@ -97,11 +96,14 @@ class Transition:
                 values[parent] = node.operation(so_far, value if weight == 1 else weight * value)
 
     def hopeful(self, registers: Floats) -> Ints | None:
-        """The labels that can still meet the limits, or None if all can."""
+        """The labels that can still meet the limits and reach the front, or None if all can."""
         hopeless = np.zeros(registers.shape[1], bool)
         for limit, rest in self.rests:
             root = self._root(registers, limit.name, limit.sign)
             hopeless |= root + rest[0] > limit.ceiling
+        if self.incumbents:
+            so_far = np.array([self._root(registers, *goal) for goal in self.goals])
+            hopeless |= self.incumbents.beat(self.number, so_far)
         return np.flatnonzero(~hopeless) if hopeless.any() else None
 
     def axes(self, registers: Floats) -> Floats:

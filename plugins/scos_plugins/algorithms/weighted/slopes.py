@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scos_framework.plugin import (
     Call,
@@ -29,26 +30,28 @@ class Slopes:
         self.model = model
         leaves: list[Formula] = [*map(Run, model.tasks), *model.legs]
         self.row_of = {leaf: row for row, leaf in enumerate(leaves)}
-        self.nodes = {name: in_order(model.aggregate(name)) for name in model.measures}
+        self.names = [name for name in model.measures if model.has_figures(name)]
+        self.nodes = {name: in_order(model.aggregate(name)) for name in self.names}
         self.linear = all(
             isinstance(node, Run | Leg) or (isinstance(node, Fold) and node.operation is np.add)
             for nodes in self.nodes.values()
             for node in nodes
         )
-        self._fixed: Floats | None = None
+        self._fixed: NDArray[np.float32] | None = None
 
-    def at(self, plans: Ints) -> Floats:
+    def at(self, plans: Ints) -> NDArray[np.float32]:
         """An array by leaf (the runs, then the legs), quantity and plan."""
         if self._fixed is not None:
             return self._fixed
         plans = plans[:1] if self.linear else plans
-        slopes = np.zeros((len(self.row_of), len(self.nodes), len(plans)))
+        slopes = np.zeros((len(self.row_of), len(self.nodes), len(plans)), np.float32)
         with np.errstate(all="ignore"):
             for q, name in enumerate(self.nodes):
                 for leaf, slope in self._backwards(name, plans).items():
                     if leaf in self.row_of:
                         slopes[self.row_of[leaf], q] = slope
-        slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
+        if not np.isfinite(slopes.sum()):
+            slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
         self._fixed = slopes if self.linear else None
         return slopes
 
