@@ -19,7 +19,6 @@ from scos_framework.tables.numerals import read_numeral
 
 DELIMITERS = "\t;,|"
 SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
-MOST_SHARED = 20_000  # texts in a column
 BLOCK = 2**18  # characters
 
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -54,7 +53,6 @@ def _split(text: str, delimiter: str, header: int, width: int) -> list[Row] | No
     for _ in range(header + 1):
         start = text.find("\n", start) + 1
     columns: list[Row] = [[] for _ in range(width)]
-    known: list[dict[str, str]] = [{} for _ in range(width)]
     for block in _blocks(text, start) if start else ():
         block = block.removesuffix("\n")
         cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
@@ -66,11 +64,7 @@ def _split(text: str, delimiter: str, header: int, width: int) -> list[Row] | No
         is_bare = block.isascii() and not any(x in block for x in SPACES if x != delimiter)
         for number, column in enumerate(columns):
             own = cells[number :: width + 1]
-            own = own if is_bare else list(map(str.strip, own))
-            # A text that comes often is held once.
-            column += (
-                map(known[number].setdefault, own, own) if len(known[number]) < MOST_SHARED else own
-            )
+            column += own if is_bare else map(str.strip, own)
     return columns if columns[0] else None
 
 

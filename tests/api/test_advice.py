@@ -77,7 +77,7 @@ def test_limits_pins_and_exclusions_have_their_costs(explain):
 
 def test_what_is_not_proved_says_so(cli, tmp_path):
     source = DATA / "benchmark" / "limited-20x50"
-    cli("solve", source, "--evaluations=2000", "--out", tmp_path)
+    cli("solve", source, "--algorithm=nsga2", "--evaluations=9000", "--out", tmp_path)
     advice = scos.load_result(tmp_path).advice
     assert not any(part["proved"] for part in advice["quotes"] + advice["conditions"])
     assert "are the best found within 0 s" in (tmp_path / "report.html").read_text("utf-8")
@@ -157,7 +157,7 @@ def test_a_change_counts_once_however_often_its_task_runs():
     problem = small({"a": [(1, 1), (1, 2)]}, baseline={"a": "a1"}, **settings)
     assert sorted(x.values["changes"] for x in scos.solve(problem).front) == [0, 1]
     assert "give one with --baseline" in refusal(small, {"a": [(1, 1)]}, **settings)
-    assert "did you mean 'cast'" in refusal(scos.load, "pump", baseline={"csat": "Alder Works"})
+    assert "did you mean 'cast'" in refusal(scos.load, "pump", baseline={"casts": "Alder Works"})
 
 
 def test_evaluate_takes_the_options_of_solve(cli, tmp_path):

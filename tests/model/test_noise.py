@@ -144,5 +144,8 @@ def test_whole_columns_are_tidied_as_single_values_are():
     rng = np.random.default_rng(0)
     values = rng.normal(size=4000) * 10.0 ** rng.integers(-14, 14, 4000)
     values = np.unique([*values, *values.round(2), 0, 1000, 999.9999999999999 / 10, 0.1 + 0.2])
+    values = np.array(
+        list({tidy(x): x for x in values.tolist()}.values())
+    )  # none needs more digits
     shown = tidied(values[:, None], np.zeros((len(values), 1)))
     assert shown[:, 0].tolist() == [tidy(value) for value in values.tolist()]

@@ -7,7 +7,7 @@ import pytest
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Plugin, all_of, call, joined
-from scos_plugins.algorithms.weighted.optima import Optimiser
+from scos_plugins.algorithms.weighted.optima import Optimiser, Prices
 from tests import oracle
 from tests.helpers import (
     CASES,
@@ -155,8 +155,10 @@ def test_weighted_optima_and_regrets_on_a_series(seed):
     model = scos.Problem(*oracle.random_tables(rng, list("abcde"), 4)).model
     optimiser, plans = Optimiser(model), model.plans_numbered(0, model.plan_count)
     weights = np.random.default_rng(seed).random((3, 6))
-    everyone = [np.arange(size) for size in model.sizes]
-    found, regrets = optimiser.solve(everyone, optimiser.slopes.at(plans) * weights, regrets=True)
+    everyone = [np.arange(size)[None] for size in model.sizes]  # one group of weightings
+    prices = Prices(optimiser.slopes.at(plans)[:, None], weights[None].astype(np.float32))
+    optima = optimiser.solve(everyone, prices, regrets=True)
+    found, regrets = optima.plans[:, 0].T, [regret[0] for regret in optima.regrets]
     scores = model.evaluate(plans) @ weights
     assert (model.evaluate(found) @ weights).diagonal() == pytest.approx(scores.min(axis=0))
     for genes, regret in zip(plans.T, regrets, strict=True):

@@ -92,7 +92,7 @@ def test_an_optional_hook_is_accepted():
         def scos_of_the_future(self):
             return {}
 
-    assert small(RATES, plugins=[Hooks()]).warnings == []
+    assert small({"a": [(1, 2)]}, plugins=[Hooks()]).warnings == []
 
 
 def test_a_warm_start_may_be_a_path(tmp_path):

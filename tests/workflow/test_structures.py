@@ -33,7 +33,9 @@ def one_plan(workflow, times, legs=None, **settings):
     ],
 )
 def test_hand_checks(middle, time):
-    problem, value = one_plan(["a", middle, "d"], TIMES, LEGS)
+    workflow = ["a", middle, "d"]
+    tasks = set(scos.Workflow(workflow).tasks)
+    problem, value = one_plan(workflow, TIMES, {x: LEGS[x] for x in LEGS if set(x) <= tasks})
     assert value == pytest.approx(time, rel=1e-12)
     assert not problem.warnings
 
