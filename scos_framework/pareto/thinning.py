@@ -5,8 +5,10 @@ import numpy as np
 from scos_framework.arrays import Floats, Ints
 
 REFERENCE = 1.1  # with each objective scaled from 0 at its best to 1 at its worst
-CELLS_PER_POINT = 60
-FEWEST_CELLS, MOST_CELLS = 4096, 2**18
+CELLS_PER_POINT = 20  # many rounds on a coarse grid keep more than a few on a fine one
+FEWEST_CELLS, MOST_CELLS = 4096, 2**16
+MEMORY = 0.85  # how much of its worth a point carries into the next round
+CROWDING = 0.2  # how far samples follow the points, rather than lie evenly
 CAREFUL, HASTIEST = 4, 0.5  # times the goal, below which `pace` holds; and the pace far above it
 HUGE = 1e200  # a worth that only `keep` passes
 GOLDEN = 0.6180339887498949
@@ -32,8 +34,8 @@ def thinned(costs: Floats, count: int, pace: float = 0.4, *, keep: Ints | None =
     while len(rows) > count:
         turn += 1
         rolled = np.roll(axes.take(rows, axis=1), turn, axis=0)
-        # An estimate is noisy, so earlier ones still count for a little.
-        worth = 0.3 * worth + contributions(rolled, turn * GOLDEN % 1)
+        # An estimate is noisy, so earlier ones still count.
+        worth = MEMORY * worth + contributions(rolled, turn * GOLDEN % 1)
         # Far from the goal, most of what goes would go anyway. Near it, each choice matters.
         haste = min(1, pace * max(1, len(rows) / (CAREFUL * count)) ** 2, max(pace, HASTIEST))
         dropped = int(haste * (len(rows) - count)) + int(count * pace / 8) + 1
@@ -55,8 +57,8 @@ def contributions(axes: Floats, phase: float) -> Floats:
     cell, volume = np.zeros(count, np.intp), np.ones(1, np.float32)
     shares = np.arange(2 * side) / (2 * side)
     for axis in axes[:-1]:
-        # Samples lie closest where the points do.
-        marks = np.sort(axis)[(shares * count).astype(np.intp)] * 0.7 + 0.3 * REFERENCE * shares
+        quantiles = np.sort(axis)[(shares * count).astype(np.intp)]
+        marks = CROWDING * quantiles + (1 - CROWDING) * REFERENCE * shares
         edges = np.append(marks[::2], REFERENCE)
         samples = edges[:-1] + phase * np.diff(edges)
         cell = cell * side + np.searchsorted(samples[:-1], axis)

@@ -19,7 +19,7 @@ MOST_ROUNDS = 10
 VARIABLES_PER_SECOND = 40_000  # the size of linear model that is worth trying in a budget
 RELAXED_PER_SECOND = 300_000  # variables
 BOUNDING = 0.1  # seconds, for a relaxation that at least bounds the gap
-PACES = (0.5, 2, 10), (0.7, 0.2, 0.07)  # of thinning, by the seconds of the budget
+PACES = (0.5, 2, 10), (0.45, 0.1, 0.03)  # of thinning, by the seconds of the budget
 PATHS_SHARE = 0.15  # the most of a budget for one shortest path
 
 
