@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import scos_framework as scos
+from tests.benchmarks import peers
 from tests.benchmarks.common import show, timed, values_of
 from tests.benchmarks.textbook import Textbook
 from tests.helpers import rows_of
@@ -18,30 +19,33 @@ from tests.problems import project
 FOLDER, SECONDS = Path(os.environ.get("SCOS_REFERENCE_DATA", "")), 10
 
 
-def worst_excess(result, front):
-    """The most by which the result is dearer than the true front, at any deadline, in percent."""
-    time, cost = values_of(result).T
-    return 100 * max(cost[time <= day].min(initial=np.inf) / least - 1 for day, least in front)
+def worst_excess(values, front):
+    """The most by which the plans are dearer than the true front, in percent.
+
+    Only the deadlines that they can meet count, so read it beside their fastest time.
+    """
+    time, cost = values.T
+    return 100 * max(
+        cost[time <= day].min() / least - 1 for day, least in front if day >= time.min()
+    )
 
 
 def projects():
-    show("project", "auto, s", "status", "fastest", "true", "worst excess, %", "recommendation")
+    show("project", "solver", "s", "fastest", "true", "worst excess, %")
     for name in ("81-activities", "146-activities"):
         folder = FOLDER / "projects" / name
         front = [(float(x["time"]), float(x["cost"])) for x in rows_of(folder / "front.csv")]
-        seconds, result = timed(scos.solve, scos.load(folder))
-        found = {tuple(point) for point in values_of(result).tolist()}
-        assert {min(front), max(front)} <= found
-        excess = worst_excess(result, front)
-        show(
-            name,
-            seconds,
-            result.status,
-            min(found)[0],
-            min(front)[0],
-            excess,
-            result.recommendation,
-        )
+        problem = scos.load(folder)
+        seconds, result = timed(scos.solve, problem)
+        assert {min(front), max(front)} <= set(map(tuple, values_of(result).tolist()))
+        for solver, (taken, values) in {
+            f"auto: {result.status}, {result.recommendation}": (seconds, values_of(result)),
+            "pygmo NSGA-II": timed(peers.run_pygmo, problem.model, 0, seconds=SECONDS),
+            "pymoo NSGA-II": timed(peers.run_pymoo, problem.model, 0, seconds=SECONDS),
+        }.items():
+            show(
+                name, solver, taken, values[:, 0].min(), min(front)[0], worst_excess(values, front)
+            )
 
 
 def larger_projects():
@@ -55,7 +59,7 @@ def larger_projects():
             (day, Textbook(problem.replace(limits={"time": {"max": day}})).least({"cost": 1}, 10))
             for day in np.linspace(fastest, times.max(), 8).round().tolist()
         ]
-        excess = worst_excess(result, front)
+        excess = worst_excess(values_of(result), front)
         show(size, seconds, len(times), times.min(), fastest, excess, result.recommendation)
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 import scos_framework as scos
 from tests.benchmarks.auto import NAMES, OTHERS
-from tests.benchmarks.common import DATA, quality, show, timed
+from tests.benchmarks.common import DATA, medians, quality, show, timed
 from tests.helpers import ROOT
 
 RELEASE, ROUNDS = "66bce74", 5
@@ -98,21 +98,25 @@ def fronts(both, folder):
     return found
 
 
+def against_best_known(both, name):
+    return [quality(name, front) for front in fronts(both, DATA / "benchmark" / name)]
+
+
+def against_their_union(both, label):
+    with generated(OTHERS[label]) as folder:
+        costs = [front * scos.load(folder).model.signs for front in fronts(both, folder)]
+    union = moocore.filter_dominated(np.concatenate(costs))
+    ideal, spread = union.min(axis=0), np.ptp(union, axis=0)
+    *volumes, best = (moocore.hypervolume((x - ideal) / spread, ref=1.1) for x in (*costs, union))
+    return [volume / best for volume in volumes]
+
+
 def qualities(both, word):
-    """On a generated problem, the yardstick is the union of the three fronts."""
     show("front quality", f"{RELEASE}, 2 s", "now, 0.5 s", "now, 2 s", "0.5 s ÷ then")
-    for name in (name for name in NAMES if word in f"quality {name}"):
-        then, *now = (quality(name, x) for x in fronts(both, DATA / "benchmark" / name))
-        show(name, then, *now, now[0] / then)
-    for label in (label for label in OTHERS if word in f"quality {label}"):
-        with generated(OTHERS[label]) as folder:
-            costs = [front * scos.load(folder).model.signs for front in fronts(both, folder)]
-        union = moocore.filter_dominated(np.concatenate(costs))
-        ideal, spread = union.min(axis=0), np.ptp(union, axis=0)
-        *volumes, best = (
-            moocore.hypervolume((x - ideal) / spread, ref=1.1) for x in (*costs, union)
-        )
-        show(label, *(volume / best for volume in volumes), volumes[1] / volumes[0])
+    for measure, names in ((against_best_known, NAMES), (against_their_union, OTHERS)):
+        for name in (name for name in names if word in f"quality {name}"):
+            then, *now = medians([measure(both, name) for _ in range(3)])
+            show(name, then, *now, now[0] / then)
 
 
 def main(word=""):
