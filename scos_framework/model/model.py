@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -342,7 +342,7 @@ class Model:
 
     def node_values(self, name: str, formula: Formula, plans: Ints) -> dict[Formula, Value]:
         """Each node of a part of a quantity's formula, worked out for the plans."""
-        measure = self.measures[name]
+        measure, routes = self.measures[name], cache(lambda: self.routes_of(plans))
 
         def figures(leaf: Leaf) -> Value:
             if isinstance(leaf, Quantity):
@@ -354,15 +354,15 @@ class Model:
                 return measure.values[self.span(leaf.task)][plans[:, self.column_of[leaf.task]]]
             if isinstance(leaf, Chance):
                 return self.layout.chance(leaf, plans)
-            if measure.legs is None or leaf not in self._charged_legs:
+            if measure.legs is None or leaf not in self._column_of_leg:
                 return 0.0
-            return measure.legs[self.route(plans, leaf)]
+            return measure.legs[routes()[:, self._column_of_leg[leaf]]]
 
         return compute(in_order(formula), figures)
 
     @cached_property
-    def _charged_legs(self) -> frozenset[Leg]:
-        return frozenset(self.legs)
+    def _column_of_leg(self) -> dict[Leg, int]:
+        return {leg: column for column, leg in enumerate(self.legs)}
 
     def noise(self, plans: Ints, values: Floats) -> Floats:
         """For each of the plans' `values`, how far from it another can be and yet be equal."""

@@ -30,7 +30,7 @@ from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Column
 
 MOST_QUOTES, FEWEST_FOR_A_TASK = 600, 3  # that are reported on
-MOST_GENES = 1_000_000  # in the plans that are tried without a solve
+MOST_FIGURES = 2_000_000  # of runs and legs, in the plans that are tried without a solve
 LEADING_PLANS = 200
 
 Kind = Literal["limit", "rule", "pin", "exclusion"]
@@ -46,7 +46,8 @@ class Adviser:
         self._yardstick, self._allowance = yardstick, allowance
         self._leaders, self._named = leaders, problem.model.named(leaders[0])
         self._pace = pace_of(self.model, leaders)
-        self._room = 1 + int(MOST_GENES / len(self.plan) / (1 + 1e5 * self._pace))  # plans to try
+        figures = len(self.plan) + len(self.model.legs)
+        self._room = 1 + int(MOST_FIGURES / figures / (1 + 1e5 * self._pace))  # plans to try
         self._losers = self._nearest_losers()
         self._pool = Pool(self.model, yardstick, self._near_plans, allowance.seconds, self._pace)
         values = self.model.evaluate(leaders[:1])
@@ -126,7 +127,7 @@ class Adviser:
     def _narrowings(self) -> Iterator[ConditionInForce]:
         """Lifting a pin or an exclusion takes a model of its own."""
         lifts = list(_narrowings(self.problem))
-        is_cheap = self.model.plan_count * len(lifts) <= MOST_GENES / 10
+        is_cheap = self.model.plan_count * len(lifts) <= MOST_FIGURES / 20
         for kind, text, keys in lifts:
             model, found = self.model, Found(self.plan, self._values, False)
             if (seconds := self._allowance.share(len(lifts) + 1)) or is_cheap:
