@@ -16,7 +16,7 @@ from scos_framework.plugin import hookimpl
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
-BLOCK = re.compile(r"^```(python|toml|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(python|toml|sh|text)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 CASES = sorted(path.name for path in (DATA / "cases").iterdir())
 
 
@@ -99,20 +99,29 @@ def run_blocks(page, folder):
     """Run a page's code blocks in order, and say how many there were.
 
     A `python` or `toml` block whose first line is a comment naming a file is saved as that file.
-    Other `python` blocks run as scripts, and `sh` blocks in a shell. `bash` blocks install things,
-    start servers or take minutes, and are left out.
+    Other `python` blocks run as scripts, and `sh` blocks in a shell. A `text` block holds lines
+    that the last of those must have printed.
     """
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    blocks = BLOCK.findall(page.read_text("utf-8"))
+    blocks, printed = BLOCK.findall(page.read_text("utf-8")), ""
     for language, code in blocks:
         if named := re.match(r"# (\S+\.(?:py|toml))\n", code):
             (folder / named[1]).write_text(code, encoding="utf-8")
         elif language == "toml":
             assert tomllib.loads(code)
+        elif language == "text":
+            assert code in printed, printed
         else:
             command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
             ran = subprocess.run(
                 command, cwd=folder, env=env, capture_output=True, text=True, check=False
             )
             assert ran.returncode == 0, f"{code}\n{ran.stderr}"
+            printed = ran.stdout
     return len(blocks)
+
+
+def long_commands(page):
+    """The lines of a page's `bash` blocks, which install things or take minutes."""
+    blocks = re.findall(r"^```bash\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return [line for block in blocks for line in block.splitlines()]

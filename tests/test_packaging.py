@@ -6,17 +6,30 @@ import sys
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, long_commands
 
 
 def run(*command, **options):
     return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
 
 
+def copy_source(folder):
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "tests", "__pycache__"))
+
+
+def test_the_manuals_installation_works_in_a_fresh_copy(tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_COMPILE", "0")  # compiling the dependencies takes most of a minute
+    copy_source(source := tmp_path / "source")
+    first, with_extra = (long_commands(ROOT / page)[0] for page in ("README.md", "docs/index.md"))
+    assert "Recommended plan" in run("bash", "-ec", first, cwd=source)
+    assert (source / "out" / "report.html").exists()
+    run("bash", "-ec", f"{with_extra} && python -c 'import scipy, matplotlib'", cwd=source)
+
+
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_example_runs_from_an_installation(tmp_path, route):
     source, site, pip = tmp_path / "source", tmp_path / "site", (sys.executable, "-m", "pip")
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "tests", "__pycache__"))
+    copy_source(source)
     if route == "wheel":
         run(*pip, "wheel", "--no-deps", source, "--wheel-dir", tmp_path)
         [origin] = tmp_path.glob("*.whl")

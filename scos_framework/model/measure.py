@@ -15,7 +15,10 @@ from scos_framework.workflow.formula import Formula, add
 from scos_framework.workflow.traits import quantities_in
 
 Sense = Literal["min", "max"]
+"""Whether less or more is better."""
+
 Aggregate = Literal["total", "duration", "product", "mean", "min", "max"]
+"""How the figures of a plan's runs and legs combine into one value."""
 
 
 class Condition(NamedTuple):

@@ -1,4 +1,4 @@
-"""All that a plugin may import. docs/plugins.md has an example of each kind."""
+"""All that a plugin may import. The manual's page on plugins has an example of each kind."""
 
 from deap.base import Toolbox
 from pydantic import Field
@@ -54,7 +54,11 @@ from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_ser
 from scos_framework.workflow.structure import Structure
 from scos_framework.workflow.trials import Play, Trials
 
-contenders, unbeaten = grid_filter, pareto_filter  # their earlier names
+contenders = grid_filter
+"""Another name for `grid_filter`."""
+
+unbeaten = pareto_filter
+"""Another name for `pareto_filter`."""
 
 __all__ = [
     "MISSING_ROUTES",

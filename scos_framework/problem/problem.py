@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from scos_framework.errors import InputError
+from scos_framework.model.model import Model
 from scos_framework.problem.assembly import build_model
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.settings import Settings
@@ -57,10 +58,14 @@ class Problem:
         read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
-        self.inputs = Inputs(read, checked, registry)
+        self.inputs = Inputs(read, checked, registry)  # what it was built from
         built = build_model(read, checked, registry)
-        self.model, self.warnings, self.unused_columns = built.model, built.warnings, built.unused
-        self.reading, self.estimate, self.baseline = built.reading, built.estimate, built.baseline
+        self.model: Model = built.model  # the problem as arrays, which algorithms are given
+        self.warnings: list[str] = built.warnings
+        self.reading: list[str] = built.reading  # how the tables were read
+        self.unused_columns = built.unused
+        self.estimate = built.estimate  # of the cost, if the sheet has an engineer's
+        self.baseline = built.baseline  # the earlier plan to compare with, if there is one
 
     @property
     def name(self) -> str:

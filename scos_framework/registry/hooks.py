@@ -11,6 +11,11 @@ from scos_framework.registry.options import Plugin
 PROJECT = "scos"
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
+"""Marks a function that offers plugins by name.
+
+The function is called `scos_objectives`, `scos_rules`, `scos_carbon_models`, `scos_structures`,
+`scos_operators`, `scos_algorithms` or `scos_decision_makers`.
+"""
 
 Offered = TypeVar("Offered", default=Plugin)
 Offer = Mapping[str, type[Offered]]

@@ -12,6 +12,7 @@ from scos_framework.result.result import Result
 from scos_framework.tables.units import is_money, is_single_money
 
 DIGITS = 3
+PLURALS = ("minutes", "hours", "days", "weeks", "wks", "months", "years", "tonnes")
 
 
 class Figures:
@@ -58,4 +59,6 @@ class Figures:
 
 def with_unit(text: str, unit: str) -> str:
     """A currency's sign goes before the number, and any other unit after it."""
+    if text == "1" and unit.casefold().endswith(PLURALS):
+        unit = unit[:-1]
     return f"{unit}{text}" if unit in ("$", "£", "€", "¥", "₹") else f"{text} {unit}".strip()

@@ -162,9 +162,9 @@ def effect(condition: ConditionInForce, figures: Figures) -> str:
     if condition["binds"] and condition["differences"]:
         proof = "" if condition["proved"] else " (best found)"
         return f"{value}It binds. Without it: {figures.trade(condition['differences'])}{proof}."
-    return value + (
-        "It costs nothing." if condition["binds"] is False else "What it costs is not known."
-    )
+    if condition["binds"] is False:
+        return f"{value}It costs nothing."
+    return f"{value}What it costs is not known. `solve --explain SECONDS` gives time to find out."
 
 
 def why_not(quote: LostQuote, result: Result, figures: Figures) -> str:

@@ -39,7 +39,7 @@ class ObjectiveRecord:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """docs/results.md describes each field."""
+    """A front and its recommended plan. The fields are the keys of `result.json`."""
 
     status: Status
     algorithm: AlgorithmRecord

@@ -72,15 +72,18 @@ class Search:
         threads: int = 1,
         preference: Preference = lambda front: None,
     ) -> None:
-        self.model, self.plugins, self.budget = model, plugins, budget
-        self.rng = np.random.default_rng(seed)
-        self.archive = Archive(model)
+        self.model: Model = model
+        self.plugins: Registry = plugins
+        self.budget: Budget = budget
+        self.rng = np.random.default_rng(seed)  # the only source of chance, so that seeds repeat
+        self.archive: Archive = Archive(model)
         self.notes: list[str] = []  # for the user, on what the algorithm did
         self.best_is_proved = False  # that no plan comes nearer to the limits than the archive's
-        self.threads, self.preference = threads, preference
-        self.wants_front = True  # or else only the plan that `preference` puts first
+        self.threads: int = threads  # how many it may use
+        self.preference = preference  # gives the decision's factors on a front's costs, or None
+        self.wants_front = True  # false if only the plan that `preference` puts first is wanted
         self.bounds: list[Bound] = []  # what is proved, short of the whole front
-        self.history = History(model)
+        self.history = History(model)  # what `record` has entered
         self._cache = Cache(model)
         self._observer = observer
         self._open_ended = open_ended

@@ -51,7 +51,12 @@ def operator_choices(options: Plugin) -> list[tuple[str, Choice]]:
 
 
 def build_toolbox(search: Search, options: Evolution) -> Toolbox:
-    """A `deap.base.Toolbox` with the operators that `options` names. docs/plugins.md lists it."""
+    """A `deap.base.Toolbox` with the operators that `options` names.
+
+    It always has `first_population`, `evaluate_all`, `survivors` and `mutate_all`, and with
+    `Breeding` also `breed`. Each other operator that the options name adds one of `select_all`,
+    `mate_all`, `move_all` and `accept_all`.
+    """
     toolbox = Toolbox()
     toolbox.register("first_population", search.first_population, options.population)
     toolbox.register("evaluate_all", search.evaluate)

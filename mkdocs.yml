@@ -1,0 +1,55 @@
+site_name: scos
+site_description: Choose providers for a multi-step job
+strict: true
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+
+markdown_extensions:
+  - toc:
+      permalink: true
+  - pymdownx.superfences:
+      custom_fences:
+        - name: mermaid
+          class: mermaid
+          format: !!python/name:pymdownx.superfences.fence_code_format
+
+nav:
+  - index.md
+  - Tutorials:
+      - tutorials/buyer.md
+      - tutorials/researcher.md
+  - Your problem:
+      - problems.md
+      - quotes.md
+      - spreadsheets.md
+      - transport.md
+      - workflows.md
+      - rules.md
+      - chance.md
+  - The answer:
+      - decisions.md
+      - awards.md
+      - results.md
+  - Searching:
+      - algorithms.md
+      - auto, exact and milp: exact.md
+      - studies.md
+      - benchmarks.md
+      - paper.md
+  - Programming:
+      - python.md
+      - plugins.md
+      - solvers.md
+      - design.md
+  - Reference:
+      - scos_framework: reference/main.md
+      - scos_framework.plugin: reference/plugin.md
+      - scos_framework.testing: reference/testing.md
+      - glossary.md
