@@ -21,7 +21,7 @@ markdown_extensions:
           format: !!python/name:pymdownx.superfences.fence_code_format
 
 nav:
-  - index.md
+  - Start here: index.md
   - Tutorials:
       - tutorials/buyer.md
       - tutorials/researcher.md
@@ -46,6 +46,7 @@ nav:
   - Programming:
       - python.md
       - plugins.md
+      - structures.md
       - solvers.md
       - design.md
   - Reference:
