@@ -31,6 +31,7 @@ nav:
       - spreadsheets.md
       - transport.md
       - workflows.md
+      - projects.md
       - rules.md
       - chance.md
   - The answer:

@@ -4,8 +4,9 @@ Each takes the plugin's name. A plugin that is not installed comes in `plugins`,
 """
 
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from scos_framework.result.result import Result
 from scos_framework.search.budget import Budget
 from scos_framework.search.operators import Operator
 from scos_framework.search.roles import METHODS
+from scos_framework.search.running import choose_algorithm
 from scos_framework.search.search import Search
 from scos_framework.workflow.structure import Structure
 from scos_framework.workflow.workflow import Workflow
@@ -150,17 +152,23 @@ def check_operator(name: str, *, options: Options = None, plugins: Plugins = ())
 
 
 def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
-    """It keeps to limits and budgets, repeats with a seed, and claims no false proof."""
+    """It keeps to limits and budgets, repeats with a seed, and claims no false proof.
+
+    The problems are small, and come with and without limits, transport, parallel branches and a
+    maximised objective. Those that it `declines` are left out.
+    """
     registry = _described("algorithm", name, plugins)
     choice, state = {"name": name, **(options or {})}, _global_state()
-    for sizes in SHAPES:
-        problem = _sample(sizes, registry, limits={defaults.TIME: {"max": 2.0 * len(sizes) + 1}})
+    algorithm = choose_algorithm({}, choice, registry).plugin
+    problems = {k: x for k, x in _trial_problems(registry) if not algorithm.declines(x.model)}
+    _require(problems, "it declines every problem that the check has")
+    for kind, problem in problems.items():
         first, second = (solve(problem, choice, seed=1, evaluations=250) for _ in range(2))
-        _require(first.front, f"it found no plan with {sizes} candidates")
+        _require(first.front, f"it found no plan {kind}")
         _require(first.front == second.front, "one seed should give one front")
         _require(first.algorithm["evaluations"] <= 250, "it overspent its evaluations")
         if first.status == "optimal":
-            _require(_is_whole_front(first, problem), "it returned True without a proof")
+            _require(_is_whole_front(first, problem), f"it returned True without a proof, {kind}")
     _require(state == _global_state(), "it should leave the global random state alone")
 
 
@@ -191,7 +199,21 @@ def _described(kind: str, name: str, plugins: Plugins) -> Registry:
     return registry
 
 
-def _sample(sizes: tuple[int, ...], registry: Registry, **settings: Any) -> Problem:
+def _trial_problems(registry: Registry) -> Iterator[tuple[str, Problem]]:
+    for sizes in SHAPES:
+        limits = {defaults.TIME: {"max": 2.0 * len(sizes) + 1}}
+        yield f"with {sizes} candidates", _sample(sizes, registry, limits=limits)
+    free = partial(_sample, (3, 4, 4, 5), registry)  # so few plans that any proof fits the budget
+    yield "without limits", free()
+    yield "without transport", free(False)
+    yield "with parallel branches", free(workflow=["t0", {"parallel": ["t1", "t2"]}, "t3"])
+    for other in (defaults.TIME, defaults.COST):
+        yield f"with {other} and a maximised objective", free(optimise=[other, "reliability"])
+
+
+def _sample(
+    sizes: tuple[int, ...], registry: Registry, has_transport: bool = True, /, **settings: Any
+) -> Problem:
     rng = np.random.default_rng(0)
     figures = (defaults.TIME, defaults.COST)
     candidates = [
@@ -210,7 +232,7 @@ def _sample(sizes: tuple[int, ...], registry: Registry, **settings: Any) -> Prob
         {"from": a, "to": b, defaults.TIME: rng.random() / 2} for a in sites for b in sites
     ]
     settings = {"optimise": list(figures)} | settings
-    return Problem(candidates, transport, plugins=registry, **settings)
+    return Problem(candidates, transport if has_transport else None, plugins=registry, **settings)
 
 
 def _check_values(problem: Problem) -> None:
@@ -232,7 +254,7 @@ def _optimum(problem: Problem) -> Floats:
 
 def _is_whole_front(result: Result, problem: Problem) -> bool:
     model, values = problem.model, _all_values(problem)
-    costs = model.costs(values)[model.violation(values) == 0]
+    costs = model.costs(values)[model.violation(values) == 0].round(12)  # so that ties are ties
     true = np.sort(costs[is_non_dominated(costs)], axis=0)
     found = np.sort(alternatives_of(result).values * model.signs, axis=0)
     return true.shape == found.shape and np.allclose(true, found, rtol=1e-9, atol=0)

@@ -1,5 +1,7 @@
 """One plan in detail: what each task adds, and when it runs."""
 
+import re
+
 import numpy as np
 
 from scos_framework.analysis.schedule import Schedule, chances_in, first_duration
@@ -17,6 +19,7 @@ from scos_framework.result.records import (
     Unavailable,
     available,
 )
+from scos_framework.tables.vocabulary import MODES
 from scos_framework.workflow.blocks import Block
 from scos_framework.workflow.dice import CannotSimulate, Dice
 from scos_framework.workflow.formula import Leg, Run, add, substituted
@@ -24,6 +27,7 @@ from scos_framework.workflow.trace import Stretch, Trace
 
 AT_ONCE = "In the recommended plan, "
 UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `different`."
+_MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of working, and no firm
 
 
 def break_down(model: Model, plan: Ints) -> Breakdown:
@@ -90,7 +94,8 @@ def overlaps(breakdown: Breakdown) -> list[str]:
     clashes: dict[str, None] = {}
     for run in sorted(timeline["runs"] if timeline else [], key=lambda run: run["start"]):
         earlier = latest.get(provider := provider_of[run["task"]])
-        if earlier and run["start"] < min(earlier["finish"], run["finish"]):
+        is_at_once = earlier and run["start"] < min(earlier["finish"], run["finish"])
+        if earlier and is_at_once and not _MODE.fullmatch(provider):
             clashes[f"{provider} does {earlier['task']} and {run['task']}"] = None
         if not earlier or run["finish"] > earlier["finish"]:
             latest[provider] = run

@@ -21,7 +21,12 @@ def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
     return {
         "proved": proved,
         "limits": [
-            {**limit_record(limit), "best": tidy(limit.sign * best), "conflicts": blamed}
+            {
+                **limit_record(limit),
+                "best": tidy(limit.sign * best),
+                "conflicts": blamed,
+                "unit": model.measures[limit.name].unit,
+            }
             for limit, best, blamed in judged
             if limit.name not in model.rules
         ],

@@ -4,7 +4,7 @@ from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
-from scos_framework.report.orders import orders_of
+from scos_framework.report.orders import orders_of, totals_of
 from scos_framework.report.wording import (
     amount,
     assurance,
@@ -71,6 +71,10 @@ def _show_orders(result: Result, figures: Figures) -> None:
         heads.append("Open choices")
         for row, order in zip(rows, orders, strict=True):
             row.append(reasons.openness(order) if order.is_open else "")
+    for label, tasks, sums in totals_of(result):
+        own = [figures.number(name, sums[name]) if sums.get(name) else "" for name in names]
+        if tasks is None and any(own):  # transport, or a charge
+            rows.append(["", label, *own, *[""] * (len(heads) - len(own) - 2)])
     show_table("Orders", heads, rows, range(2, 2 + len(names)))
 
 

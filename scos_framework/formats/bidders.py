@@ -7,22 +7,24 @@ from typing import NamedTuple
 
 from scos_framework.formats.sheet import Names, Row
 from scos_framework.tables.cells import as_text, error_in
-from scos_framework.tables.headers import mapped_key, split_header
+from scos_framework.tables.headers import mapped_key
 from scos_framework.tables.numerals import read_numeral
 from scos_framework.tables.table import are_figures
 from scos_framework.tables.units import known_unit
 from scos_framework.tables.vocabulary import (
     FIGURES,
     MEASURES,
+    PREDECESSORS,
     QUANTITIES,
     REMARKS,
+    SUCCESSORS,
     TASK_IDS,
     TASKS,
     is_no_bid,
     role_key,
 )
 
-SHARED = frozenset([*TASKS, *TASK_IDS, *QUANTITIES, *MEASURES])
+SHARED = frozenset([*TASKS, *TASK_IDS, *QUANTITIES, *MEASURES, *PREDECESSORS, *SUCCESSORS])
 MOST_NAME_ROWS = 12
 _PARTS = ("platform", "processing", "response", "material", "labour", "labor", "freight", "fixed")
 _PLACE = (
@@ -63,7 +65,7 @@ def offers_under(grid: list[Row], at: int, names: Names) -> list[Offer]:
         _blocks(headers, above, names)
         or _by_figure(headers, above, names)
         or _joined(headers, names)
-        or _one_each(headers, numeric, declined)
+        or _one_each(headers, numeric, declined, names)
     )
 
 
@@ -117,7 +119,7 @@ def _by_figure(headers: list[str], above: list[list[str]], names: Names) -> list
     offers, figure = [], ""
     for column, (top, bidder) in enumerate(zip(above[-1], headers, strict=True) if above else ()):
         figure = top or figure
-        if bidder and is_figure(figure, names) and split_header(bidder)[0] not in SHARED:
+        if bidder and is_figure(figure, names) and role_key(bidder)[0] not in SHARED:
             offers.append(Offer(column, bidder, figure))
     is_plain = not any(is_figure(offer.bidder, names) for offer in offers)
     return offers if is_plain and len({offer.bidder for offer in offers}) > 1 else []
@@ -141,9 +143,11 @@ def _joined(headers: list[str], names: Names) -> list[Offer]:
     return offers if is_plain and not is_own and max(counts.values(), default=0) > 1 else []
 
 
-def _one_each(headers: list[str], numeric: list[bool], declined: list[bool]) -> list[Offer]:
+def _one_each(
+    headers: list[str], numeric: list[bool], declined: list[bool], names: Names
+) -> list[Offer]:
     """A column of prices for each bidder. A list that only lacks its providers is not one."""
-    keys = [role_key(header)[0] for header in headers]
+    keys = [mapped_key(header, names) or role_key(header)[0] for header in headers]
     shared = [n for n, key in enumerate(keys) if key in SHARED or n == 0]
     start = max(
         n for n in shared if n == 0 or not any(numeric[m] and m not in shared for m in range(n))

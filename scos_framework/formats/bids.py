@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from scos_framework.formats.bidders import is_figure
 from scos_framework.formats.sheet import (
     Names,
     Sheet,
@@ -11,21 +12,23 @@ from scos_framework.formats.sheet import (
     table_under,
 )
 from scos_framework.formats.wide import bids_across
-from scos_framework.tables.cells import Cell
+from scos_framework.tables.cells import Cell, as_text
 from scos_framework.tables.table import Table
-from scos_framework.tables.vocabulary import PROVIDERS, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import MODES, PROVIDERS, TASK_IDS, TASKS
 
 OURS = ("task", "provider")
 
 
-def header_of_quotes(head: Sequence[Sequence[Cell]], names: Names) -> tuple[int, list[int]] | None:
+def header_of_quotes(
+    head: Sequence[Sequence[Cell]], names: Names, words: Sequence[Sequence[str]] = PROVIDERS
+) -> tuple[int, list[int]] | None:
     """The row of a list's headers, with its columns of tasks and of providers. Ours come first."""
     if (at := find_header(head, OURS, names)) is not None:
         return at, list(map(keys_in_row(head[at], names).index, OURS))
     for at, row in enumerate(head):
         keys = keys_in_row(row, names)
         tasks = [keys.index(key) for key in (*TASKS, *TASK_IDS) if key in keys]
-        providers = [keys.index(key) for group in PROVIDERS for key in group if key in keys]
+        providers = [keys.index(key) for group in words for key in group if key in keys]
         if tasks and providers and keys.count(keys[providers[0]]) == 1:
             return at, [*tasks, providers[0]]
     return None
@@ -35,7 +38,16 @@ def quotes_in(sheet: Sheet, names: Names) -> Table | None:
     """A table with a row for each quote, or None if the sheet holds none."""
     if found := header_of_quotes(sheet.head(), names):
         return table_under(sheet, *found)
+    found = header_of_quotes(head := sheet.head(), names, [MODES])
+    if found and _has_one_set_of_figures(head[found[0]], names):
+        return table_under(sheet, *found)
     return bids_across(sheet, names)
+
+
+def _has_one_set_of_figures(headers: Sequence[Cell], names: Names) -> bool:
+    """A wide sheet may have a column `Mode` too, but its figures come once for each bidder."""
+    figures = [text for text in map(as_text, headers) if is_figure(text, names)]
+    return 0 < len(figures) == len(set(figures))
 
 
 def required_quotes(sheet: Sheet, names: Names) -> Table:

@@ -115,11 +115,12 @@ def _by_bidder(offers: list[Offer], place: str) -> tuple[dict[str, dict[str, Off
 def _shared_headers(grid: list[Row], at: int, taken: set[int], names: Names) -> dict[int, str]:
     """Those of the columns that describe the tasks. A header may stand a row or two higher."""
     headers = {}
+    # A higher row with no known header in it is a title.
+    higher = [x for x in grid[max(0, at - 2) : at] if not SHARED.isdisjoint(keys_in_row(x, names))]
     for column in (n for n in range(len(grid[at])) if n not in taken):
-        own, *higher = (as_text(row[column]) for row in reversed(grid[max(0, at - 2) : at + 1]))
-        known = (text for text in higher if keys_in_row([text], names)[0] in SHARED)
+        texts = (as_text(row[column]) for row in (grid[at], *reversed(higher)))
         if any(row[column] != "" for row in grid[at + 1 :]):
-            headers[column] = " ".join((own or next(known, f"column {column + 1}")).split())
+            headers[column] = " ".join(next(filter(None, texts), f"column {column + 1}").split())
     if headers and {*TASKS, *TASK_IDS}.isdisjoint(keys_in_row(list(headers.values()), names)):
         headers[min(headers)] = "task"
     return headers

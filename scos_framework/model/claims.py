@@ -68,7 +68,7 @@ def _refuse_a_fall(name: str, node: Call, seen: Floats) -> None:
     if len(falls):
         at = falls[0]
         raise InputError(
-            f"workflow: a structure works out {name} with call(..., increasing=True), but the "
+            f"a structure or objective works out {name} with call(..., increasing=True), but the "
             f"function falls from {results[at]:.9g} at {given[at]:.9g} to {results[at + 1]:.9g} "
             f"at {given[at + 1]:.9g}; leave out `increasing`"
         )

@@ -18,17 +18,23 @@ class Constraint:
     min: float | None = None
     max: float | None = None
 
+    def __post_init__(self) -> None:
+        if isinstance(self.min, Formula) or isinstance(self.max, Formula):
+            raise TypeError("a bound is a number; to compare formulas, use add([a, b], [1, -1])")
+
 
 @dataclass(frozen=True)
 class Charge:
     """A formula that is added to a quantity whose aggregate is `total`.
 
-    Of a quantity's charges with one label, only the least counts, as with tiers of a discount.
+    Charges with one label are shown as one. They add up, except that of those which are each a
+    `tier`, as of a discount, only the least counts.
     """
 
     quantity: str
     formula: Formula
     label: str
+    tier: bool = False
 
 
 class Rule(Plugin):

@@ -20,6 +20,7 @@ from scos_framework.problem.cautions import (
     check_mapping,
     input_warnings,
     model_warnings,
+    note_the_order,
     note_what_is_left_out,
 )
 from scos_framework.problem.charges import fixed_charges, pair_figures, with_charges
@@ -121,6 +122,7 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
         model = _forbidding(model)
 
     check_claims(model)
+    note_the_order(model, table, settings)
     note_what_is_left_out(data, settings)
     warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model, data, settings)]
     unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}

@@ -13,6 +13,7 @@ from scos_framework.workflow.workflow import Workflow
 
 Candidates = dict[str, dict[str, int]]
 """For each task, the row of each provider."""
+ALL_AT_ONCE = "parallel"  # as the whole workflow
 
 
 def read_candidates(
@@ -21,7 +22,11 @@ def read_candidates(
     """The workflow, its tasks' candidates, and the task of each row."""
     if not len(table):
         raise InputError(f"{table.source}: has no candidates")
-    workflow = None if settings.workflow is None else Workflow(settings.workflow, plugins)
+    spec = settings.workflow
+    is_word = isinstance(spec, str | list) and spec in (ALL_AT_ONCE, [ALL_AT_ONCE])
+    if is_word and ALL_AT_ONCE not in table.text("task"):
+        spec = [{ALL_AT_ONCE: list(dict.fromkeys(_task_names(table, ())))}]
+    workflow = None if spec is None else Workflow(spec, plugins)
     tasks = _task_names(table, workflow.tasks if workflow else ())
     candidates, faults = _by_task(table, tasks)
     _warn_of_twins(table)

@@ -12,7 +12,15 @@ from scos_framework.problem.transport import Sites, misspelt_sites
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
 from scos_framework.tables.table import Table, are_figures
-from scos_framework.tables.vocabulary import LEAD_TIMES, MONEY, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import (
+    FIGURES,
+    ITEMS,
+    LEAD_TIMES,
+    MONEY,
+    TASK_IDS,
+    TASKS,
+    role_key,
+)
 
 LESS_IS_BETTER = {
     *MONEY,
@@ -68,18 +76,35 @@ def note_what_is_left_out(data: Data, settings: Settings) -> None:
     ]
     flagged = " ".join([*data.warnings, *table.near_misses()])
     unflagged = [header for header in figures if header not in flagged]
+    # Where scos picked the cost, any figure that it does not know may be a part of it.
+    prices = [x for x in table.columns if role_key(x.header)[0] in MONEY - {defaults.COST}]
+    is_picked = prices and defaults.COST not in settings.data.derive
+    is_suspect = is_picked and any(role_key(x)[0] not in FIGURES for x in unflagged)
     if figures:
         advice = (
             "" if settings.optimise else " `optimise`, a limit, a rule or data.derive can use them."
         )
         table.note(
             f"figures that are not used: {listed(figures)}.{advice}",
-            warn=bool(unflagged) and not settings.optimise,
+            warn=bool(unflagged and (is_suspect or not settings.optimise)),
         )
     if others := [column.header for column in unused if column.header not in figures]:
         table.note(f"other columns that are not used: {listed(others)}.")
     if rates := [f"{name} at {rate:g}" for name, rate in settings.data.rates.items()]:
         table.note(f"currencies are converted: {listed(rates)}.")
+
+
+def note_the_order(model: Model, table: Table, settings: Settings) -> None:
+    """Say that times are added up, where a sheet was not written with that in mind."""
+    is_timed = any(x.aggregate == "duration" for x in model.measures.values())
+    is_stated = settings.workflow is not None or "predecessors" in table
+    heading = key_of(table.cells("task").header)
+    if is_timed and not is_stated and len(model.tasks) > 1 and (table.is_wide or heading != "task"):
+        table.note(
+            "the tasks run one after another, so their times add up. For items that are bought "
+            'side by side, set workflow = "parallel".',
+            warn=heading in ITEMS,
+        )
 
 
 def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str]:
@@ -92,6 +117,11 @@ def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str
         is_known = not LESS_IS_BETTER.isdisjoint(key_of(name).split("_"))
         if not (is_known or "sense" in settings.objectives.get(name, {})):
             yield assumed_sense(name)
+    for limit in (x for x in model.limits if x.confidence and not x.of):
+        yield (
+            f"limits.{limit.name}.confidence has no effect, as {limit.name} is certain. "
+            f"Give ranges, or name two columns in objectives.{limit.name}.spread."
+        )
     for name, cause in model.truth.unsettled.items():
         yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."
 

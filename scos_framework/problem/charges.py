@@ -64,8 +64,8 @@ def pair_figures(data: Data, table: Table, measures: Mapping[str, Measure]) -> I
 
 
 def with_charges(measures: Mapping[str, Measure], charges: list[Charge]) -> dict[str, Measure]:
-    """The quantities with their charges. Of those with one label, the least counts."""
-    grouped: dict[str, dict[str, list[Formula]]] = {name: {} for name in measures}
+    """The quantities with their charges, as one formula for each label."""
+    grouped: dict[str, dict[str, list[Charge]]] = {name: {} for name in measures}
     for charge in charges:
         measure = measures[charge.quantity]
         if measure.score or measure.aggregate != "total":
@@ -73,11 +73,18 @@ def with_charges(measures: Mapping[str, Measure], charges: list[Charge]) -> dict
             raise InputError(
                 f"{charge.label}: can be added only to a total, and {charge.quantity} is {kind}"
             )
-        grouped[charge.quantity].setdefault(charge.label, []).append(charge.formula)
+        grouped[charge.quantity].setdefault(charge.label, []).append(charge)
     return {
-        name: replace(measure, charges={label: minimum(x) for label, x in grouped[name].items()})
+        name: replace(measure, charges={label: _together(x) for label, x in grouped[name].items()})
         for name, measure in measures.items()
     }
+
+
+def _together(charges: list[Charge]) -> Formula:
+    terms = [charge.formula for charge in charges if not charge.tier]
+    if tiers := [charge.formula for charge in charges if charge.tier]:
+        terms.append(minimum(tiers))
+    return terms[0] if len(terms) == 1 else add(terms)
 
 
 def _figures(table: Table, column: str, measure: Measure) -> Floats:

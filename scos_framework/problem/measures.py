@@ -12,12 +12,14 @@ from scos_framework.errors import Faults, InputError, blaming, suggestion
 from scos_framework.model.extras import generations
 from scos_framework.model.measure import Measure
 from scos_framework.model.objective import OBJECTIVE, Objective
+from scos_framework.problem.quotes.columns import has
 from scos_framework.problem.rules import check_formula
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.uncertainty import with_spread
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
+from scos_framework.tables.vocabulary import BARE_TIMES, LEAD_TIMES, role_key
 from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
 
 SPREAD = "spread"  # an option of every objective
@@ -91,6 +93,13 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
 def measure_one(data: Data, settings: Settings, name: str) -> Measure:
     """What the quantity's plugin gives, once checked."""
     options, data = settings.objectives.get(name, {}), replace(data, name=name)
+    if _stands_for_the_time(data, options):
+        options = {**options, "aggregate": "duration"}
+        data.candidates.note(
+            f"{name!r} counts along the longest path, as a time does. For its sum over all tasks, "
+            f'set objectives.{name}.aggregate = "total".',
+            warn=settings.workflow is not None or has(data.candidates, "predecessors"),
+        )
     plugin, earlier = objective_plugin(name, options, data.plugins), len(data.candidates.ranged)
     with blaming(f"the objective {name!r}"):
         measure = _checked(plugin.measure(data), name, data)
@@ -102,6 +111,18 @@ def measure_one(data: Data, settings: Settings, name: str) -> Measure:
     if SPREAD in options and not _has_own_spread(name, data.plugins):
         return with_spread(measure, options[SPREAD], data)
     return measure
+
+
+def _stands_for_the_time(data: Data, options: Mapping[str, object]) -> bool:
+    """Whether the quantity is a column such as `Duration`, in a table with no other time."""
+    table, time = data.candidates, defaults.TIME
+    has_time = any(x.key in (time, *defaults.PARTS[time]) and not x.own_key for x in table.columns)
+    is_left_to_us = {"aggregate", "column"}.isdisjoint(options)
+    return (
+        is_left_to_us
+        and not (has_time or data.name in data.plugins.names("objective"))
+        and role_key(data.name)[0] in {*LEAD_TIMES, *BARE_TIMES} - {"delivery", "lead"}
+    )
 
 
 def with_needs(data: Data, settings: Settings, given: Mapping[str, Measure]) -> dict[str, Measure]:

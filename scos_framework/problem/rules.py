@@ -1,7 +1,7 @@
 """Asks the rule plugins for their clauses, and makes each rule a quantity with a limit of 0."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,16 +32,19 @@ def read_rules(data: Data, written: Sequence[Config], tasks: int) -> Rulebook:
         with faults.gathering(place):
             name, rule = _plugin(keys, data.plugins, place)
             with blaming(f"the rule {name!r}"):
-                clauses = list(rule.clauses(data))
+                given = rule.clauses(data)
+                clauses = list(given) if isinstance(given, Iterable) else [None]
                 label = rule.label() or toml_text(keys).strip("{ }")
             for clause in clauses:
                 if not isinstance(clause, Constraint | Charge):
-                    raise InputError(f"the rule {name!r} should give Constraints and Charges")
+                    raise InputError(f"the rule {name!r} should yield Constraints and Charges")
                 check_formula(clause.formula, data, f"the rule {name!r}")
             book.charges.extend(x for x in clauses if isinstance(x, Charge))
             if constraints := [x for x in clauses if isinstance(x, Constraint)]:
                 measure = _violation(constraints, len(data.candidates), tasks)
-                book.measures[f"rule {number} ({label})"] = measure
+                # Lifting it, to see what it costs, leaves its charges in force.
+                part = "the conditions of " if len(constraints) < len(clauses) else ""
+                book.measures[f"{part}rule {number} ({label})"] = measure
     faults.raise_any()
     return book
 
@@ -55,6 +58,11 @@ def check_formula(formula: object, data: Data, culprit: str) -> None:
             raise InputError(f"{culprit} uses a Run or Leg; use sum_chosen or quantity")
         if isinstance(node, Chosen) and node.rows.max(initial=0) >= len(data.candidates):
             raise InputError(f"{culprit} sums over more rows than {data.candidates.source} has")
+        if isinstance(node, Chosen) and node.given not in (None, len(data.candidates)):
+            raise InputError(
+                f"{culprit} gave {node.given} figures for the {len(data.candidates)} rows of "
+                f"{data.candidates.source}; give one for each, with 0 for those that do not count"
+            )
 
 
 def _plugin(keys: Config, plugins: Registry, place: str) -> tuple[str, Rule]:

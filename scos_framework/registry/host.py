@@ -78,6 +78,7 @@ class Registry:
     def find(self, kind: str, name: str, place: str) -> Entry:
         """The one plugin of that kind and name. Errors name `place`."""
         found = [entry for entry in self.entries if (entry.kind, entry.name) == (kind, name)]
+        found = list({entry.plugin: entry for entry in found}.values())  # installed, and passed too
         if not found:
             hint = suggestion(name, self.names(kind))
             raise InputError(f"{place}: unknown {kind} {name!r}{hint}", *self.warnings)

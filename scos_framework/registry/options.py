@@ -64,6 +64,8 @@ def _worded(
         elif isinstance(given, list | tuple) and isinstance(step, int) and step < len(given):
             key, given = f"{key}[{step + 1}]", given[step]
     if fault["type"] == "extra_forbidden":
+        if len(fault["loc"]) > 1 and fault["loc"][-1] in kind.model_fields:
+            return key, "unknown key here; in a file, move it above the first line in [brackets]"
         return key, "unknown key" + suggestion(str(fault["loc"][-1]), _keys(kind, fault["loc"]))
     if fault["type"] == "missing":
         return f"{key}.{fault['loc'][-1]}".lstrip("."), "is required"

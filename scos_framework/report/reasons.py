@@ -108,7 +108,10 @@ def valuation(result: Result) -> str:
     others = [name for n, name in enumerate(prices) if n != money and prices[name]]
     worths = joined([price_of(result, name, prices[name], " at ") for name in others])
     if "prices" in result.decision:
-        return f"Your prices value {worths}." if worths else ""
+        if not worths or money is None:
+            return ""
+        total = Figures(result).amount(list(prices)[money], result.decision["priced_total"])
+        return f"Your prices value {worths}. With them, the plan comes to {total}."
     if _has_own_weights(result):
         return f"Your weights value {worths}." if worths else ""
     names = [objective.name for objective in result.objectives]

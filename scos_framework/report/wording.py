@@ -3,7 +3,7 @@
 import math
 import re
 
-from scos_framework.result.records import Conflict, LimitRecord, SimulationRecord
+from scos_framework.result.records import Conflict, LimitInConflict, LimitRecord, SimulationRecord
 from scos_framework.result.result import Result, front_of
 
 MOST_CHANGES = 3
@@ -140,9 +140,18 @@ def conflict_sentences(conflict: Conflict) -> list[str]:
     if not (alone or conflict.get("rules")):
         lead = "Each can be met, but not together"
     return [f"{lead}: {', '.join(names)}."] + [
-        f"{bound(limit)}: the best {best} is {number(limit['best'], 12)}."
-        for limit in conflict["limits"]
+        f"{bound(limit)}: the best {best} is {_best(limit)}." for limit in conflict["limits"]
     ]
+
+
+def _best(limit: LimitInConflict) -> str:
+    """To six digits, or as many as it takes to tell it from the bound."""
+    best, digits = limit["best"], 6
+    while digits < 12 and (
+        number(best, digits) == number(limit["bound"], digits) or abs(best) >= 10 ** (digits - 2)
+    ):
+        digits += 1
+    return f"{number(best, digits)} {limit.get('unit', '')}".strip()
 
 
 def by_source(notes: list[str]) -> dict[str, list[str]]:

@@ -98,6 +98,7 @@ class LimitInConflict(LimitRecord):
 
     best: float
     conflicts: bool
+    unit: NotRequired[str]
 
 
 class Nearest(TypedDict):

@@ -11,13 +11,15 @@ from typing_extensions import TypedDict
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.chance.estimate import FRESH_SAMPLES
 from scos_framework.model.model import Model
+from scos_framework.pareto.thinning import thinned
+from scos_framework.search.archive import Archive
 from scos_framework.search.population import Population
 
 PRECISION = 6e-4  # the standard error to aim for, as a share of the value
 FEWEST_BATCHES, MOST_BATCHES = 8, 512
 PILOT_PLANS, FEWEST_PLANS = 8, 20
 CHECKING_SHARE, CHECKING_SECONDS = 0.2, 3.0  # of a time limit, or without one
-MARGIN = 4  # standard errors of the common samples
+MARGINS = (4, 2, 1, 0.4)  # standard errors of the common samples
 SECONDS_PER_TASK = 4e-4  # of drawing a batch; assumed, so that no clock decides
 
 
@@ -68,22 +70,35 @@ def checked_values(model: Model, plans: Ints) -> Floats:
     return afresh(model, plans, affordable(model, plans, CHECKING_SECONDS, rng)[0], rng)[0]
 
 
-class Margins:
-    """Tells the plans that meet the sampled limits so clearly that a check will not fail them."""
+class Spares:
+    """The best plans that meet the sampled limits with room to spare, in case a check fails others.
+
+    They are kept for several margins, so that the plan which passes gives up little.
+    """
 
     def __init__(self, model: Model, plans: Ints) -> None:
         errors = relative_errors(model, plans, np.random.default_rng(1))
-        scale = MARGIN * math.sqrt(FRESH_SAMPLES / model.truth.samples)
+        scale = math.sqrt(FRESH_SAMPLES / model.truth.samples)
         self._limits = [
             (limit, list(model.measures).index(limit.name), scale * errors[limit.name])
             for limit in model.limits
             if limit.name in errors
         ]
+        self._archives = {margin: Archive(model) for margin in MARGINS}
 
-    def safe(self, population: Population) -> Population:
-        """Those of the plans that are within all limits, with room to spare."""
-        is_safe = population.violation == 0
-        for limit, column, share in self._limits:
-            values = population.values[:, column]
-            is_safe &= limit.sign * values + share * np.abs(values) <= limit.ceiling
-        return population[is_safe]
+    def add(self, population: Population) -> None:
+        """Take in evaluated plans."""
+        for margin, archive in self._archives.items():
+            is_safe = population.violation == 0
+            for limit, column, error in self._limits:
+                values = population.values[:, column]
+                is_safe &= limit.sign * values + margin * error * np.abs(values) <= limit.ceiling
+            archive.add(population[is_safe])
+
+    def added_to(self, plans: Population, most: int) -> Population:
+        """The plans, and at most so many spares that are not among them."""
+        for archive in self._archives.values():
+            if spares := archive.best():
+                spares = spares[~np.isin(spares.keys, plans.keys)]
+                plans += spares[thinned(spares.costs, most // len(MARGINS))] if spares else spares
+        return plans

@@ -23,8 +23,8 @@ from scos_framework.search.cache import Cache
 from scos_framework.search.checking import (
     CHECKING_SECONDS,
     CHECKING_SHARE,
-    Margins,
     Sampling,
+    Spares,
     affordable,
     afresh,
 )
@@ -90,10 +90,9 @@ class Search:
         self._done = 0.0
         self._bits = ranking_bits(model)
         self._at_once = int(np.clip(STEP_SECONDS / (model.truth.seconds or 1e-9), 8, MOST_AT_ONCE))
-        self._spares = Archive(model)  # in case fresh samples put the front outside the limits
-        self._margins = None
+        self._spares = None
         if any(limit.name in model.truth.sampled for limit in model.limits):
-            self._margins = Margins(model, self.first_guesses)
+            self._spares = Spares(model, self.first_guesses)
 
     @property
     def fraction(self) -> float:
@@ -178,9 +177,8 @@ class Search:
             best = best[thinned(best.costs, most)]
             self.notes.append(f"Kept {most:,} plans, as no more could be checked in time.")
         size = len(best)
-        if spares := self._spares.best():
-            spares = spares[~np.isin(spares.keys, best.keys)]
-            best += spares[thinned(spares.costs, most // 4)] if len(spares) else spares
+        if self._spares:
+            best = self._spares.added_to(best, most // 4)
         values, errors = afresh(model, best.plans, batches, self.rng)
         self.archive = Archive(model)
         self.archive.add(self.population(best.plans, values))
@@ -191,8 +189,8 @@ class Search:
 
     def _archive(self, population: Population) -> None:
         self.archive.add(population)
-        if self._margins:
-            self._spares.add(self._margins.safe(population))
+        if self._spares:
+            self._spares.add(population)
 
     def hurry(self, interrupted: bool) -> None:
         """Shed plans, if the archive could not otherwise be closed in time."""

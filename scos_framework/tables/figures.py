@@ -12,7 +12,10 @@ from scos_framework.tables.units import (
     ANY_CURRENCY,
     clash_among,
     convention_for,
+    is_open_days,
     is_single_money,
+    is_time,
+    is_working_days,
     known_unit,
     rate_for,
     ratio,
@@ -81,7 +84,9 @@ class Reading:
             if cell == "" and not self.may_be_blank:
                 self.causes[cell] = "is empty; a number is needed"
             elif cell != "" and cell not in found:
-                self.causes[cell] = error_in(cell) or "is not a finite number with a known unit"
+                hint = '; for goods in stock, write "0 days"' * ("stock" in str(cell).lower())
+                cause = f"is not a finite number with a known unit{hint}"
+                self.causes[cell] = error_in(cell) or cause
         values = self._settled(found)
         units = {cell: found[cell].unit for cell in values}
         self._pass_over_a_label(units, unit)
@@ -152,12 +157,15 @@ class Reading:
 
     def _in_one_unit(self, values: dict[Cell, float], units: dict[Cell, str], stated: str) -> str:
         """Convert `values` in place, to the header's unit or else the first that a cell has."""
+        if is_working_days(stated):
+            units.update({cell: stated for cell, own in units.items() if is_open_days(own)})
         marked = [x for x in dict.fromkeys(units.values()) if x not in ("", "%", "°")]
         unit = stated or next(iter(sorted(marked, key=lambda x: x == ANY_CURRENCY)), "")
         conventions = [convention_for(text) for text in (unit, *marked)]
         if len(set(conventions)) > 1:
             unit = stated or "d"
             self.assumptions += dict.fromkeys(filter(None, conventions))
+        self.assumptions += _meaning_of_days(unit, marked)
         clash = clash_among(marked)
         for cell, own in units.items():
             try:
@@ -169,6 +177,20 @@ class Reading:
             else:
                 values[cell] = values[cell] * times / over
         return unit
+
+
+def _meaning_of_days(unit: str, written: list[str]) -> list[str]:
+    """What is assumed where days stand beside other units of time."""
+    units = list(filter(is_time, [unit, *written]))
+    if is_working_days(unit):
+        has_hours = any(ratio(x, "d")[0] < ratio(x, "d")[1] for x in units)
+        return ["Hours count around the clock. Give them in working days."] * has_hours
+    if not any(map(is_open_days, units)) or len(set(map(known_unit, units))) < 2:
+        return []
+    return [
+        "Days are calendar days, of 24 hours and 7 to a week. If they are working days, "
+        'end the header with "(working days)".'
+    ]
 
 
 def _one_unit(cells: Sequence[Cell]) -> list[Amount] | None:

@@ -117,6 +117,16 @@ def is_time(text: str) -> bool:
     return bool((unit := known_unit(text)) and "time" in unit.kinds)
 
 
+def is_working_days(text: str) -> bool:
+    """Whether it counts only the five working days of a week."""
+    return _plain(text) in _WORKING_DAYS.split()
+
+
+def is_open_days(text: str) -> bool:
+    """Whether it is days that do not say if they are calendar or working days."""
+    return _plain(text) in ("d", "dy", "dys", "day", "days", "tag", "tage", "jour", "jours")
+
+
 def is_money(text: str) -> bool:
     """Whether it is a currency, with or without a multiple."""
     return bool((unit := known_unit(text)) and unit.is_money)

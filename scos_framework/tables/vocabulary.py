@@ -24,15 +24,17 @@ PROVIDERS = (
     ),
     _named("contractor subcontractor company firm carrier shop manufacturer"),
 )
+MODES = _words("mode method alternative option")  # which stand in for providers, if there are none
+ITEMS = _named("item line_item bid_item pay_item part product material package lot job artikel")
 TASKS = (
     *_named("task operation activity process step stage service work_package trade vorgang"),
     *_words("description item_description task_description activity_description desc"),
     *_words("work_description description_of_work bezeichnung beschreibung scope work"),
-    *_named("item line_item bid_item pay_item part product material package lot job artikel"),
+    *ITEMS,
 )
 TASK_IDS = _words(
-    "id task_id activity_id no nr number item_no item_number item_code item_id line line_no "
-    "pos position ref code wbs op op_no part_no part_number sku"
+    "id unique_id task_id activity_id no nr number item_no item_number item_code item_id line "
+    "line_no pos position ref code wbs op op_no part_no part_number sku"
 )
 PREDECESSORS = _words(
     "predecessors predecessor immediate_predecessors immediate_predecessor predecessor_s pred "
@@ -55,8 +57,9 @@ UNIT_PRICES = _words(
 )
 QUANTITIES = _words(
     "qty quantity quantities estimated_quantity est_qty est_quantity estimated_qty approx_qty "
-    "approx_quantity order_qty order_quantity bid_quantity quan qnty menge"
+    "approx_quantity order_qty order_quantity bid_quantity quan qnty menge eau no_off"
 )
+PRICE_BASES = _words("per price_per price_basis preiseinheit")
 SET_UPS = _words(
     "setup set_up setup_cost set_up_cost setup_charge set_up_charge setup_fee set_up_fee "
     "setup_price rüstkosten"
@@ -71,6 +74,13 @@ FIGURES = frozenset([*MONEY, *LEAD_TIMES, *BARE_TIMES, *defaults.OBJECTIVES])
 REMARKS = _words("note notes comment comments remark remarks")
 MEASURES = _words("unit units uom u_m um unit_of_measure einheit")
 
+_QUANTITY = (
+    r"(?:(?:annual|yearly|monthly|total|est|estimated|approx|required|req|forecast|order|rfq)_)*"
+    r"(?:qty|quantity|(?<=_)(?:volume|usage|demand|units))(?:_(?:required|reqd?|needed|ordered))?"
+)
+_FREIGHT = (
+    r"(?:freight|shipping|carriage|delivery)(?: (?:charges?|costs?|fees?|(?:and|&) handling))?"
+)
 _CURRENCY_COLUMNS = _words("currency currency_code currencies ccy curr cur währung devise moneda")
 _NO_BID = (
     r"[-–—]+|n ?/ ?[abq]|n\.?[ab]\.?|(?:no|not|did not|unable to|cannot|can't|declined? to) ?-?"
@@ -99,18 +109,21 @@ _LIKE_A_SUMMARY = re.compile(rf"\b(?:{_SUM_WORDS}|sum|average|carried forward)\b
 _TERMS = (
     r"(?:vat|gst|(?:sales )?tax|contingency|discount|mwst|payment terms|terms|warranty|validity|"
     r"lead time|delivery time|moq|rank(?:ing)?|bid bond|addend(?:um|a)|notes?|comments?|remarks?|"
-    r"difference|variance)(?:\W+\d.*|\W*\(.*|\W*)"
+    r"difference|variance|incoterms?|minimum order|(?:\w+ )?(?:score|rating|certified))"
+    r"(?:\W+\d.*|\W*\(.*|\W*)"
 )
 
 
 @lru_cache(maxsize=1024)
 def role_key(header: str) -> tuple[str, str]:
-    """Like `split_header`, but it also knows `Price EUR`, `Weeks` and `Total excl. VAT`."""
+    """Like `split_header`, but it also knows `Price EUR`, `Annual Qty` and `Total excl. VAT`."""
     key, unit = split_header(header)
     key = re.sub(r"_(?:ex|excl|excluding)_(?:vat|tax)$", "", key)
     first, _, last = key.rpartition("_")
     if key in BARE_TIMES:
         return key, unit or key.replace("_", " ")
+    if key not in QUANTITIES and re.fullmatch(_QUANTITY, key):
+        return QUANTITIES[0], unit
     if first in FIGURES and key not in FIGURES and known_unit(last) and last != "min":
         return first, header.replace("_", " ").split()[-1]
     return key, unit
@@ -146,6 +159,11 @@ def may_be_summary(label: str) -> bool:
 def is_term(label: str) -> bool:
     """Whether a row under the bidders holds their terms or taxes, and no task."""
     return bool(re.fullmatch(_TERMS, fold(label)))
+
+
+def is_freight(label: str) -> bool:
+    """Whether a row under the bidders may hold what each charges for delivering its own items."""
+    return bool(re.fullmatch(_FREIGHT, fold(label)))
 
 
 def unit_columns(

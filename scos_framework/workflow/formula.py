@@ -40,6 +40,9 @@ class Chosen:
     rows: Ints
     figures: Floats
     per_run: bool = False  # whether each counts as often as its task is expected to run
+    given: int | None = (
+        None  # how many figures it was made from, which is checked against the table
+    )
 
 
 @dataclass(frozen=True)
@@ -171,11 +174,13 @@ def sum_chosen(figures: ArrayLike, *, per_run: bool = False) -> Formula:
     given = np.asarray(figures, float)
     if given.ndim != 1 or not np.isfinite(given).all():
         raise ValueError("give one finite number for each row of the candidates table")
-    return Chosen(np.flatnonzero(given), given[given != 0], per_run)
+    return Chosen(np.flatnonzero(given), given[given != 0], per_run, len(given))
 
 
 def any_chosen(rows: ArrayLike) -> Formula:
     """1 if any of these candidates is chosen, given True or False for each row of their table."""
+    if not np.isin(rows, (0, 1)).all():
+        raise ValueError("give True or False for each row of the candidates table, not row numbers")
     return at_least(sum_chosen(np.asarray(rows, bool)), 1)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from scos_framework.workflow.formula import Formula, Leg, Run, add, multiply
 
 
@@ -117,6 +119,10 @@ def _by_odds(passages: Sequence[Passage], chances: Sequence[float]) -> Passage:
 
 def joined(combine: Callable[[list[Formula]], Formula], passages: Sequence[Passage]) -> Passage:
     """Passages side by side, whose arrivals at the next task `combine` makes into one."""
+    if combine in (max, min, sum) or isinstance(combine, np.ufunc):
+        raise TypeError("`combine` is given formulas, so use maximum, minimum or add of scos")
+    if not all(isinstance(passage, Passage) for passage in passages):
+        raise TypeError("only passages can be joined; get each from step.run(inbound)")
     return Passage(add([]), Goods(((_Join(combine, tuple(passages)), 1.0),)))
 
 

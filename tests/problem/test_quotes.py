@@ -257,3 +257,55 @@ def test_a_workbooks_cell_is_never_dropped(tmp_path, cell, code, message):
     book.active["C3"].number_format = code
     book.save(tmp_path / "q.xlsx")
     assert message in refusal(scos.load, tmp_path / "q.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "values"),
+    [
+        ("Item|Annual Qty|Acme||Bolt|\n||Price each|Days|Price each|Days\ncut|10|3|1|4|1", {}, (1, 30)),
+        ("Item|Call-offs|Acme|Bolt\n||Each|Each\ncut|10|3|4", {"data.columns.quantity": "Call-offs"}, (30,)),
+        ("Item|Acme|Bolt\ncut|3|4\nQuality score|80|70\nTotal|3|4\nOrganic|yes|no", {}, (3,)),
+        ("ID|Task|Predecessors|Mode 1||Mode 2|\n|||Days|Cost|Days|Cost\n1|a||2|1|9|9\n2|b|1|3|1|9|9\n3|c|1|4|1|9|9", {}, (6, 3)),
+        ("ID|Unique ID|Task|Unique ID Predecessors|Mode|Days\n1|2|a||1|2\n2|1|b||1|5\n3|3|c|2|1|4", {}, (6,)),
+        ("Task|Predecessors|Mode|Duration\na||1|2\nb|a|1|3\nc|a|1|4", {"optimise": ["duration"]}, (6,)),
+        ("Item|Supplier|Weeks\nbox|A|2\ntape|B|3", {"workflow": "parallel"}, (3,)),
+        ("Task|Firm|Duration (working days)\na|A|8 days\nb|B|2 wks", {"limits.time.max": "18 days"}, (18,)),
+        ("Item|Supplier|Price (£)\na|A|44000", {"limits.cost.max": "£45,000"}, (44000,)),
+    ],
+)  # fmt: skip
+def test_sheets_of_buyers_and_planners(tmp_path, text, settings, values):
+    assert points(scos.solve(load(tmp_path, text, settings))) == [pytest.approx(values)]
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        ("Item|Annual Qty|Acme|Bolt\ncut|10|$3|$4", {}, "for one piece or for all of 'Annual Qty'"),
+        ("Item|Supplier|Qty|Unit price|Per\na|A|500|12|100", {}, "qty * unit_price / per"),
+        ("Item|Supplier|Order qty|Annual qty|Unit price\na|A|5|60|2", {}, "data.columns.quantity"),
+        ("Task|Firm|Days\na|A|8", {"limits.time.max": "9 working days"}, "is in working days"),
+        ("Task|Firm|Price\na|A|8", {"limits.cost.max": "€45,000"}, "without a mark between"),
+        ("Task|Firm|Price\na|A|8", {"data.rules": []}, "move it above"),
+    ],
+)  # fmt: skip
+def test_two_readings_are_refused(tmp_path, text, settings, message):
+    assert message in refusal(load, tmp_path, text, settings)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        ("Item|Supplier|Qty|Unit price|Tooling\na|A|5|2|900", {"optimise": ["cost"]}, "not used: Tooling"),
+        ("Item|Acme|Bolt\ncut|3|4\nShipping|2|1", {}, "'Shipping' is awarded like any other item"),
+        ("Item|Supplier|Weeks\nbox|A|2\ntape|B|3", {}, "their times add up"),
+        ("Task|Firm|Duration\na|A|8 days\nb|B|2 wks", {}, "Days are calendar days"),
+        ("Task|Firm|Days\na|A|8", {"limits.time": {"max": 9, "confidence": 0.9}}, "has no effect"),
+    ],
+)  # fmt: skip
+def test_what_may_surprise_is_warned_of(tmp_path, text, settings, message):
+    assert message in " ".join(load(tmp_path, text, settings).warnings)
+
+
+def test_modes_are_no_firms_that_could_be_busy(tmp_path):
+    result = scos.solve(load(tmp_path, "Task|Predecessors|Mode|Days\na||1|2\nb|a|1|3\nc|a|1|4"))
+    assert set(result.best.plan.values()) == {"Mode 1"} and not result.warnings

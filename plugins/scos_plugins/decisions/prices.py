@@ -42,7 +42,10 @@ class Prices(DecisionMaker):
     def weigh(self, alternatives: Alternatives) -> Weighting:
         weights = self.unit_prices(alternatives) * alternatives.spreads
         unused = [name for name in self.prices if name not in alternatives.objectives]
-        warnings = [f"The price of {name} is not used, as it is not optimised." for name in unused]
+        warnings = [
+            f"The price of {name} is not used, as it is not optimised. Add it to `optimise`."
+            for name in unused
+        ]
         return Weighting(weights if weights.any() else np.ones(len(weights)), warnings=warnings)
 
 

@@ -155,4 +155,6 @@ class Discount(Rule):
         spend = sum_chosen(costs.values * rows, per_run=True)
         applies = at_least(spend, amount_in(self.from_, costs.unit, "from"))
         name = data.candidates.text("provider")[rows.argmax()]
-        yield Charge(COST, add([multiply([applies, spend])], [-share]), f"discount from {name}")
+        yield Charge(
+            COST, add([multiply([applies, spend])], [-share]), f"discount from {name}", tier=True
+        )

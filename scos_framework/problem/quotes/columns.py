@@ -19,9 +19,13 @@ def has(table: Table, *keys: str) -> bool:
 
 
 def usual(table: Table, keys: Iterable[str]) -> list[Cells]:
-    """The columns that have one of these headers and have not been mapped, likeliest first."""
+    """The columns that have one of these headers, likeliest first; or those mapped to one."""
+    keys = list(keys)
     free = [(role_key(x.header)[0], x) for x in table.columns if x.key == split_header(x.header)[0]]
-    return [column for key in keys for role, column in free if role == key]
+    mapped = [x for x in table.columns if not x.own_key and x.key != split_header(x.header)[0]]
+    return [x for x in mapped if x.key in keys] or [
+        column for key in keys for role, column in free if role == key
+    ]
 
 
 def adopt(table: Table, column: Cells, key: str) -> None:

@@ -12,6 +12,9 @@ from scos_framework.tables.vocabulary import PREDECESSORS, SUCCESSORS, TASK_IDS,
 
 KEY = "predecessors"
 NOTHING = ("none", "n/a", "na", "nil", "start", "end", "finish")
+_OTHER_HEADERS = (
+    r"(?:\w*id_|wbs_)predecessors?|predecessors?_(?:ids?|nos?|names?|tasks?|activities)"
+)
 _LINK = r"(?i)(.*?) ?(FS|SS|FF|SF)? ?(?:([-+]) ?(\d[\d.]*) ?[a-z%]*\??)?"
 _LINK_NAMES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
 
@@ -23,6 +26,8 @@ def take_dependencies(table: Table) -> None:
     """Leave a column `predecessors` in which each row has its task's, as a tuple of names."""
     before = [table.cells(KEY)] if has(table, KEY) else usual(table, PREDECESSORS)
     after = [] if has(table, KEY) else usual(table, SUCCESSORS)
+    if not (before or after):  # such as `Predecessor IDs` or `Unique ID Predecessors`
+        before = [x for x in table.columns if re.fullmatch(_OTHER_HEADERS, x.key)]
     if len(before) > 1 and before[0].names != before[1].names:
         raise InputError(either_or(table, KEY, before))
     if not (columns := before[:1] + after[:1]):
@@ -45,6 +50,9 @@ def take_dependencies(table: Table) -> None:
 def _links(table: Table, column: Cells, tasks: list[str]) -> Links:
     """One row of each task is enough."""
     numbers = [x for x in table.columns if x.key in ("", *TASK_IDS, *TASKS) and x.key != "task"]
+    numbers = [x for x in numbers if column.key == f"{x.key}_{KEY}"] or sorted(
+        numbers, key=lambda x: x.key == "unique_id"
+    )
     names = {fold(task): task for task in reversed(tasks)}
     known = dict(names)
     for own in reversed(numbers):

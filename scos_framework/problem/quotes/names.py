@@ -7,19 +7,21 @@ from scos_framework.errors import InputError
 from scos_framework.formats.sheet import fill_down
 from scos_framework.problem.quotes.columns import adopt, either_or, has, usual
 from scos_framework.tables.table import Cells, Table, are_figures
-from scos_framework.tables.vocabulary import PROVIDERS, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import MODES, PROVIDERS, TASK_IDS, TASKS
 
 
 def take_providers(table: Table) -> None:
     """Names that differ only in spaces that cannot be seen are one provider."""
     if not has(table, "provider"):
-        columns = next(filter(None, (usual(table, group) for group in PROVIDERS)), [])
+        columns = next(filter(None, (usual(table, group) for group in (*PROVIDERS, MODES))), [])
         named = [column for column in columns if not are_figures(column.cells)] or columns
         if any(column.names != named[0].names for column in named):
             raise InputError(either_or(table, "provider", named))
         for column in named[:1]:
             adopt(table, column, "provider")
             table.note(f"{column.header!r} is taken for the provider.")
+            if column.key in MODES:
+                _name_modes(table, column)
     column = table.cells("provider")
     text = column.joined.replace("\n", "|")
     if text.isprintable() and "  " not in text:  # no space but the plain one is printable
@@ -30,6 +32,14 @@ def take_providers(table: Table) -> None:
         table.note("providers' names that differ only in their spaces are taken as one.")
         names = [spelling[plain[name]] for name in column.names]
         table.columns = [replace(x, cells=names) if x is column else x for x in table.columns]
+
+
+def _name_modes(table: Table, column: Cells) -> None:
+    """A bare 2 becomes `Mode 2`."""
+    names = [f"{column.header} {name}" if name.isdigit() else name for name in column.names]
+    table.columns = [
+        replace(x, cells=names, own_key=None) if x.key == "provider" else x for x in table.columns
+    ]
 
 
 def task_columns(table: Table) -> list[Cells]:

@@ -1,6 +1,7 @@
 """Finds a table's cost and time under the usual headers, or works them out."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +41,7 @@ class Pricing(NamedTuple):
 
     @classmethod
     def of(cls, table: Table) -> "Pricing":
-        def found(keys: tuple[str, ...]) -> list[Cells]:
-            columns = (x for x in usual(table, keys) if not is_time(x.unit) and x.unit != "%")
-            return [
-                x for x in columns if any(map(words.is_no_bid, x.cells)) or are_figures(x.cells)
-            ]
-
+        found = partial(_figures_under, table)
         quantities, set_ups = found(words.QUANTITIES), found(words.SET_UPS)
         each = [x for x in found(words.UNIT_PRICES) if quantities or x.key != "rate"]
         first = (next(iter(columns), None) for columns in (quantities, set_ups))
@@ -55,6 +51,11 @@ class Pricing(NamedTuple):
     def quoted(self) -> list[Cells]:
         """Those in which a bidder would decline, the most telling first."""
         return [*self.totals, *self.prices, *self.each]
+
+
+def _figures_under(table: Table, keys: tuple[str, ...]) -> list[Cells]:
+    columns = (x for x in usual(table, keys) if not is_time(x.unit) and x.unit != "%")
+    return [x for x in columns if any(map(words.is_no_bid, x.cells)) or are_figures(x.cells)]
 
 
 def amounts_in(table: Table) -> Column:
@@ -118,12 +119,20 @@ def take_price(table: Table, settings: Settings) -> None:
     totals, prices, each, quantity, set_up = pricing = Pricing.of(table)
     if not _is_wanted(table, COST, pricing.quoted, settings):
         return
+    quantities, bases = (_figures_under(table, x) for x in (words.QUANTITIES, words.PRICE_BASES))
     rivals = totals or (each if quantity else []) or prices or each
     counts = read_loosely(table, quantity).values if quantity else np.ones(len(table))
     if len(rivals) > 1 and rivals[0].names != rivals[1].names:
         table.doubts[COST] = either_or(table, COST, rivals)
     elif totals:
         _take_total(table, pricing)
+    elif len(quantities) > 1 and quantities[0].names != quantities[1].names:
+        table.doubts[COST] = either_or(table, "quantity", quantities)
+    elif quantity and bases and set(bases[0].distinct) - {"", "1"}:
+        table.doubts[COST] = (
+            f"{table.source}: {bases[0].header!r} may say how many pieces a price is for; "
+            f'if so, set data.derive.cost = "{quantity.key} * {rivals[0].key} / {bases[0].key}"'
+        )
     elif rivals is prices and quantity and (counts != 1).any():
         table.doubts[COST] = (
             f"{table.source}: {prices[0].header!r} could be for one piece or for all of "

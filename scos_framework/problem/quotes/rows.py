@@ -16,7 +16,7 @@ from scos_framework.problem.settings import Settings
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.arithmetic import names_in
 from scos_framework.tables.headers import key_of
-from scos_framework.tables.numerals import read_numeral
+from scos_framework.tables.numerals import ends_of, read_numeral
 from scos_framework.tables.table import Cells, Table
 
 ROUNDING = 0.51  # of a printed total, which may leave out the cents
@@ -36,6 +36,8 @@ def without_summaries(table: Table, settings: Settings) -> tuple[Table, Estimate
     labels, providers = task_columns(table), table.cells("provider")
     if not (labels and (table.is_wide or _may_have_spare_rows(labels, providers))):
         return table, None
+    if table.is_wide:
+        _warn_of_freight(table, labels)
     _settle_prices(table, labels)
     amounts = amounts_in(table)
     kinds = _kinds(table, labels, amounts.values, toml_text(settings.workflow))
@@ -101,6 +103,7 @@ def _kinds(table: Table, labels: list[Cells], amounts: Floats, workflow: str) ->
         else amounts
     )
     has_figures = _rows_with_figures(table, labels)
+    is_footer = _words_below_the_total(table, labels)
     kinds, wrong = [], []
     for row, provider in enumerate(providers):
         texts = [x for column in labels if (x := column.names[row]) and f'"{x}"' not in workflow]
@@ -130,7 +133,7 @@ def _kinds(table: Table, labels: list[Cells], amounts: Floats, workflow: str) ->
             not is_named or " " in provider or provider.casefold() != "best"
         ):
             kind = "a summary"
-        elif table.is_wide and any(map(words.is_term, texts)):
+        elif table.is_wide and (is_footer[row] or any(map(words.is_term, texts))):
             kind = "taxes or terms"
         elif (
             not has_figures[row]
@@ -145,6 +148,27 @@ def _kinds(table: Table, labels: list[Cells], amounts: Floats, workflow: str) ->
     if wrong:
         table.note(f"a printed total differs from our own sum. Row {listed(wrong, 3)}.", warn=True)
     return kinds
+
+
+def _words_below_the_total(table: Table, labels: list[Cells]) -> list[bool]:
+    """Rows after the last total in which every bidder has only words, such as yes and no."""
+    rows = range(len(table))
+    totals = [row for row in rows if any(words.is_summary(x.names[row]) for x in labels)]
+    below = rows[totals[-1] + 1 :] if totals and table.is_wide else range(0)
+    cells = [(row, x.cells[row]) for x in Pricing.of(table).quoted for row in below]
+    worded = {_line(table, row) for row, cell in cells if cell != "" and not words.is_no_bid(cell)}
+    priced = {_line(table, row) for row, cell in cells if read_numeral(cell) or ends_of(cell)}
+    footer = worded - priced
+    return [_line(table, row) in footer for row in rows]
+
+
+def _warn_of_freight(table: Table, labels: list[Cells]) -> None:
+    for label in (x for column in labels for x in column.distinct if words.is_freight(x)):
+        table.note(
+            f"{label!r} is awarded like any other item. If it is what each bidder charges for its "
+            "own deliveries, move it to a column `fixed_cost` of the table `providers`.",
+            warn=True,
+        )
 
 
 def _rows_with_figures(table: Table, labels: list[Cells]) -> list[bool]:
