@@ -44,7 +44,7 @@ class Schedule:
         self.critical = [~visit.active & visit.active for visit in trace.visits[:-1]]
         self.critical.append(trace.visits[-1].active)
         for number in reversed(range(len(trace.visits))):
-            for source, trials in causes[number]:
+            for source, trials in causes[number] if self.critical[number].any() else ():
                 self.critical[source] = self.critical[source] | (trials & self.critical[number])
 
     def _arrival(self, sources: Sources, target: int) -> tuple[Floats, Causes]:
@@ -76,7 +76,8 @@ class Schedule:
     def _figure(self, leaf: Run | Leg) -> Floats | float:
         if (first := self._figures.column_of.get(leaf)) is None:
             return 0.0
-        uniform = self._trace.dice.uniform
-        noises = [x for spread in self._figures.spreads_of(leaf) for x in spread.noises(uniform)]
+        if not (spreads := self._figures.spreads_of(leaf)):
+            return float(self._row[first])
+        noises = [x for spread in spreads for x in spread.noises(self._trace.dice.uniform)]
         sizes = self._row[first + 1 : first + 1 + len(noises)]
         return self._row[first] + sum(a * b for a, b in zip(sizes, noises, strict=True))

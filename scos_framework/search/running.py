@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal
 
+import numpy as np
+
 from scos_framework import defaults
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError, blaming
@@ -119,6 +121,8 @@ def run_search(
     with held():
         try:
             with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
+                # Builds the evaluator, which a deadline would otherwise undo half-way.
+                model.formula_values(np.zeros((0, len(model.tasks)), int))
                 if warm_start is not None:
                     search.evaluate(warm_start)
                 with search.time_limit():

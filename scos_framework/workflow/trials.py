@@ -68,6 +68,8 @@ class Play:
 
 def within(sources: Sources, trials: Mask) -> Sources:
     """The sources of some of the trials."""
+    if trials.all():
+        return sources
     narrowed = ((source, present & trials) for source, present in sources.items())
     return {source: present for source, present in narrowed if present.any()}
 
