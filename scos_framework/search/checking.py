@@ -99,6 +99,7 @@ class Spares:
         """The plans, and at most so many spares that are not among them."""
         for archive in self._archives.values():
             if spares := archive.best():
-                spares = spares[~np.isin(spares.keys, plans.keys)]
+                # Without `kind`, numpy 2.0 overflows on keys of 2**63 and more.
+                spares = spares[~np.isin(spares.keys, plans.keys, kind="sort")]
                 plans += spares[thinned(spares.costs, most // len(MARGINS))] if spares else spares
         return plans

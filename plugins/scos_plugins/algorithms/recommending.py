@@ -108,7 +108,8 @@ class Recommender:
             return
         if (factors := self.search.preference(front)) is not None:
             self._optima.append(front.keys[(front.costs @ factors).argmin()])
-        wanted = np.isin(front.keys, self._optima[-max(1, size // 2) :])
+        # Without `kind`, numpy 2.0 overflows on keys of 2**63 and more.
+        wanted = np.isin(front.keys, self._optima[-max(1, size // 2) :], kind="sort")
         pace = float(np.interp(budget.seconds or self._seconds, *PACES))
         archive.keep(front[thinned(front.costs, size, pace, keep=np.flatnonzero(wanted))])
         if not any(note.startswith("Thinned") for note in self.search.notes):
