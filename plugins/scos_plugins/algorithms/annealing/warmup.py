@@ -64,7 +64,10 @@ def is_ready() -> bool:
 
 @cache
 def _compiler() -> "subprocess.Popen[bytes]":
-    code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import exercise; exercise()"
+    code = (
+        f"import os, sys; sys.path[:] = {sys.path!r}; from {__name__} import exercise; "
+        "exercise(); os._exit(0)"  # an orderly exit would keep the search waiting half a second
+    )
     nothing = subprocess.DEVNULL
     env = os.environ | {"NUMBA_OPT": "1", "NUMBA_LOOP_VECTORIZE": "0"}  # as fast, and ready sooner
     return subprocess.Popen(
