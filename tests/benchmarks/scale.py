@@ -21,13 +21,13 @@ def measured(*arguments):
 
 def main():
     show("tasks × candidates", "legs", "check, s", "MB", "solve, s", "MB")
-    sizes = [(20, 500, 500), (200, 500, 500), (2000, 500, 500), (5, 100, 447), (5, 100, 1414)]
+    sizes = [(20, 500, 500), (200, 500, 500), (2000, 500, 500), (1000, 1000, 1000), (5, 100, 1414)]
     for tasks, candidates, sites in sizes:
         with tempfile.TemporaryDirectory() as folder:
             measured(
                 "generate", folder, "--tasks", tasks, "--candidates", candidates, "--sites", sites
             )
-            solved = measured("solve", folder) if candidates == 500 else ()
+            solved = measured("solve", folder) if candidates >= 500 else ()
             show(
                 f"{tasks} × {candidates}",
                 sites * (sites + 1) // 2,

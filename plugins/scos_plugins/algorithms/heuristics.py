@@ -1,6 +1,8 @@
 """The searches that prove nothing, in the order that suits the model."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from scos_framework.plugin import Crew, Search
 from scos_plugins.algorithms.annealing import graph, warmup
@@ -12,7 +14,9 @@ from scos_plugins.algorithms.weighted.sweep import Sweep, visible_goals
 SWEEP_SHARE = 0.7
 SWEEP_SHARE_IF_PARTIAL = 0.35  # where weighted optima see only a part of the objectives
 SWEEP_SHARE_IF_COUPLED = 0.04
-LEAST_FOR_ANNEALING = 0.8  # seconds, of which loading the compiled code takes half
+LEAST_FOR_ANNEALING = 0.3  # seconds
+LOADING = 0.7  # seconds, for the compiled code
+LEAST_FOR_LOADING_ASIDE = 1.5  # seconds; with less, none would be left to anneal in
 ROUNDS_PER_SECOND = 3  # of annealing, where no clock decides
 MOST_ROUNDS = 10**6
 
@@ -32,6 +36,7 @@ class Heuristics:
         self.sweep = Sweep(search) if visible_goals(model) and not self.hidden else None
         has_aim = len(self.scores) < len(model.objectives)
         self.anneals = model.is_coupled and has_aim and not graph.obstacle(model)
+        self._is_loaded = False
 
     def begin(self) -> None:
         """Put a few good plans in the archive."""
@@ -50,7 +55,7 @@ class Heuristics:
             sweep_weightings(
                 search, self.sweep, self.seconds, SWEEP_SHARE_IF_COUPLED if self.anneals else share
             )
-        if self.anneals and search.budget.seconds_left > LEAST_FOR_ANNEALING:
+        if self._can_anneal():
             with search.until(self._part(0.5 if self.scores else 0.95)):
                 self._anneal(until_feasible)
         if until_feasible:
@@ -61,6 +66,23 @@ class Heuristics:
             with search.until(self._part(0.5 if self.sweep else 0.9)):
                 Nsga2Sa.model_validate({}).run(search)
         fill_gaps(search, self.size)
+
+    @contextmanager
+    def loading_meanwhile(self) -> Iterator[None]:
+        """Let a spare thread load the annealer, while the block waits for a solver."""
+        search = self.search
+        pays = self.anneals and search.budget.seconds_left > LEAST_FOR_LOADING_ASIDE
+        if search.archive.feasible or search.threads == 1 or not pays:
+            yield
+            return
+        with Crew(1, search.report) as crew:
+            loading = crew.submit(warmup.is_ready)
+            yield
+            self._is_loaded = crew.result(loading)
+
+    def _can_anneal(self) -> bool:
+        needed = LEAST_FOR_ANNEALING + (0 if self._is_loaded else LOADING)
+        return self.anneals and self.search.budget.seconds_left > needed
 
     def _anneal(self, until_feasible: bool) -> None:
         search, by_clock = self.search, bool(self.search.budget.seconds)

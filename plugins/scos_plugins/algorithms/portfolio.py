@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 
@@ -112,15 +112,16 @@ class Portfolio:
     def _is_settled_by_branching(self, formulation: Formulation, heuristics: Heuristics) -> bool:
         """Prove the optimum of one objective; or with several, that there is no plan at all."""
         search, is_single = self.search, len(formulation.objectives) == 1
-        if (
-            search.model.is_coupled and self.shape.has_transport
-        ):  # where HiGHS is slow to find plans
+        # With rules and dense transport, HiGHS is slow to find plans.
+        is_slow = search.model.is_coupled and self.shape.has_transport
+        if is_slow:
             with search.until(0.4 if is_single else 0.25):
                 heuristics.run(until_feasible=not is_single)
         with shift_of(search, formulation) as shift:
             if is_single:
                 return prove_optimum(shift, self._effort(0.96 if self.shape.is_small else 0.7))
-            return not find_any_plan(shift, self._effort(0.5)) and search.best_is_proved
+            with heuristics.loading_meanwhile() if is_slow else nullcontext():
+                return not find_any_plan(shift, self._effort(0.5)) and search.best_is_proved
 
     def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
         """Relax and repair. With two objectives, go on to a proof of the front."""

@@ -7,6 +7,7 @@ own, which fills numba's cache even if this search ends first.
 import os
 import subprocess
 import sys
+import threading
 from functools import cache
 
 import numpy as np
@@ -46,9 +47,12 @@ def is_ready() -> bool:
         return _compiler().poll() is not None
     from numba.core import event
 
+    own_thread = threading.get_ident()
+
     class Refusal(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            raise NotCached
+            if threading.get_ident() == own_thread:  # another may be compiling a user's plugin
+                raise NotCached
 
         def on_end(self, _: object) -> None:
             pass
