@@ -95,12 +95,12 @@ def write_problem(folder, toml="", **tables):
     return folder
 
 
-def run_blocks(page, folder):
+def run_blocks(page, folder, check_text=True):
     """Run a page's code blocks in order, and say how many there were.
 
     A `python` or `toml` block whose first line is a comment naming a file is saved as that file.
     Other `python` blocks run as scripts, and `sh` blocks in a shell. A `text` block holds lines
-    that the last of those must have printed.
+    that the last of those must have printed, which is checked if `check_text` says so.
     """
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     blocks, printed = BLOCK.findall(page.read_text("utf-8")), ""
@@ -110,7 +110,7 @@ def run_blocks(page, folder):
         elif language == "toml":
             assert tomllib.loads(code)
         elif language == "text":
-            assert code in printed, printed
+            assert code in printed or not check_text, printed
         else:
             command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
             ran = subprocess.run(

@@ -6,11 +6,21 @@ import json
 import scos_framework as scos
 from tests.helpers import DATA
 
+EVOLVED = (
+    "cases/nested",
+    "benchmark/limited-20x50",
+    "benchmark/nested-30x40",
+    "benchmark/sourcing-20x10",
+    "chance/rework-in-parallel",
+)
+PROVED = ("cases/nested", "cases/network", "benchmark/chain-10x10")
+
 RUNS = [
     (problem, algorithm)
-    for problem in ("cases/nested", "benchmark/limited-20x50", "benchmark/nested-30x40")
+    for problem in EVOLVED
     for algorithm in ("nsga2", "nsga2-sa", "pesa2", "mopso")
-] + [("cases/nested", "exact"), ("cases/network", "exact"), ("benchmark/chain-10x10", "exact")]
+]
+RUNS += [(problem, "exact") for problem in PROVED]
 
 
 def digest(problem, algorithm):
