@@ -102,8 +102,9 @@ def check_structure(
         except InputError as error:
             raise ContractError(*error.faults) from error
         _check_values(problem)
-        has_own_product = aggregate == "product" and problem.workflow.chances
-        if overrides(structure, Structure.simulate) and not has_own_product:
+        # `simulate` says only which tasks run. What a product means is the structure's own to
+        # define, as in "any part succeeds", so trials cannot contradict it.
+        if overrides(structure, Structure.simulate) and aggregate != "product":
             _check_simulation(problem, aggregate)
         rebuilt = Workflow(problem.workflow.graph, registry)
         same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))

@@ -52,18 +52,28 @@ def test_a_falling_function_may_not_be_called_increasing():
         testing.check_structure("own", plugins=[offering("scos_structures", own=Liar)])
 
 
-def test_a_simulation_that_disagrees_with_its_formula_is_left_out():
-    class Careless(Spare):
-        """Simulates as if both had to succeed."""
+def test_a_structure_may_have_a_simulation_and_a_product_of_its_own():
+    class AnySucceeds(Spare):
+        """Both parts run, and it is enough that one succeeds."""
 
         def simulate(self, parts, trials):
             return trials.after([play(trials) for play in parts])
 
-    with pytest.raises(AssertionError, match=r"simulate gives .* for product"):
-        testing.check_structure("own", plugins=[offering("scos_structures", own=Careless)])
-    result = scos.solve(with_structure(Careless))
+    testing.check_structure("own", plugins=[offering("scos_structures", own=AnySucceeds)])
+    result = scos.solve(with_structure(AnySucceeds))
     assert list(result.simulation["quantities"]) == ["cost"]
     assert any("The simulation leaves out reliability" in text for text in result.warnings)
+
+
+def test_a_simulation_that_disagrees_with_its_total_fails_the_check():
+    class Careless(Spare):
+        """Pays for both parts, and simulates only the first."""
+
+        def simulate(self, parts, trials):
+            return parts[0](trials)
+
+    with pytest.raises(AssertionError, match=r"simulate gives .* for total"):
+        testing.check_structure("own", plugins=[offering("scos_structures", own=Careless)])
 
 
 def test_numbers_may_stand_among_formulas():
