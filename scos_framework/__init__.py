@@ -9,8 +9,8 @@ if TYPE_CHECKING:
     from scos_framework.api.evaluating import evaluate
     from scos_framework.api.solving import solve
     from scos_framework.errors import InputError
-    from scos_framework.problem.examples import init
-    from scos_framework.problem.loading import load
+    from scos_framework.problem.files.examples import init
+    from scos_framework.problem.files.loading import load
     from scos_framework.problem.problem import Problem
     from scos_framework.result.result import Result
     from scos_framework.result.storage import load_result
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from scos_framework.study.generating import generate
     from scos_framework.workflow.workflow import Workflow
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "InputError",
@@ -46,8 +46,8 @@ _HOMES = {
     "decide": "api.deciding",
     "evaluate": "api.evaluating",
     "generate": "study.generating",
-    "init": "problem.examples",
-    "load": "problem.loading",
+    "init": "problem.files.examples",
+    "load": "problem.files.loading",
     "load_result": "result.storage",
     "solve": "api.solving",
     "toolbox": "api.deap_toolbox",

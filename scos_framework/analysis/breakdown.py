@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from scos_framework.analysis.schedule import Schedule, chances_in, first_duration
+from scos_framework.analysis.timing import Timing, chances_in, first_duration
 from scos_framework.arrays import Ints
 from scos_framework.errors import listed
 from scos_framework.model.model import Model
@@ -149,8 +149,8 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
         trace = Trace(Stretch(model.workflow.root), Dice(1, chances_in(model, plan)))
     except CannotSimulate as cause:
         return {"unavailable": str(cause)}
-    schedule, formula = Schedule(model, plan, name, trace), model.aggregate(name)
-    finishes = [float(times[0]) for times in schedule.finishes]
+    timing, formula = Timing(model, plan, name, trace), model.aggregate(name)
+    finishes = [float(times[0]) for times in timing.finishes]
     if model.workflow.has_third_party_structures and not trace.dice.used:
         expected = np.sum(model.node_values(name, formula, plan[None])[formula])
         if not np.isclose(finishes[-1], expected, atol=0):
@@ -158,7 +158,7 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
             return {"unavailable": cause_text}
     runs: list[TimedRun] = []
     for number in trace.runs:
-        visit, start = trace.visits[number], float(schedule.starts[number][0])
+        visit, start = trace.visits[number], float(timing.starts[number][0])
         ready = max(finishes[source] for source, _ in trace.senders(visit.sources))
         runs.append(
             {
@@ -166,7 +166,7 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
                 "ready": tidy(min(ready, start)),
                 "start": tidy(start),
                 "finish": tidy(finishes[number]),
-                "critical": bool(schedule.critical[number][0]),
+                "critical": bool(timing.critical[number][0]),
             }
         )
     by_chance = bool(trace.dice.used)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from scos_framework.analysis.schedule import Schedule, chances_in, first_duration
+from scos_framework.analysis.timing import Timing, chances_in, first_duration
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.chance.figures import Figures
+from scos_framework.model.chance.figures import FigureColumns
 from scos_framework.model.chance.outcomes import Outcomes
 from scos_framework.model.model import Model
 from scos_framework.noise import tidy
@@ -45,7 +45,7 @@ def simulate(model: Model, plan: Ints, seed: int) -> SimulationRecord | Unavaila
     ]
     record = SimulationRecord(trials=TRIALS, seed=seed, quantities=quantities, limits=limits)
     if (name := first_duration(model)) in quantities:
-        record["critical"] = _criticality(model, trace, Schedule(model, plan, name, trace))
+        record["critical"] = _criticality(model, trace, Timing(model, plan, name, trace))
     return {**record, "notes": notes} if notes else record
 
 
@@ -66,7 +66,7 @@ def distributions(
         measure = model.measures[name]
         if not model.has_figures(name) or measure.aggregate in unplayed:
             continue
-        figures = Figures(model.layout, measure)
+        figures = FigureColumns(model.layout, measure)
         values = Outcomes(trace, figures)(figures.of(plan[None]))[0]
         counts = trace.counts if measure.aggregate == "mean" else np.ones(TRIALS, int)
         if measure.extra:  # it counts in full, however the chances fall
@@ -120,9 +120,9 @@ def _leave_out_disputed(model: Model, plan: Ints, quantities: dict[str, Distribu
     return notes
 
 
-def _criticality(model: Model, trace: Trace, schedule: Schedule) -> dict[str, float]:
+def _criticality(model: Model, trace: Trace, timing: Timing) -> dict[str, float]:
     """The share of trials in which each task is on a longest path."""
     critical = {task: np.zeros(TRIALS, bool) for task in model.tasks}
     for number in trace.runs:
-        critical[str(trace.visits[number].task)] |= schedule.critical[number]
+        critical[str(trace.visits[number].task)] |= timing.critical[number]
     return {task: float(trials.mean()) for task, trials in critical.items()}

@@ -14,8 +14,8 @@ from scos_framework.decision.ranking import ranked
 from scos_framework.decision.scoring import Decider, choose_decider
 from scos_framework.errors import InputError
 from scos_framework.model.model import Model
-from scos_framework.problem.loading import read_config
-from scos_framework.problem.reader import read_table
+from scos_framework.problem.files.loading import read_config
+from scos_framework.problem.reading.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.records import Advice, ConditionInForce, available

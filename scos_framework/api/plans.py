@@ -4,7 +4,7 @@ from pathlib import Path
 
 from scos_framework.formats.writing import FORMULA_STARTS
 from scos_framework.problem.problem import Problem
-from scos_framework.problem.reader import read_table
+from scos_framework.problem.reading.reader import read_table
 from scos_framework.result.result import Result
 from scos_framework.result.storage import is_result, load_result
 

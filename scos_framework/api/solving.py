@@ -11,7 +11,7 @@ import numpy as np
 
 from scos_framework.analysis.conflict import explain
 from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advice
-from scos_framework.api.advice.what_ifs import Allowance, Yardstick
+from scos_framework.api.advice.what_ifs import Allowance, Scalarisation
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import read_plans
 from scos_framework.arrays import Floats, Ints
@@ -28,15 +28,15 @@ from scos_framework.result.front import Front
 from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, Result, amended, front_of
 from scos_framework.result.snapshot import freeze
-from scos_framework.search.crew import usable_cores
 from scos_framework.search.population import Population
 from scos_framework.search.running import (
-    Chosen,
+    ChosenAlgorithm,
     Outcome,
     check_fit,
     choose_algorithm,
     run_search,
 )
+from scos_framework.search.threads import usable_cores
 
 WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str]]
 
@@ -103,11 +103,11 @@ def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allow
     if factors is None:
         factors = np.array(list(result.decision["weights"].values())) / scales
     leaders = front_of(result).genes[:LEADING_PLANS]
-    return Adviser(problem, leaders, Yardstick(factors, 1 / scales), allowance).advice()
+    return Adviser(problem, leaders, Scalarisation(factors, 1 / scales), allowance).advice()
 
 
 def _algorithm_record(
-    chosen: Chosen, outcome: Outcome, seed: int, budget: BudgetRecord
+    chosen: ChosenAlgorithm, outcome: Outcome, seed: int, budget: BudgetRecord
 ) -> AlgorithmRecord:
     names = outcome.search.model.objectives
     return {
@@ -163,7 +163,7 @@ def _unranked(model: Model, best: Population) -> Front:
     return Front(model.tasks, model.providers, best.plans, model.objectives, values, scores)
 
 
-def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[Chosen, Decider]:
+def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[ChosenAlgorithm, Decider]:
     """The algorithm and the decision maker, with any fault in them found before the search."""
     if not isinstance(problem, Problem):
         raise InputError(

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from scos_framework.api.evaluating import model_for
 from scos_framework.errors import InputError
 from scos_framework.formats.overrides import overridden, parse_value, path_of
-from scos_framework.problem.loading import load
+from scos_framework.problem.files.loading import load
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Config
 

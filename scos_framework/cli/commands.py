@@ -12,15 +12,15 @@ import scos_framework as scos
 from scos_framework.api.solving import prepare
 from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
-from scos_framework.cli.searching import Run
+from scos_framework.cli.searching import SearchFlags
 from scos_framework.cli.show_plan import show_evaluation
 from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_reading, show_result
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import NO_PLAN, say, warn
 from scos_framework.interrupts import held
-from scos_framework.problem.examples import STARTER
-from scos_framework.problem.loading import keys_in, locate
+from scos_framework.problem.files.examples import STARTER
+from scos_framework.problem.files.loading import keys_in, locate
 from scos_framework.registry.host import Registry
 from scos_framework.report.saving import claim_for_result, files_of
 from scos_framework.report.wording import conflict_sentences
@@ -62,7 +62,7 @@ def solve(
 ) -> None:
     """Find the best trade-offs, and recommend a plan."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
-    run = Run(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
+    run = SearchFlags(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
     with run.solving(source, problem, options) as result:
         _deliver(result, as_json, run.folder_for(result))
     raise Exit(INTERRUPTED if result.interrupted else 0 if front_of(result) else NO_PLAN)
@@ -117,7 +117,7 @@ def evaluate(
     """Break down a plan of your own, and show the plans that beat it."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
     plan = arg.plan_of(choices, problem)
-    run = Run(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
+    run = SearchFlags(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
     searching = run.solving(source, problem, options)
     with nullcontext(scos.load_result(result)) if result else searching as front:
         if folder := run.folder_for(front):

@@ -10,7 +10,7 @@ from scos_framework.api.plans import read_plans
 from scos_framework.cli.streams import stray_output_diverted
 from scos_framework.cli.terminal import progress_bar
 from scos_framework.interrupts import held
-from scos_framework.problem.loading import keys_in, locate
+from scos_framework.problem.files.loading import keys_in, locate
 from scos_framework.registry.options import Config
 from scos_framework.report.saving import claim_for_result
 from scos_framework.result.result import front_of
@@ -19,7 +19,7 @@ EXPLAINING_SECONDS, EXPLAINING_SHARE = 2.0, 0.1
 
 
 @dataclass(frozen=True)
-class Run:
+class SearchFlags:
     """The options that `solve` and `evaluate` share."""
 
     algorithm: str | None

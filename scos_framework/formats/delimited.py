@@ -5,15 +5,15 @@ import io
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from scos_framework.errors import InputError
-from scos_framework.formats.bids import OURS, header_of_quotes
-from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Names, Row, Sheet, find_header
+from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Row, Sheet
 from scos_framework.formats.text import decode
 from scos_framework.tables.numerals import read_numeral
 
@@ -25,9 +25,18 @@ _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
 
 
-def delimited_sheet(
-    content: bytes, path: Path, encoding: str | None, required: tuple[str, ...], names: Names
-) -> Sheet:
+class Header(NamedTuple):
+    """What a reader makes of a file's first rows."""
+
+    row: int | None  # None if no row looks like headers
+    has_required: bool  # whether it has the headers that the reader needs
+
+
+FindHeader = Callable[[list[list[str]]], Header]
+
+
+def delimited_sheet(content: bytes, path: Path, encoding: str | None, find: FindHeader) -> Sheet:
+    """A text file's cells. The delimiter is the one under which `find` sees the best header."""
     warnings: list[str] = []
     text = decode(content, path.name, warnings, encoding, table=True)
     for ending in ("\r\n", "\r\n", "\r"):  # twice, as some exports write \r\r\n
@@ -37,7 +46,7 @@ def delimited_sheet(
     if stated := _SEP_LINE.match(text):
         delimiter, text, first_line = stated[1], text[stated.end() :], 2
     else:
-        delimiter = max(DELIMITERS, key=lambda each: _fit(text[:BLOCK], each, required, names))
+        delimiter = max(DELIMITERS, key=lambda each: _fit(text[:BLOCK], each, find))
     if text.count("\n") > MOST_ROWS or text.count(delimiter) > MOST_CELLS:
         limits = f"{MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
         raise InputError(f"{path.name}: has more than the limit of {limits}")
@@ -76,7 +85,7 @@ def _unforced(cells: Iterable[str]) -> Iterable[str]:
     return (match[1] if (match := _FORCED_TEXT.fullmatch(x)) else x for x in _trimmed(cells))
 
 
-def _fit(text: str, delimiter: str, required: tuple[str, ...], names: Names) -> tuple[int, ...]:
+def _fit(text: str, delimiter: str, find: FindHeader) -> tuple[int, ...]:
     """How well a delimiter does: it shows the header, and gives even rows with numbers in."""
     head: list[list[str]] = []
     with suppress(csv.Error):
@@ -84,15 +93,11 @@ def _fit(text: str, delimiter: str, required: tuple[str, ...], names: Names) -> 
             islice(csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True), HEAD)
         )
     head = [row[:200] for row in head if len(row) > 1]
-    at = find_header(head, required, names)
-    if at is None and required == OURS and (found := header_of_quotes(head, names)):
-        at = found[0]
-    if at is None and required:
-        at, required = find_header(head, (), names), ()
+    at, has_required = find(head)
     widths = Counter(map(len, head))
     even = widths[len(head[at])] if at is not None else max(widths.values(), default=0) - 1
     numbers = sum(read_numeral(cell) is not None for row in head[:20] for cell in row)
-    return bool(required), even, numbers, delimiter == ","
+    return has_required, even, numbers, delimiter == ","
 
 
 def _lines(text: str) -> Iterator[str]:

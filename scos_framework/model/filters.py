@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from scos_framework.arrays import Ints
-from scos_framework.model.extras import Lookup
+from scos_framework.model.evaluation.extras import Lookup
 from scos_framework.model.measure import Condition, Measure
 from scos_framework.workflow.formula import Chosen, add
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from scos_framework.arrays import LARGEST, Floats, Ints
 from scos_framework.errors import InputError, blaming, listed
-from scos_framework.model.chance.truth import Truth
-from scos_framework.model.evaluator import Evaluator, Layout
-from scos_framework.model.extras import Extras, generations
+from scos_framework.model.chance.expectations import Expectations
+from scos_framework.model.evaluation.aggregates import AggregateEvaluator, Layout
+from scos_framework.model.evaluation.extras import Extras, generations
+from scos_framework.model.evaluation.precision import Precision, extra_sizes
 from scos_framework.model.filters import filters_among
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.naming import genes_of
-from scos_framework.model.precision import Precision, extra_sizes
 from scos_framework.model.routes import Routes
 from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import (
@@ -95,10 +95,10 @@ class Model:
         return np.array([1.0 if sense == "min" else -1.0 for sense in senses])
 
     @cached_property
-    def truth(self) -> Truth:
+    def truth(self) -> Expectations:
         """What `evaluate` uses in place of the formulas that are `inexact`."""
         own = {n: x for n, x in self.measures.items() if self.has_figures(n) and not self.is_guide}
-        return Truth(self.workflow, self.layout, own, self.limits, self.plan_count)
+        return Expectations(self.workflow, self.layout, own, self.limits, self.plan_count)
 
     @cached_property
     def inexact(self) -> list[str]:
@@ -135,8 +135,8 @@ class Model:
         return self.layout, list(self.measures.values()), formulas
 
     @cached_property
-    def _evaluator(self) -> Evaluator:
-        return Evaluator(*self._parts)
+    def _evaluator(self) -> AggregateEvaluator:
+        return AggregateEvaluator(*self._parts)
 
     @cached_property
     def _precision(self) -> Precision:

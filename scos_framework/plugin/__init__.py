@@ -19,12 +19,12 @@ from scos_framework.pareto.thinning import thinned
 from scos_framework.registry.hooks import Offer, hookimpl
 from scos_framework.registry.options import Choice, Plugin
 from scos_framework.search.algorithm import Algorithm
-from scos_framework.search.crew import Crew
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import non_dominated, survivors
 from scos_framework.search.roles import Acceptance, Crossover, Mutation, Neighbourhood, Selection
 from scos_framework.search.search import Bound, Search
 from scos_framework.search.stock import seeded_globals, stock_operator
+from scos_framework.search.threads import ThreadPool
 from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
 from scos_framework.tables.amounts import amount_in, amount_of
 from scos_framework.tables.data import Data
@@ -53,6 +53,9 @@ from scos_framework.workflow.formula import (
 from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
 from scos_framework.workflow.structure import Structure
 from scos_framework.workflow.trials import Play, Trials
+
+Crew = ThreadPool
+"""Another name for `ThreadPool`."""
 
 contenders = grid_filter
 """Another name for `grid_filter`."""
@@ -112,6 +115,7 @@ __all__ = [
     "Step",
     "Structure",
     "Table",
+    "ThreadPool",
     "Threshold",
     "Toolbox",
     "Trials",

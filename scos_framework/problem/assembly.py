@@ -14,8 +14,6 @@ from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
 from scos_framework.model.spread import Spread
-from scos_framework.problem.baseline import checked_baseline
-from scos_framework.problem.candidates import read_candidates
 from scos_framework.problem.cautions import (
     check_mapping,
     input_warnings,
@@ -23,23 +21,30 @@ from scos_framework.problem.cautions import (
     note_the_order,
     note_what_is_left_out,
 )
-from scos_framework.problem.charges import fixed_charges, pair_figures, with_charges
-from scos_framework.problem.freight import with_freight
-from scos_framework.problem.limits import limits_of
-from scos_framework.problem.measures import choose_objectives, figures_of, measure_all, with_needs
-from scos_framework.problem.narrowing import narrowed
-from scos_framework.problem.quotes.rows import Estimate
-from scos_framework.problem.quotes.understanding import understood
-from scos_framework.problem.rules import read_rules
+from scos_framework.problem.quantities.charges import fixed_charges, pair_figures, with_charges
+from scos_framework.problem.quantities.limits import limits_of
+from scos_framework.problem.quantities.measures import (
+    choose_objectives,
+    figures_of,
+    measure_all,
+    with_needs,
+)
+from scos_framework.problem.quantities.rules import read_rules
+from scos_framework.problem.quantities.uncertainty import read_chances, with_true_runs
+from scos_framework.problem.reading.quotes.rows import Estimate
+from scos_framework.problem.reading.quotes.understanding import understood
 from scos_framework.problem.settings import Settings
-from scos_framework.problem.transport import (
+from scos_framework.problem.tasks.baseline import checked_baseline
+from scos_framework.problem.tasks.candidates import read_candidates
+from scos_framework.problem.tasks.narrowing import narrowed
+from scos_framework.problem.transport.freight import with_freight
+from scos_framework.problem.transport.sites import (
     missing_routes,
     read_sites,
     refuse_contradictions,
     refuse_missing_routes,
     refuse_unknown_demander,
 )
-from scos_framework.problem.uncertainty import read_chances, with_true_runs
 from scos_framework.registry.host import Registry
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.roster import Roster

@@ -8,7 +8,7 @@ from scos_framework import defaults
 from scos_framework.errors import Faults, listed, suggestion
 from scos_framework.model.model import Model
 from scos_framework.problem.settings import Settings
-from scos_framework.problem.transport import Sites, misspelt_sites
+from scos_framework.problem.transport.sites import Sites, misspelt_sites
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
 from scos_framework.tables.table import Table, are_figures

@@ -70,7 +70,7 @@ def checked_values(model: Model, plans: Ints) -> Floats:
     return afresh(model, plans, affordable(model, plans, CHECKING_SECONDS, rng)[0], rng)[0]
 
 
-class Spares:
+class SafePlans:
     """The best plans that meet the sampled limits with room to spare, in case a check fails others.
 
     They are kept for several margins, so that the plan which passes gives up little.

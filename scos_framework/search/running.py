@@ -28,7 +28,7 @@ Status = Literal["optimal", "approximate", "infeasible", "none-found"]
 
 
 @dataclass(frozen=True)
-class Chosen:
+class ChosenAlgorithm:
     """An algorithm with its options set."""
 
     name: str
@@ -48,7 +48,9 @@ class Outcome:
     sampling: Sampling | None
 
 
-def choose_algorithm(written: Config, override: Choice | None, plugins: Registry) -> Chosen:
+def choose_algorithm(
+    written: Config, override: Choice | None, plugins: Registry
+) -> ChosenAlgorithm:
     """The file's algorithm, or the one in `override` with those of the file's options it has."""
     name, options = split_choice({"name": defaults.ALGORITHM, **written}, "algorithm")
     table = {"name": override} if isinstance(override, str) else override or {}
@@ -68,7 +70,7 @@ def choose_algorithm(written: Config, override: Choice | None, plugins: Registry
         ) from None
     for role, choice in operator_choices(plugin):
         find_operator(plugins, role, choice)
-    return Chosen(new_name, plugin, warnings)
+    return ChosenAlgorithm(new_name, plugin, warnings)
 
 
 def check_budget(seed: object, seconds: object, evaluations: object) -> None:
@@ -81,7 +83,7 @@ def check_budget(seed: object, seconds: object, evaluations: object) -> None:
         raise InputError(f"evaluations: should be a whole number above 0 (found {evaluations!r})")
 
 
-def check_fit(model: Model, algorithm: Chosen) -> None:
+def check_fit(model: Model, algorithm: ChosenAlgorithm) -> None:
     """Refuse a model that the algorithm declines."""
     with blaming(f"the algorithm {algorithm.name!r}"):
         reason = algorithm.plugin.declines(model)
@@ -95,7 +97,7 @@ def check_fit(model: Model, algorithm: Chosen) -> None:
 def run_search(
     model: Model,
     plugins: Registry,
-    algorithm: Chosen,
+    algorithm: ChosenAlgorithm,
     *,
     seed: int,
     seconds: float | None,

@@ -23,8 +23,8 @@ from scos_framework.search.cache import Cache
 from scos_framework.search.checking import (
     CHECKING_SECONDS,
     CHECKING_SHARE,
+    SafePlans,
     Sampling,
-    Spares,
     affordable,
     afresh,
 )
@@ -92,7 +92,7 @@ class Search:
         self._at_once = int(np.clip(STEP_SECONDS / (model.truth.seconds or 1e-9), 8, MOST_AT_ONCE))
         self._spares = None
         if any(limit.name in model.truth.sampled for limit in model.limits):
-            self._spares = Spares(model, self.first_guesses)
+            self._spares = SafePlans(model, self.first_guesses)
 
     @property
     def fraction(self) -> float:

@@ -21,9 +21,9 @@ from scos_framework.study import tables
 from scos_framework.study.design import Design, Job, open_problems
 from scos_framework.study.folder import RECORD, RUNS, claim_for_study, plot_stem, write_study
 from scos_framework.study.indicators import MOST_OBJECTIVES, ReferenceFront
-from scos_framework.study.keys import first_release_key, run_key
+from scos_framework.study.keys import earlier_keys, run_key
 from scos_framework.study.notes import notes_on
-from scos_framework.study.runs import CHECKPOINTS, FORMAT, Run, store, stored
+from scos_framework.study.runs import CHECKPOINTS, FORMAT, StudyRun, store, stored
 from scos_framework.study.statistics import Row, grouped, rank_tests, summarise
 
 
@@ -117,15 +117,16 @@ class _Study:
         self.work[key] = self.problems[name], job
         return key
 
-    def _stored(self, key: str) -> Run | None:
+    def _stored(self, key: str) -> StudyRun | None:
         """The run, from this release or from an earlier one that gives the very same."""
         problem, job = self.work[key]
         if run := stored(self._path(key)):
             return run
-        earlier = first_release_key(job, problem)
-        if earlier and (run := stored(self._path(earlier))):
-            store(self._path(key), run)
-        return run
+        for earlier in earlier_keys(job, problem):
+            if run := stored(self._path(earlier)):
+                store(self._path(key), run)
+                return run
+        return None
 
     def _path(self, key: str) -> Path:
         return self.out / RUNS / f"{key}.npz"
@@ -195,7 +196,7 @@ class _Study:
     def _axis(self) -> str:
         return "seconds" if self.design.time_limit else "evaluations"
 
-    def _scored(self, reference_front: ReferenceFront, run: Run) -> Row:
+    def _scored(self, reference_front: ReferenceFront, run: StudyRun) -> Row:
         facts, scores = run.facts, reference_front.measure(run.front)
         curve = [
             (checkpoint[self._axis], reference_front.quality(front))

@@ -8,8 +8,8 @@ from pathlib import Path
 from pydantic import Field
 
 from scos_framework.errors import InputError
-from scos_framework.problem.examples import example_names
-from scos_framework.problem.loading import load, read_toml
+from scos_framework.problem.files.examples import example_names
+from scos_framework.problem.files.loading import load, read_toml
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice, Config, Options, split_choice, validated
 

@@ -3,12 +3,13 @@
 import hashlib
 import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from scos_framework import defaults
+from scos_framework.model.model import Model
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Entry
 from scos_framework.registry.options import split_choice
@@ -24,25 +25,29 @@ def run_key(job: Job, problem: Problem) -> str:
     return _key(job, problem, _code)
 
 
-def first_release_key(job: Job, problem: Problem) -> str | None:
-    """The run's key in the first release, if that release's run still holds.
+def earlier_keys(job: Job, problem: Problem) -> Iterator[str]:
+    """The run's key in each earlier release whose run still holds.
 
-    It does under a budget of evaluations, for the built-ins in `first_release.json`: their source
-    has changed since, but their seeded fronts have not.
+    A run holds under a budget of evaluations, for the built-ins in `releases.json`. Their source
+    has changed since, but their seeded fronts have not, which the promises tests check.
     """
-    if (
-        job.seconds
-        or problem.model.inexact
-        or any(x.extra for x in problem.model.measures.values())
-    ):
-        return None
+    if job.seconds:
+        return
+    for version in _released_hashes():
+        if not _was_evaluated_otherwise(problem.model, version):
+            yield _key(job, problem, partial(_code_in_release, version))
 
-    def released(entry: Entry) -> tuple[str, str]:
-        if entry.origin != defaults.DISTRIBUTION:
-            return _code(entry)
-        return FIRST_VERSION, _first_hashes().get(entry.name, "")
 
-    return _key(job, problem, released)
+def _was_evaluated_otherwise(model: Model, version: str) -> bool:
+    """The first release knew nothing of true expectations, rules or charges."""
+    has_extras = any(measure.extra for measure in model.measures.values())
+    return version == FIRST_VERSION and (has_extras or bool(model.inexact))
+
+
+def _code_in_release(version: str, entry: Entry) -> tuple[str, str]:
+    if entry.origin != defaults.DISTRIBUTION:
+        return _code(entry)
+    return version, _released_hashes()[version].get(entry.name, "")
 
 
 def _key(job: Job, problem: Problem, code_of: Callable[[Entry], tuple[str, str]]) -> str:
@@ -78,6 +83,10 @@ def _source_hash(plugin: type) -> str:
 
 
 @cache
-def _first_hashes() -> dict[str, str]:
-    files = json.loads(Path(__file__).with_name("first_release.json").read_text())
-    return {name: digest for names, digest in files.items() for name in names.split()}
+def _released_hashes() -> dict[str, dict[str, str]]:
+    """For each release, the source hash of each built-in. The file groups them by module."""
+    releases = json.loads(Path(__file__).with_name("releases.json").read_text())
+    return {
+        version: {name: digest for names, digest in modules.items() for name in names.split()}
+        for version, modules in releases.items()
+    }

@@ -48,7 +48,7 @@ class Facts(TypedDict):
 
 
 @dataclass(frozen=True)
-class Run:
+class StudyRun:
     """One algorithm on one problem with one seed."""
 
     facts: Facts
@@ -56,7 +56,7 @@ class Run:
     earlier: list[Floats]  # the front at each checkpoint
 
 
-def perform(problem: Problem, job: Job, key: str) -> Run:
+def perform(problem: Problem, job: Job, key: str) -> StudyRun:
     if run_key(job, problem) != key:
         raise InputError("the worker's scos or plugins differ from those here")
     glimpses: list[list[Floats]] = []
@@ -96,7 +96,9 @@ def perform(problem: Problem, job: Job, key: str) -> Run:
         "checkpoints": checkpoints,
     }
     front = np.array(outcome.best.costs) if outcome.best and search.archive.feasible else nothing
-    return Run(facts, front, [_front_of(np.concatenate([nothing, *seen])) for seen in glimpses])
+    return StudyRun(
+        facts, front, [_front_of(np.concatenate([nothing, *seen])) for seen in glimpses]
+    )
 
 
 def _front_of(costs: Floats) -> Floats:
@@ -104,18 +106,18 @@ def _front_of(costs: Floats) -> Floats:
     return best[thinned(best, MOST_PLANS_AT_CHECKPOINT, pace=0.8)] if len(best) else best
 
 
-def store(path: Path, run: Run) -> None:
+def store(path: Path, run: StudyRun) -> None:
     out = io.BytesIO()
     np.savez(out, np.frombuffer(json.dumps(run.facts).encode(), np.uint8), run.front, *run.earlier)
     write_together(path.parent, {path.name: out.getvalue()})
 
 
-def stored(path: Path) -> Run | None:
+def stored(path: Path) -> StudyRun | None:
     """None if the run is not there or is damaged, so that it is done again."""
     try:
         with path.open("rb") as file, np.load(file) as arrays:
             facts, front, *earlier = arrays.values()
-        run = Run(_facts().validate_json(facts.tobytes()), front, earlier)
+        run = StudyRun(_facts().validate_json(facts.tobytes()), front, earlier)
     except (OSError, ValueError, EOFError, TypeError, zipfile.BadZipFile):
         return None
     shapes_fit = all(x.ndim == 2 and x.shape[1:] == front.shape[1:] for x in (front, *earlier))

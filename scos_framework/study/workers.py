@@ -19,12 +19,12 @@ from typing import Any
 from scos_framework.errors import InputError, missing_extra
 from scos_framework.problem.problem import Problem
 from scos_framework.study.design import Job
-from scos_framework.study.runs import Run, perform
+from scos_framework.study.runs import StudyRun, perform
 
 CONNECT_SECONDS, WORKER_SECONDS, REJOIN_SECONDS, POLL_SECONDS = 10, 120, 30, 0.1
 
 Work = Mapping[str, tuple[Problem, Job]]
-Outcomes = Generator[tuple[str, Run | str], None, None]
+Outcomes = Generator[tuple[str, StudyRun | str], None, None]
 """Each key as its job ends, with the run or with what went wrong."""
 
 
@@ -36,7 +36,7 @@ def outcomes(work: Work, jobs: int, scheduler: str | None) -> Outcomes:
     return ((key, _attempt(problem, job, key)) for key, (problem, job) in work.items())
 
 
-def _attempt(problem: Problem | bytes, job: Job, key: str) -> Run | str:
+def _attempt(problem: Problem | bytes, job: Job, key: str) -> StudyRun | str:
     try:
         return perform(_unpacked(problem) if isinstance(problem, bytes) else problem, job, key)
     except InputError as error:
@@ -62,7 +62,7 @@ def _parcels(work: Work) -> dict[Problem, bytes]:
 def _in_processes(work: Work, jobs: int) -> Outcomes:
     """A pool for each process, since a process that dies breaks all the futures of its pool."""
     parcels, waiting = _parcels(work), list(work)[::-1]
-    running: dict[Future[Run | str], tuple[str, ProcessPoolExecutor]] = {}
+    running: dict[Future[StudyRun | str], tuple[str, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     try:
         while waiting or running:

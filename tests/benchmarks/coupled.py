@@ -9,7 +9,7 @@ import numpy as np
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Objective
-from scos_plugins.algorithms.annealing import warmup
+from scos_plugins.algorithms.solvers.annealing import warmup
 from tests.benchmarks.common import DATA, load, medians, quality, show, timed, values_of
 from tests.helpers import offering
 

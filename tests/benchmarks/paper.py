@@ -6,7 +6,7 @@ from pathlib import Path
 
 import scos_framework as scos
 from scos_framework.plugin import Breeding
-from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
+from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
 from tests.benchmarks.algorithms import PAPERS_FORM
 from tests.benchmarks.common import medians, show
 

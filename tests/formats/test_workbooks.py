@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import scos_framework as scos
-from scos_framework.problem.examples import example_names
+from scos_framework.problem.files.examples import example_names
 from tests.helpers import points, refusal
 
 HEADER = ["Task", "Provider", "Cost"]

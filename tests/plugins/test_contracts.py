@@ -7,7 +7,7 @@ import pytest
 
 from scos_framework import testing
 from scos_framework.plugin import Measure, Plugin, Weighting
-from scos_framework.problem.examples import EXAMPLES
+from scos_framework.problem.files.examples import EXAMPLES
 from scos_framework.registry.host import Registry
 from tests.helpers import DATA, offering, rows_of
 

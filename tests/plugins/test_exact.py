@@ -7,7 +7,7 @@ import pytest
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Plugin, all_of, call, joined
-from scos_plugins.algorithms.weighted.optima import Optimiser, Prices
+from scos_plugins.algorithms.solvers.weighted.optima import Optimiser, UnitPrices
 from tests import oracle
 from tests.helpers import (
     CASES,
@@ -30,7 +30,7 @@ def benchmark(name):
 @pytest.mark.parametrize("seed", range(300))
 def test_exact_equals_brute_force(seed, monkeypatch):
     if seed % 2:  # take the paths of large problems
-        monkeypatch.setattr("scos_plugins.algorithms.dp.states.SMALL_STATE", 3)
+        monkeypatch.setattr("scos_plugins.algorithms.solvers.dp.states.SMALL_STATE", 3)
         monkeypatch.setattr("scos_framework.pareto.dominance.LEAST_FOR_GRID", 4)
     problem = random_problem(seed)
     result, expected = scos.solve(problem, "exact"), oracle.brute_front(problem.model)
@@ -42,7 +42,9 @@ def test_exact_equals_brute_force(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_approximation_finds_small_fronts_too(seed, monkeypatch):
     if seed % 4:  # as if the problem were too large for HiGHS
-        monkeypatch.setattr("scos_plugins.algorithms.recommending.VARIABLES_PER_SECOND", 0)
+        monkeypatch.setattr(
+            "scos_plugins.algorithms.portfolio.recommending.VARIABLES_PER_SECOND", 0
+        )
     problem = random_problem(seed)
     result = scos.solve(problem, {"name": "auto", "memory_mb": 1e-9}, evaluations=5000)
     assert "dynamic programming" not in result.algorithm["notes"][0]
@@ -163,7 +165,7 @@ def test_weighted_optima_and_regrets_on_a_series(seed):
     optimiser, plans = Optimiser(model), model.plans_numbered(0, model.plan_count)
     weights = np.random.default_rng(seed).random((3, 6))
     everyone = [np.arange(size)[None] for size in model.sizes]  # one group of weightings
-    prices = Prices(optimiser.slopes.at(plans)[:, None], weights[None].astype(np.float32))
+    prices = UnitPrices(optimiser.slopes.at(plans)[:, None], weights[None].astype(np.float32))
     optima = optimiser.solve(everyone, prices, regrets=True)
     found, regrets = optima.plans[:, 0].T, [regret[0] for regret in optima.regrets]
     scores = model.evaluate(plans) @ weights

@@ -8,7 +8,7 @@ import pytest
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Objective, Structure, all_of, call, joined, minimum
-from scos_plugins.algorithms.weighted.shortest import ShortestPaths
+from scos_plugins.algorithms.solvers.weighted.shortest import ShortestPaths
 from tests import oracle
 from tests.helpers import (
     DATA,

@@ -12,8 +12,8 @@ import scos_framework as scos
 from scos_framework.registry.host import Registry
 from scos_framework.search.budget import Budget
 from scos_framework.search.search import Search
-from scos_plugins.algorithms.annealing import warmup
-from scos_plugins.algorithms.annealing.annealer import Annealer
+from scos_plugins.algorithms.solvers.annealing import warmup
+from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
 from tests import slow_rules
 from tests.helpers import (
     DATA,

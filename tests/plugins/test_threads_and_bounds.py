@@ -10,8 +10,8 @@ import scos_framework as scos
 from scos_framework.registry.host import Registry
 from scos_framework.search.budget import Budget
 from scos_framework.search.search import Search
-from scos_plugins.algorithms.dp import programme
-from scos_plugins.algorithms.weighted.sweep import Piece, Sweep
+from scos_plugins.algorithms.solvers.dp import programme
+from scos_plugins.algorithms.solvers.weighted.sweep import Sweep, WeightingBatch
 from tests import oracle
 from tests.helpers import DATA, assert_same_points, points
 from tests.problems import random_problem
@@ -21,7 +21,7 @@ from tests.problems import random_problem
 def test_bounds_and_threads_keep_the_proved_front(seed, monkeypatch):
     monkeypatch.setattr(programme, "WORTH_BOUNDING", 0)
     monkeypatch.setattr(programme, "WORTH_THREADS", 0)
-    monkeypatch.setattr("scos_plugins.algorithms.dp.states.SMALL_STATE", 3)
+    monkeypatch.setattr("scos_plugins.algorithms.solvers.dp.states.SMALL_STATE", 3)
     problem = random_problem(seed)
     problem = problem.replace(optimise=list(problem.model.objectives[:2]))
     result = scos.solve(problem, "exact", threads=3)
@@ -41,7 +41,7 @@ def test_weighted_optima_on_shortlists_are_the_best_of_all_their_plans(seed):
     rows, transport = oracle.random_tables(rng, list("abcd"), 5)
     model = scos.Problem(rows, transport, optimise=["time", "cost"]).model
     sweep, draws = Sweep(Search(model, Registry(), 0, Budget())), np.random.default_rng(seed)
-    piece = Piece(
+    piece = WeightingBatch(
         [draws.integers(size, size=(2, 3)) for size in model.sizes], draws.random((2, 5, 2))
     )
     found = model.evaluate(sweep.solve(piece)).reshape(2, 5, -1)

@@ -17,7 +17,7 @@ from tests.helpers import DATA, refusal, rows_of, small
 TRICKS = '''
 import os, pathlib, signal
 from scos_framework.plugin import Plugin, hookimpl
-from scos_plugins.algorithms.nsga2 import Nsga2
+from scos_plugins.algorithms.evolutionary.nsga2 import Nsga2
 
 class Fatal(Nsga2):
     """Kills its process once, if a fuse is laid."""

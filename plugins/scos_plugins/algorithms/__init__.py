@@ -1,12 +1,17 @@
-"""The built-in algorithms."""
+"""The built-in algorithms. Only the classes that the hook below names are plugins.
+
+- `evolutionary` has the population algorithms, which treat a plan as a black box.
+- `solvers` has the methods that read a model's formulas. None of them is a plugin by itself.
+- `portfolio` has `auto`, `exact` and `milp`, which choose among those solvers and run them.
+"""
 
 from scos_framework.plugin import Algorithm, Offer, hookimpl
-from scos_plugins.algorithms.from_pymoo import Nsga3, SmsEmoa
-from scos_plugins.algorithms.mopso import Mopso
-from scos_plugins.algorithms.nsga2 import Nsga2
-from scos_plugins.algorithms.nsga2_sa import Nsga2Sa
-from scos_plugins.algorithms.pesa2 import Pesa2
-from scos_plugins.algorithms.structural import Auto, Exact, Milp
+from scos_plugins.algorithms.evolutionary.from_pymoo import Nsga3, SmsEmoa
+from scos_plugins.algorithms.evolutionary.mopso import Mopso
+from scos_plugins.algorithms.evolutionary.nsga2 import Nsga2
+from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
+from scos_plugins.algorithms.evolutionary.pesa2 import Pesa2
+from scos_plugins.algorithms.portfolio.options import Auto, Exact, Milp
 
 
 @hookimpl

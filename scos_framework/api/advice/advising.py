@@ -12,7 +12,7 @@ from scos_framework.api.advice.what_ifs import (
     Allowance,
     Found,
     Pool,
-    Yardstick,
+    Scalarisation,
     insisting,
     pace_of,
     solved,
@@ -40,16 +40,18 @@ class Adviser:
     """`leaders` holds the best plans of the front, the recommended one first."""
 
     def __init__(
-        self, problem: Problem, leaders: Ints, yardstick: Yardstick, allowance: Allowance
+        self, problem: Problem, leaders: Ints, scalarisation: Scalarisation, allowance: Allowance
     ) -> None:
         self.problem, self.model, self.plan = problem, problem.model, leaders[0]
-        self._yardstick, self._allowance = yardstick, allowance
+        self._scalarisation, self._allowance = scalarisation, allowance
         self._leaders, self._named = leaders, problem.model.named(leaders[0])
         self._pace = pace_of(self.model, leaders)
         figures = len(self.plan) + len(self.model.legs)
         self._room = 1 + int(MOST_FIGURES / figures / (1 + 1e5 * self._pace))  # plans to try
         self._losers = self._nearest_losers()
-        self._pool = Pool(self.model, yardstick, self._near_plans, allowance.seconds, self._pace)
+        self._pool = Pool(
+            self.model, scalarisation, self._near_plans, allowance.seconds, self._pace
+        )
         values = self.model.evaluate(leaders[:1])
         self._values, self._noise = values[0], 2 * self.model.noise(leaders[:1], values)[0]
 
@@ -68,7 +70,7 @@ class Adviser:
         """Tasks and genes. Where they are many, those whose own figures come nearest to winning."""
         model, merits = self.model, np.zeros(len(self.model.sites))
         for name, factor in zip(
-            model.objectives, self._yardstick.factors * model.signs, strict=True
+            model.objectives, self._scalarisation.factors * model.signs, strict=True
         ):
             if not model.measures[name].score:
                 share = 1 / len(model.tasks) if model.measures[name].aggregate == "mean" else 1
@@ -137,14 +139,14 @@ class Adviser:
 
     def _freed(self, model: Model, seconds: float) -> tuple[Model, Found]:
         start = np.array(model.genes(self._named, "plan"))
-        pool = Pool(model, self._yardstick, partial(np.atleast_2d, start), seconds, self._pace)
+        pool = Pool(model, self._scalarisation, partial(np.atleast_2d, start), seconds, self._pace)
         if pool.is_whole or not seconds:
             return model, pool.best()
         return model, self._solved(model, start, pool.best(), seconds)
 
     def _solved(self, model: Model, start: Ints, known: Found, seconds: float) -> Found:
         starts = [start] if known.plan is None else [start, known.plan]
-        return solved(model, self._yardstick, starts, self._allowance, seconds)
+        return solved(model, self._scalarisation, starts, self._allowance, seconds)
 
     def _condition(
         self,
@@ -155,7 +157,7 @@ class Adviser:
     ) -> ConditionInForce:
         """It binds if the best plan without it is better than the best with it."""
         with_it = self._pool.best()
-        size = np.abs(self._values[: len(model.objectives)]) @ self._yardstick.factors
+        size = np.abs(self._values[: len(model.objectives)]) @ self._scalarisation.factors
         is_better = self._merit(found) < self._merit(with_it) - NOISE * size
         shown = found if is_better else Found(self.plan, self._values, found.is_proved)
         binds = True if is_better else False if found.is_proved else None
@@ -165,7 +167,7 @@ class Adviser:
     def _merit(self, found: Found) -> float:
         if found.values is None:
             return np.inf
-        return float(self.model.costs(found.values[None])[0] @ self._yardstick.factors)
+        return float(self.model.costs(found.values[None])[0] @ self._scalarisation.factors)
 
     def _what_if(self, model: Model, found: Found) -> WhatIf:
         if found.plan is None or found.values is None:

@@ -31,7 +31,7 @@ class Found(NamedTuple):
     is_proved: bool
 
 
-class Yardstick(NamedTuple):
+class Scalarisation(NamedTuple):
     """The factors on plans' costs whose sum is minimised, and others that break ties."""
 
     factors: Floats
@@ -64,7 +64,7 @@ class Pool:
     def __init__(
         self,
         model: Model,
-        yardstick: Yardstick,
+        scalarisation: Scalarisation,
         some: Callable[[], Ints],
         seconds: float,
         pace: float,
@@ -77,9 +77,9 @@ class Pool:
         plans = model.plans_numbered(0, model.plan_count) if is_whole else some()
         values = model.evaluate(plans)
         costs = model.costs(values)
-        merits = costs @ yardstick.factors
-        size = np.abs(costs).max(axis=0) @ yardstick.factors
-        order = np.lexsort((costs @ yardstick.for_ties, np.round(merits / (NOISE * size or 1))))
+        merits = costs @ scalarisation.factors
+        size = np.abs(costs).max(axis=0) @ scalarisation.factors
+        order = np.lexsort((costs @ scalarisation.for_ties, np.round(merits / (NOISE * size or 1))))
         self.plans, self.values = plans[order], values[order]  # the best first
         columns = list(model.measures)
         self._breaks = {
@@ -128,7 +128,11 @@ def insisting(model: Model, task: int, gene: int) -> Model:
 
 
 def solved(
-    model: Model, yardstick: Yardstick, starts: Iterable[Ints], allowance: Allowance, seconds: float
+    model: Model,
+    scalarisation: Scalarisation,
+    starts: Iterable[Ints],
+    allowance: Allowance,
+    seconds: float,
 ) -> Found:
     """The best plan that the default algorithm finds in the time, from the given ones."""
     outcome = run_search(
@@ -140,12 +144,12 @@ def solved(
         evaluations=None,
         warm_start=np.array(list(starts)),
         threads=allowance.threads,
-        preference=lambda _: yardstick.factors,
+        preference=lambda _: scalarisation.factors,
         wants_front=False,
     )
     allowance.interrupted |= outcome.interrupted
     if outcome.best is None or not outcome.search.archive.feasible:
         return Found(None, None, outcome.status == "infeasible")
     costs = outcome.best.costs
-    row = np.lexsort((costs @ yardstick.for_ties, costs @ yardstick.factors))[0]
+    row = np.lexsort((costs @ scalarisation.for_ties, costs @ scalarisation.factors))[0]
     return Found(outcome.best.plans[row], outcome.best.values[row], outcome.status == "optimal")

@@ -7,10 +7,10 @@ import numpy as np
 
 from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.chance.figures import Figures
+from scos_framework.model.chance.figures import FigureColumns
 from scos_framework.model.chance.outcomes import Outcomes
 from scos_framework.model.chance.summaries import Latest, Mean, Percentile, Summary
-from scos_framework.model.evaluator import Evaluator
+from scos_framework.model.evaluation.aggregates import AggregateEvaluator
 from scos_framework.model.measure import Limit
 from scos_framework.workflow.blocks import Block, Part, skip_of
 from scos_framework.workflow.dice import CannotSimulate, Dice, RandomDice, WorstDice
@@ -26,7 +26,7 @@ FRESH_SAMPLES = 2048  # in one batch
 LEAST_ASSUMED = 0.05  # for a chance that depends on the plan, so that every way is sampled
 
 
-def needs_truth(workflow: Workflow, figures: Figures) -> bool:
+def formula_misses_the_mean(workflow: Workflow, figures: FigureColumns) -> bool:
     """Whether a quantity's formula, given mean figures, misses its expectation."""
     aggregate = figures.measure.aggregate
     if aggregate == "mean" and workflow.chances:
@@ -37,7 +37,7 @@ def needs_truth(workflow: Workflow, figures: Figures) -> bool:
     )
 
 
-class Estimate:
+class Expectation:
     """A quantity's expectation, or with a `limit` its percentile. Raises CannotSimulate.
 
     A task that always runs starts the workflow afresh, so an expected duration is a sum over the
@@ -45,12 +45,12 @@ class Estimate:
     """
 
     def __init__(
-        self, workflow: Workflow, figures: Figures, limit: Limit | None, samples: int
+        self, workflow: Workflow, figures: FigureColumns, limit: Limit | None, samples: int
     ) -> None:
         self._workflow, self._figures, self._limit = workflow, figures, limit
         self._listed: list[Summary] = []
         self._sampled: list[Stretch] = []
-        self._evaluator = Evaluator(figures.layout, [figures.measure], [self._divided()])
+        self._evaluator = AggregateEvaluator(figures.layout, [figures.measure], [self._divided()])
         self._common = self._samples(samples, np.random.default_rng(0))
 
     @property

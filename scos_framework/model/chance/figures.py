@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.evaluator import Layout
+from scos_framework.model.evaluation.aggregates import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.model.spread import Spread
 from scos_framework.workflow.formula import Formula, Leg, Run
@@ -13,7 +13,7 @@ from scos_framework.workflow.formula import Formula, Leg, Run
 ONE = 0  # the column that is 1 for every plan
 
 
-class Figures:
+class FigureColumns:
     """Each run and leg has a column for its mean, and one for each size of its spreads."""
 
     def __init__(self, layout: Layout, measure: Measure) -> None:

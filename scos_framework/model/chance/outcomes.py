@@ -13,7 +13,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.errors import blaming
-from scos_framework.model.chance.figures import ONE, Figures
+from scos_framework.model.chance.figures import ONE, FigureColumns
 from scos_framework.workflow.formula import Formula, Leg, Run, compute, in_order
 from scos_framework.workflow.trace import Trace
 from scos_framework.workflow.trials import Meeting, Sources, within
@@ -30,7 +30,7 @@ class Tally:
         self.junctions: dict[int, Mask] = {}
 
 
-class Sum(NamedTuple):
+class TrialSum(NamedTuple):
     """A tally, ready to be worked out."""
 
     fixed_columns: Ints  # those that count alike in every trial
@@ -40,7 +40,7 @@ class Sum(NamedTuple):
     junctions: list[tuple[int, Mask | None]]  # None is all the trials
 
     @classmethod
-    def of(cls, tally: Tally, trials: int) -> "Sum":
+    def of(cls, tally: Tally, trials: int) -> "TrialSum":
         fixed = {c: np.max(x) for c, x in tally.columns.items() if not np.ptp(x)}
         varied = {c: x for c, x in tally.columns.items() if c not in fixed}
         return cls(
@@ -64,13 +64,13 @@ class Junction(NamedTuple):
     """Where sums are combined by anything but adding."""
 
     combine: Callable[[Iterator[Floats]], Floats]
-    sums: list[Sum]
+    sums: list[TrialSum]
 
 
 class Outcomes:
     """Call it with a table from `figures.of`, for values as (plans, trials)."""
 
-    def __init__(self, trace: Trace, figures: Figures) -> None:
+    def __init__(self, trace: Trace, figures: FigureColumns) -> None:
         self.trace, self._figures = trace, figures
         self._junctions: list[Junction] = []
         self._starts: dict[int, int] = {}  # for each visit that waits for several, its junction
@@ -78,7 +78,7 @@ class Outcomes:
         self._everyone = trace.visits[0].active
         aggregate = figures.measure.aggregate
         build = {"duration": self._duration, "total": self._total, "mean": self._total}
-        self._whole = Sum.of(build.get(aggregate, self._folded)(), trace.dice.count)
+        self._whole = TrialSum.of(build.get(aggregate, self._folded)(), trace.dice.count)
         self._noises.clear()
 
     def __call__(self, table: Floats) -> Floats:
@@ -167,7 +167,7 @@ class Outcomes:
         return self._junction(partial(_folding, np.maximum), tallies)
 
     def _junction(self, combine: Callable[[Iterator[Floats]], Floats], tallies: list[Tally]) -> int:
-        sums = [Sum.of(tally, len(self._everyone)) for tally in tallies]
+        sums = [TrialSum.of(tally, len(self._everyone)) for tally in tallies]
         self._junctions.append(Junction(combine, sums))
         return len(self._junctions) - 1
 

@@ -1,0 +1,1 @@
+"""Population algorithms. They need nothing of a model but the values of its plans."""

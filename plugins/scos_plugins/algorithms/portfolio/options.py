@@ -1,0 +1,61 @@
+"""The algorithms that read a problem's structure. Each one's method is in a module of its name."""
+
+from importlib import import_module
+
+from scos_framework.plugin import Algorithm, Field, Model, Search
+
+
+class Auto(Algorithm):
+    """The proved front if that fits the budget (default 10 s), or else the best it can build."""
+
+    max_front: int = Field(2000, ge=1, description="The most plans on a front that is not proved.")
+    memory_mb: float = Field(1000, gt=0, description="The most memory for an attempt at a proof.")
+
+    def model_post_init(self, _: object) -> None:
+        """Import the solvers only once it is chosen, but before the clock starts."""
+        import_module("scos_plugins.algorithms.portfolio.auto")
+
+    def run(self, search: Search) -> bool:
+        from scos_plugins.algorithms.portfolio import auto
+
+        return auto.run(search, self.max_front, self.memory_mb)
+
+
+class Exact(Algorithm):
+    """The whole Pareto front, proved by dynamic or mixed-integer programming.
+
+    If time or memory runs out, it gives the best plans that it can find, as `approximate`.
+    """
+
+    memory_mb: float = Field(2000, gt=0, description="The most memory for partial plans.")
+    most_listed: int = Field(
+        2_000_000, ge=1, description="The most plans to list, if it cannot see the structure."
+    )
+
+    def declines(self, model: Model) -> str | None:
+        from scos_plugins.algorithms.portfolio import exact
+
+        return exact.obstacle(model, self.most_listed)
+
+    def run(self, search: Search) -> bool:
+        from scos_plugins.algorithms.portfolio import exact
+
+        return exact.run(search, self.memory_mb, self.most_listed)
+
+
+class Milp(Algorithm):
+    """Mixed-integer programming by HiGHS: one optimum, or the front by epsilon-constraints."""
+
+    gap: float = Field(
+        0, ge=0, lt=1, description="Stop this near the bound, as a share of the value."
+    )
+
+    def declines(self, model: Model) -> str | None:
+        from scos_plugins.algorithms.portfolio import milp
+
+        return milp.obstacle(model)
+
+    def run(self, search: Search) -> bool:
+        from scos_plugins.algorithms.portfolio import milp
+
+        return milp.run(search, self.gap)

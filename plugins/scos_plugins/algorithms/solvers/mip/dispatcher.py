@@ -1,0 +1,81 @@
+"""Hands a search's mixed-integer jobs to threads, and their plans to its archive."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from scos_framework.plugin import Bound, Model, Search, ThreadPool, held
+from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap, Formulation
+from scos_plugins.algorithms.solvers.mip.highs import Effort, Rows
+from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
+from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
+
+NODES_PER_SECOND = 200  # assumed, so that no clock decides under a budget of evaluations
+
+
+def formulated(model: Model) -> Formulation | str:
+    """The model's linear form, or why it has none."""
+    if model.inexact:
+        return f"the formula for {model.inexact[0]} is only a guide"
+    try:
+        return Formulation(model)
+    except Inexpressible as cause:
+        return str(cause)
+
+
+def effort_until(search: Search, seconds: float, by_clock: bool, gap: float = 0) -> Effort:
+    """The effort that lasts until the search has run for `seconds`."""
+    if by_clock:
+        return Effort(search.budget.started + seconds - search.budget.reserve, gap=gap)
+    return Effort(nodes=NODES_PER_SECOND * seconds, gap=gap)
+
+
+class Dispatcher:
+    """A pool of threads, and the sessions that its jobs use."""
+
+    def __init__(self, search: Search, formulation: Formulation, pool: ThreadPool) -> None:
+        self.search, self.formulation, self.pool = search, formulation, pool
+        self._sessions: list[Session] = []
+        self._rows = Rows.of(formulation.matrix)
+
+    def session(self) -> Session:
+        """A solver for one job. Ask for it after making the axes that the job needs."""
+        if len(self._rows.floors) < len(self.formulation.matrix.floors):
+            self._rows = Rows.of(self.formulation.matrix)
+        self._sessions.append(Session(self.search.model, self._rows, self.pool.stopping))
+        return self._sessions[-1]
+
+    def question(self, axis: Axis, caps: Sequence[Cap] | None = None) -> Optimum:
+        """The axis under the caps, or else the limits, starting from the best plan seen."""
+        best = Optimum(axis, self.formulation.limits if caps is None else caps)
+        if known := self.search.archive.best():
+            best.consider(known.plans, known.values)
+        return best
+
+    def hand_in(self) -> None:
+        """Offer the plans that the sessions have found so far."""
+        for session in self._sessions:
+            if count := len(session.found):
+                self.search.offer(np.array(session.found[:count]))
+                del session.found[:count]
+
+    def record(self, best: Optimum) -> None:
+        """Note a bound that holds for all plans within the limits."""
+        signs = self.search.model.signs
+        if math.isfinite(best.bound):
+            self.search.bounds.append(Bound(best.axis.weights[: len(signs)] * signs, best.least))
+
+
+@contextmanager
+def dispatching(search: Search, formulation: Formulation, threads: int = 0) -> Iterator[Dispatcher]:
+    """However the block ends, the jobs stop and their plans are kept."""
+    pool = ThreadPool(threads or search.threads, search.report)
+    dispatcher = Dispatcher(search, formulation, pool)
+    try:
+        with pool:
+            yield dispatcher
+    finally:
+        with held():
+            dispatcher.hand_in()

@@ -1,0 +1,1 @@
+"""What is measured of a plan: objectives, limits, rules, charges and their uncertainty."""

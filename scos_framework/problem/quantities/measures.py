@@ -1,0 +1,213 @@
+"""Asks the objective plugins for their figures, and checks what they give."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scos_framework import defaults
+from scos_framework.arrays import LARGEST, Floats
+from scos_framework.errors import Faults, InputError, blaming, suggestion
+from scos_framework.model.evaluation.extras import generations
+from scos_framework.model.measure import Measure
+from scos_framework.model.objective import OBJECTIVE, Objective
+from scos_framework.problem.quantities.rules import check_formula
+from scos_framework.problem.quantities.uncertainty import with_spread
+from scos_framework.problem.reading.quotes.columns import has
+from scos_framework.problem.settings import Settings
+from scos_framework.registry.host import Registry
+from scos_framework.tables.data import Data
+from scos_framework.tables.table import Column, Table
+from scos_framework.tables.vocabulary import BARE_TIMES, LEAD_TIMES, role_key
+from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
+
+SPREAD = "spread"  # an option of every objective
+
+
+def objective_plugin(name: str, options: Mapping[str, object], plugins: Registry) -> Objective:
+    """The plugin of that name, or else the one that reads any column."""
+    plugin = name if name in plugins.names("objective") else defaults.COLUMN_OBJECTIVE
+    if SPREAD in options and not _has_own_spread(name, plugins):
+        options = {key: value for key, value in options.items() if key != SPREAD}
+    return plugins.make(OBJECTIVE, plugin, options, f"objectives.{name}")
+
+
+def _has_own_spread(name: str, plugins: Registry) -> bool:
+    if name not in plugins.names("objective"):
+        return False
+    return SPREAD in plugins.find("objective", name, name).plugin.model_fields
+
+
+def offered_objectives(data: Data, settings: Settings) -> list[str]:
+    """Those of the usual objectives that the data has figures for."""
+    return [
+        name
+        for name in defaults.OBJECTIVES
+        if objective_plugin(name, settings.objectives.get(name, {}), data.plugins).offered(
+            replace(data, name=name)
+        )
+    ]
+
+
+def choose_objectives(data: Data, settings: Settings) -> list[str]:
+    if settings.optimise:
+        if twice := [name for name in settings.optimise if settings.optimise.count(name) > 1]:
+            raise InputError(f"optimise: {twice[0]!r} is listed twice")
+        return settings.optimise
+    if not (names := offered_objectives(data, settings)):
+        raise InputError(
+            f"{data.candidates.source}: no column gives {', '.join(defaults.OBJECTIVES)}; "
+            "name the columns to use in `optimise`, or map yours in [data.columns]",
+            *data.candidates.near_misses(),
+        )
+    return names
+
+
+def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[str, Measure]:
+    """Each quantity that is optimised or limited, and any that those read, by table row."""
+    places = {name: f"objectives.{name}" for name in settings.objectives}
+    places |= {name: f"limits.{name}" for name in settings.limits}
+    places |= dict.fromkeys(objectives, "optimise")
+    wanted = dict.fromkeys([*objectives, *settings.limits])
+    data.candidates.expect(wanted)
+    measures: dict[str, Measure] = {}
+    faults = Faults()
+    for name in wanted | places:
+        with faults.gathering():
+            options = settings.objectives.get(name, {})
+            _refuse_unknown(data, name, options, places[name])
+            objective_plugin(name, options, data.plugins)  # a slip counts, used or not
+            if name in wanted:
+                measures[name] = measure_one(data, settings, name)
+    faults.raise_any()
+    measures = with_needs(data, settings, measures)
+    data.warnings.extend(
+        f"objectives.{name} is not used: add it to `optimise`."
+        for name in places
+        if name not in (*measures, *defaults.OBJECTIVES) and not settings.rules
+    )
+    return measures
+
+
+def measure_one(data: Data, settings: Settings, name: str) -> Measure:
+    """What the quantity's plugin gives, once checked."""
+    options, data = settings.objectives.get(name, {}), replace(data, name=name)
+    if _stands_for_the_time(data, options):
+        options = {**options, "aggregate": "duration"}
+        data.candidates.note(
+            f"{name!r} counts along the longest path, as a time does. For its sum over all tasks, "
+            f'set objectives.{name}.aggregate = "total".',
+            warn=settings.workflow is not None or has(data.candidates, "predecessors"),
+        )
+    plugin, earlier = objective_plugin(name, options, data.plugins), len(data.candidates.ranged)
+    with blaming(f"the objective {name!r}"):
+        measure = _checked(plugin.measure(data), name, data)
+    if not measure.spreads:
+        data.warnings.extend(
+            f"{place}: {name} takes the middle of each range, as if it were certain."
+            for place in data.candidates.ranged[earlier:]
+        )
+    if SPREAD in options and not _has_own_spread(name, data.plugins):
+        return with_spread(measure, options[SPREAD], data)
+    return measure
+
+
+def _stands_for_the_time(data: Data, options: Mapping[str, object]) -> bool:
+    """Whether the quantity is a column such as `Duration`, in a table with no other time."""
+    table, time = data.candidates, defaults.TIME
+    has_time = any(x.key in (time, *defaults.PARTS[time]) and not x.own_key for x in table.columns)
+    is_left_to_us = {"aggregate", "column"}.isdisjoint(options)
+    return (
+        is_left_to_us
+        and not (has_time or data.name in data.plugins.names("objective"))
+        and role_key(data.name)[0] in {*LEAD_TIMES, *BARE_TIMES} - {"delivery", "lead"}
+    )
+
+
+def with_needs(data: Data, settings: Settings, given: Mapping[str, Measure]) -> dict[str, Measure]:
+    """The quantities, and then all the others that their formulas and scores read."""
+    measures = dict(given)
+    for name in (waiting := list(measures)):
+        for needed in measures[name].needs:
+            if needed not in measures:
+                _refuse_unknown(data, needed, settings.objectives.get(needed, {}), name)
+                measures[needed] = measure_one(data, settings, needed)
+                waiting.append(needed)
+            if measures[needed].score and not measures[name].score:
+                raise InputError(f"{name}: its formula reads {needed!r}, which scores whole plans")
+    generations(measures)  # refuses a circle
+    return measures
+
+
+def figures_of(data: Data, settings: Settings, name: str) -> Column | None:
+    """An objective's figure for each candidate, or None if the name is only a column."""
+    if name not in (*settings.objectives, *data.plugins.names("objective")):
+        return None
+    measure = measure_one(data, settings, name)
+    if measure.score or (measure.formula and not measure.values.any()):
+        raise InputError(f"{name!r} belongs to whole plans, and has no figure for each candidate")
+    return Column(measure.values, measure.unit, name)
+
+
+def _refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
+    plugins = data.plugins.names("objective")
+    if name in plugins or "column" in options or name in data.candidates or name in data.transport:
+        return
+    hint = suggestion(name, [*plugins, *(column.key for column in data.candidates.columns)])
+    raise InputError(
+        f"{place}: {name!r} is neither an objective plugin nor a column of "
+        f"{data.candidates.source}{hint}",
+        *data.plugins.warnings,
+    )
+
+
+def _checked(measure: object, name: str, data: Data) -> Measure:
+    culprit = f"the objective {name!r}"
+    is_open = isinstance(measure, Measure) and not (
+        measure.values is None and measure.formula is None
+    )
+    if not isinstance(measure, Measure) or is_open == (measure.score is not None):
+        raise InputError(
+            f"{culprit} should return a Measure with either values or score, or with a formula"
+        )
+    if measure.formula is not None:
+        check_formula(measure.formula, data, culprit)
+        if measure.values is None:
+            measure = replace(measure, values=np.zeros(len(data.candidates)))
+    if measure.aggregate not in AGGREGATES or measure.sense not in ("min", "max"):
+        raise InputError(
+            f"{culprit} has the aggregate {measure.aggregate!r} and the sense {measure.sense!r}; "
+            f"choose from {', '.join(AGGREGATES)}, and from min, max"
+        )
+    if measure.score:
+        return measure
+    if measure.legs is not None and measure.aggregate not in AGGREGATES_WITH_LEGS:
+        raise InputError(f"{culprit} gives legs, which the {measure.aggregate} of tasks cannot use")
+    names = ("task", "provider")
+    values = _finite(measure.values, data.candidates, names, culprit)
+    if measure.aggregate == "product" and (values < 0).any():
+        row = int(np.argmax(values < 0))
+        raise InputError(f"{data.candidates.place(row)}: {name} is negative, so it has no product")
+    parts = {k: _finite(v, data.candidates, names, culprit) for k, v in measure.parts.items()}
+    legs = measure.legs
+    if legs is not None:
+        legs = _finite(legs, data.transport, ("from", "to"), culprit)
+    return replace(measure, values=values, legs=legs, parts=parts)
+
+
+def _finite(given: ArrayLike, table: Table, names: tuple[str, str], culprit: str) -> Floats:
+    values = np.asarray(given, float)
+    if values.shape != (len(table),):
+        raise InputError(
+            f"{culprit} gave shape {values.shape} for the {len(table)} rows of {table.source}; "
+            "give one number for each"
+        )
+    if not (usable := np.abs(values) < LARGEST).all():
+        row = int(np.argmin(usable))
+        who = ", ".join(f"{name} {table.text(name)[row]!r}" for name in names)
+        raise InputError(
+            f"{culprit} gave {values[row]} for {who} ({table.place(row)}); "
+            f"a figure must be finite and below {LARGEST:g}"
+        )
+    return values
