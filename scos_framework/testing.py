@@ -133,7 +133,7 @@ def check_rule(
     columns = problem.inputs.tables["candidates"].columns
     backwards = {column.header: column.cells[::-1] for column in columns}
     other = Problem(backwards, plugins=registry, workflow=problem.workflow, **settings).model
-    plans = np.random.default_rng(0).integers(model.sizes, size=(200, len(model.tasks)))
+    plans = model.encoding.random(200, np.random.default_rng(0))
     mirrored = other.evaluate(other.sizes - 1 - plans)
     _require(np.allclose(model.evaluate(plans), mirrored), "it depends on the order of the rows")
 
@@ -238,7 +238,7 @@ def _sample(
 
 def _check_values(problem: Problem) -> None:
     model = problem.model
-    plans = np.random.default_rng(0).integers(model.sizes, size=(20, len(model.tasks)))
+    plans = model.encoding.random(20, np.random.default_rng(0))
     together = model.evaluate(plans)
     alone = np.concatenate([model.evaluate(plan[None]) for plan in plans])
     _require(np.allclose(together, alone), "a plan's value should not depend on its batch")
@@ -246,7 +246,7 @@ def _check_values(problem: Problem) -> None:
 
 
 def _all_values(problem: Problem) -> Floats:
-    return problem.model.evaluate(problem.model.plans_numbered(0, problem.model.plan_count))
+    return problem.model.evaluate(problem.model.encoding.numbered(0, problem.model.plan_count))
 
 
 def _optimum(problem: Problem) -> Floats:
@@ -263,11 +263,11 @@ def _is_whole_front(result: Result, problem: Problem) -> bool:
 
 def _check_simulation(problem: Problem, aggregate: str) -> None:
     model = problem.model
-    plans = np.random.default_rng(0).integers(model.sizes, size=(6, len(model.tasks)))
+    plans = model.encoding.random(6, np.random.default_rng(0))
     for plan, [expected] in zip(plans, model.evaluate(plans), strict=True):
         simulated = distributions(model, plan, played(model, plan, seed=0))[0][defaults.COST]
         _require(
-            model.truth.unsettled or not disagree(simulated, expected),
+            model.guarantees.unknown or not disagree(simulated, expected),
             f"simulate gives {simulated['mean']:.4g} for {aggregate}, not {expected:.4g}",
         )
 

@@ -148,7 +148,7 @@ def random_tables(rng, tasks, most_candidates=2, sites=4, whole=False):
 
 def brute_front(model):
     """The values of the plans within the limits that none beats, comparing every pair."""
-    values = model.evaluate(model.plans_numbered(0, model.plan_count))
+    values = model.evaluate(model.encoding.numbered(0, model.plan_count))
     costs = {
         tuple(row) for row in model.costs(values)[model.violation(values) == 0].round(9).tolist()
     }

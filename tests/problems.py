@@ -25,7 +25,7 @@ def random_problem(seed):
         objectives=options,
         data={"missing_routes": "forbid"},
     )
-    values = problem.model.evaluate(problem.model.plans_numbered(0, 5000))
+    values = problem.model.evaluate(problem.model.encoding.numbered(0, 5000))
     limits = {}
     for name in rng.sample(QUANTITIES, rng.randint(0, 3)):
         low, high = sorted(rng.choices(values[:, QUANTITIES.index(name)].tolist(), k=2))

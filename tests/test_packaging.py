@@ -1,8 +1,10 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -51,3 +53,13 @@ def test_the_example_runs_from_an_installation(tmp_path, route):
     )
     assert where.startswith(str(site)) and (tmp_path / "out" / "report.html").exists()
     assert [name[-1] for name in json.loads(printed)["front"][0]["plan"].values()] == list("52423")
+
+
+def test_each_class_name_has_one_meaning():
+    sources = [*ROOT.glob("scos_framework/**/*.py"), *ROOT.glob("plugins/scos_plugins/**/*.py")]
+    names = Counter(
+        name
+        for path in sources
+        for name in re.findall(r"^class (\w+)", path.read_text("utf-8"), re.MULTILINE)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

@@ -1,6 +1,7 @@
 """One plan in detail: what each task adds, and when it runs."""
 
 import re
+from typing import assert_never
 
 import numpy as np
 
@@ -22,10 +23,11 @@ from scos_framework.result.records import (
 from scos_framework.tables.vocabulary import MODES
 from scos_framework.workflow.blocks import Block
 from scos_framework.workflow.dice import CannotSimulate, Dice
-from scos_framework.workflow.formula import Leg, Run, add, substituted
+from scos_framework.workflow.formula import add
+from scos_framework.workflow.nodes import Chance, Formula, Leaf, Leg, Run, workflow_leaf
 from scos_framework.workflow.trace import Stretch, Trace
+from scos_framework.workflow.walking import substituted
 
-AT_ONCE = "In the recommended plan, "
 UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `different`."
 _MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of working, and no firm
 
@@ -33,7 +35,7 @@ _MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of wo
 def break_down(model: Model, plan: Ints) -> Breakdown:
     """Each task's figures, the transport, and the timeline."""
     measures = {n: model.measures[n] for n in model.quantities if model.has_figures(n)}
-    rows, chance_of = plan + model.offsets, chances_in(model, plan)
+    rows, chance_of = model.encoding.candidates(plan), chances_in(model, plan)
     onward: dict[str | None, list[str | None]] = {task: [] for task in (None, *model.tasks)}
     for origin, target in model.workflow.legs:
         if target != origin:
@@ -73,7 +75,7 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
 
 def _route(model: Model, plan: Ints) -> Route:
     site_of = {None: 0} | dict(
-        zip(model.tasks, model.sites[plan + model.offsets].tolist(), strict=True)
+        zip(model.tasks, model.sites[model.encoding.candidates(plan)].tolist(), strict=True)
     )
     number = {site: n for n, site in enumerate(dict.fromkeys(site_of.values()))}
     ends = ((number[site_of[a]], number[site_of[b]]) for a, b in model.legs or model.workflow.legs)
@@ -99,7 +101,9 @@ def overlaps(breakdown: Breakdown) -> list[str]:
             clashes[f"{provider} does {earlier['task']} and {run['task']}"] = None
         if not earlier or run["finish"] > earlier["finish"]:
             latest[provider] = run
-    return [f"{AT_ONCE}{listed(clashes, 3)} at the same time. {UNSCHEDULED}"] if clashes else []
+    if not clashes:
+        return []
+    return [f"In the recommended plan, {listed(clashes, 3)} at the same time. {UNSCHEDULED}"]
 
 
 def _transport(model: Model, plan: Ints) -> dict[str, float]:
@@ -107,9 +111,19 @@ def _transport(model: Model, plan: Ints) -> dict[str, float]:
     chance_of, total = chances_in(model, plan), model.workflow.formula("total")
     if not (model.workflow.chances or all(isinstance(x, Run | Leg) for x in add([total]).terms)):
         return {}
-    legs = substituted(
-        total, lambda x: x if isinstance(x, Leg) else 0 if isinstance(x, Run) else chance_of(x)
-    )
+
+    def legs_only(leaf: Leaf) -> Formula | float:
+        match own := workflow_leaf(leaf):
+            case Run():
+                return 0.0
+            case Leg():
+                return own
+            case Chance():
+                return chance_of(own)
+            case _:
+                assert_never(own)
+
+    legs = substituted(total, legs_only)
     return {
         name: tidy(float(np.sum(model.node_values(name, legs, plan[None])[legs])))
         for name in model.quantities

@@ -110,7 +110,7 @@ def _leave_out_disputed(model: Model, plan: Ints, quantities: dict[str, Distribu
     if not model.workflow.has_third_party_structures:
         return []
     expected, notes = model.expected(plan), []
-    for name in [name for name in quantities if name not in model.inexact]:
+    for name in [name for name in quantities if name not in model.guarantees.inexact_formulas]:
         if disagree(quantities[name], expected[name]):
             mean = quantities.pop(name)["mean"]
             notes.append(

@@ -9,7 +9,7 @@ from scos_framework.model.chance.figures import FigureColumns
 from scos_framework.model.chance.outcomes import meet
 from scos_framework.model.model import Model
 from scos_framework.noise import NOISE
-from scos_framework.workflow.formula import Formula, Leg, Run
+from scos_framework.workflow.nodes import Formula, Leg, Run
 from scos_framework.workflow.trace import Trace
 from scos_framework.workflow.trials import Meeting, Sources, within
 
@@ -41,7 +41,7 @@ class Timing:
             causes.append(own)
             self.starts.append(start)
             self.finishes.append(start + self._figure(Run(visit.task or "")))
-        self.critical = [~visit.active & visit.active for visit in trace.visits[:-1]]
+        self.critical = [np.zeros(trace.dice.count, bool) for _ in trace.visits[:-1]]
         self.critical.append(trace.visits[-1].active)
         for number in reversed(range(len(trace.visits))):
             for source, trials in causes[number] if self.critical[number].any() else ():

@@ -11,8 +11,9 @@ from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import validated
 from scos_framework.search.budget import Budget
 from scos_framework.search.fitness import Values
+from scos_framework.search.plans import checked_plans
 from scos_framework.search.running import check_budget
-from scos_framework.search.search import Search, checked_plans
+from scos_framework.search.search import Search
 from scos_framework.search.toolbox import Breeding, build_toolbox
 
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
-from scos_framework.analysis.breakdown import AT_ONCE, break_down, overlaps
+from scos_framework.analysis.breakdown import break_down, overlaps
 from scos_framework.analysis.simulation import simulate
+from scos_framework.arrays import Ints
 from scos_framework.decision.from_table import result_of_table
 from scos_framework.decision.ranking import ranked
 from scos_framework.decision.scoring import Decider, choose_decider
@@ -19,7 +18,7 @@ from scos_framework.problem.reading.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.records import Advice, ConditionInForce, available
-from scos_framework.result.result import Result, amended
+from scos_framework.result.result import Result, amended, front_of
 from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.tables.table import Table
@@ -90,7 +89,9 @@ def _decided_again(
     if saved.model is None:
         return decided
     try:
-        return detailed(decided, thaw(saved.model, registry))
+        model = thaw(saved.model, registry)
+        front = front_of(decided)
+        return detailed(decided, model, model.encoding.carried_over(front.plans[0], front.encoding))
     except InputError as error:  # the ranking stands even without a structure's plugin
         if decided.best.plan == saved.best.plan:
             return decided
@@ -119,13 +120,13 @@ def _outdated(advice: Advice) -> Advice:
     return {**advice, "seconds": 0, "quotes": [], "quotes_left_out": lost, "conditions": conditions}
 
 
-def detailed(result: Result, model: Model) -> Result:
-    """The result with its first plan broken down and simulated."""
-    plan = np.array(model.genes(result.best.plan, "front"))
+def detailed(result: Result, model: Model, plan: Ints) -> Result:
+    """The result with its recommended plan broken down and simulated."""
     simulation = simulate(model, plan, result.algorithm.get("seed", 0))
     played = available(simulation)
     notes = played.get("notes", []) if played else []
     breakdown = break_down(model, plan)
-    kept = [text for text in result.warnings if not text.startswith(AT_ONCE)]  # of another plan
+    of_earlier_plan = overlaps(result.breakdown) if result.breakdown else []
+    kept = [text for text in result.warnings if text not in of_earlier_plan]
     warnings = list(dict.fromkeys([*kept, *notes, *overlaps(breakdown)]))
     return amended(result, breakdown=breakdown, simulation=simulation, warnings=warnings)

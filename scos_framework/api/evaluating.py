@@ -46,7 +46,7 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
     """Break down a plan, and find the plans of `result` that beat it. Solves if there is none."""
     model = model_for(problem, plan)
     is_barred = model is not problem.model
-    genes = np.array(model.genes(plan, "plan"))
+    genes = model.encoding.plan_of(plan, "plan")
     values = checked_values(model, genes[None])
     named = dict(zip(model.measures, values[0], strict=True))
     if named.get(MISSING_ROUTES):

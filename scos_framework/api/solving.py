@@ -11,7 +11,7 @@ import numpy as np
 
 from scos_framework.analysis.conflict import explain
 from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advice
-from scos_framework.api.advice.what_ifs import Allowance, Scalarisation
+from scos_framework.api.advice.what_ifs import FurtherSolves, Scalarisation
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import read_plans
 from scos_framework.arrays import Floats, Ints
@@ -83,17 +83,17 @@ def solve(
         budget = BudgetRecord(seconds=time_limit, evaluations=evaluations and int(evaluations))
         record = _algorithm_record(chosen, outcome, int(seed), budget)
         result = _result(problem, outcome, record, decider, warnings)
-        allowance = Allowance(
+        solves = FurtherSolves(
             0 if outcome.interrupted else explain, problem.inputs.plugins, threads
         )
-        advice = _advice(problem, result, decider, allowance) if front_of(result) else None
-        interrupted = take_interrupt() or outcome.interrupted or allowance.interrupted
+        advice = _advice(problem, result, decider, solves) if front_of(result) else None
+        interrupted = take_interrupt() or outcome.interrupted or solves.interrupted
         return amended(result, advice=advice, interrupted=interrupted)
 
 
-def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allowance) -> Advice:
+def _advice(problem: Problem, result: Result, decider: Decider, solves: FurtherSolves) -> Advice:
     """A method that is no weighted sum is stood in for by the sum with its weights."""
-    if problem.model.scored and not allowance.seconds:  # a plugin's code may be slow
+    if problem.model.scored and not solves.seconds:  # a plugin's code may be slow
         return bare_advice(problem)
     plans = alternatives_of(result, _other_names(problem))
     scales = np.where(
@@ -102,8 +102,8 @@ def _advice(problem: Problem, result: Result, decider: Decider, allowance: Allow
     factors = decider.prices(plans)
     if factors is None:
         factors = np.array(list(result.decision["weights"].values())) / scales
-    leaders = front_of(result).genes[:LEADING_PLANS]
-    return Adviser(problem, leaders, Scalarisation(factors, 1 / scales), allowance).advice()
+    leaders = front_of(result).plans[:LEADING_PLANS]
+    return Adviser(problem, leaders, Scalarisation(factors, 1 / scales), solves).advice()
 
 
 def _algorithm_record(
@@ -117,7 +117,7 @@ def _algorithm_record(
         "seconds": round(outcome.seconds, 4),
         "budget": budget,
         "options": chosen.plugin.model_dump(mode="json"),
-        "notes": outcome.search.notes,
+        "notes": list(outcome.search.notes),
         "bounds": [
             {"weights": dict(zip(names, weights.tolist(), strict=True)), "least": float(least)}
             for weights, least in outcome.search.bounds
@@ -153,14 +153,15 @@ def _result(
     if not search.archive.feasible:
         return amended(result, conflict=explain(model, best, search.best_is_proved))
     result = amended(result, front=_unranked(model, best), model=freeze(model, best.plans))
-    return detailed(ranked(result, decider, _other_names(problem)), model)
+    result = ranked(result, decider, _other_names(problem))
+    return detailed(result, model, front_of(result).plans[0])
 
 
 def _unranked(model: Model, best: Population) -> Front:
     count, noise = len(model.objectives), model.noise(best.plans, best.values)
     values = tidied(best.values[:, :count], noise[:, :count])
     scores = np.zeros(len(best))
-    return Front(model.tasks, model.providers, best.plans, model.objectives, values, scores)
+    return Front(model.encoding, best.plans, model.objectives, values, scores)
 
 
 def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[ChosenAlgorithm, Decider]:
@@ -203,12 +204,14 @@ def _warm_plans(problem: Problem, given: WarmStart, warnings: list[str]) -> Ints
     if isinstance(given, Result):
         for entry in given.front:
             try:
-                plans.append(model.genes(entry.plan, "warm start"))
+                plans.append(model.encoding.plan_of(entry.plan, "warm start"))
             except InputError:
                 continue
         if lost := len(given.front) - len(plans):
             warnings.append(f"{lost} of the warm start's plans do not fit this problem.")
     else:
         named = [given] if isinstance(given, Mapping) else given
-        plans = [model.genes(plan, f"warm start, plan {n}") for n, plan in enumerate(named, 1)]
+        plans = [
+            model.encoding.plan_of(plan, f"warm start, plan {n}") for n, plan in enumerate(named, 1)
+        ]
     return np.array(plans) if plans else None

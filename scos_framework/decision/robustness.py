@@ -70,7 +70,7 @@ def robustness(
 def _by_task(wins: Ints, front: Front) -> dict[str, Values]:
     """How often each task goes to the first plan's provider, and to its nearest rivals."""
     rows, tasks = np.flatnonzero(wins), {}
-    for task, names, genes in zip(front.tasks, front.providers, front.genes.T, strict=True):
+    for task, names, genes in front.by_task():
         shares = np.bincount(genes[rows], wins[rows], len(names)) / wins.sum()
         rivals = sorted(np.flatnonzero(shares).tolist(), key=names.__getitem__)
         rivals.sort(key=(-shares).__getitem__)

@@ -1,21 +1,24 @@
 """Spot-checks what a plugin claims of its formulas, since proofs rest on it."""
 
+from typing import assert_never
+
 import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.errors import InputError, blaming
 from scos_framework.model.model import Model
-from scos_framework.workflow.formula import (
+from scos_framework.workflow.nodes import (
     Call,
+    Chance,
     Chosen,
     Formula,
     Leaf,
+    Leg,
     Quantity,
     Run,
     Threshold,
-    compute,
-    in_order,
 )
+from scos_framework.workflow.walking import compute, in_order
 
 PLANS, STEPS = 256, 1024
 SLACK = 1e-12  # as a share of the function's size
@@ -39,20 +42,22 @@ def _is_claim(node: Call) -> bool:
 
 def _sampled(model: Model, name: str, nodes: list[Formula]) -> dict[Formula, Floats | float]:
     """Each node's value for random plans, and with every figure at its least and its most."""
-    measure, legs = model.measures[name], set(model.legs)
-    plans = np.random.default_rng(0).integers(model.sizes, size=(PLANS, len(model.tasks)))
+    measure, layout = model.measures[name], model.layout
+    plans = model.encoding.random(PLANS, np.random.default_rng(0))
 
     def figures(leaf: Leaf) -> Floats | float:
-        if isinstance(leaf, Chosen | Quantity):
-            drawn = np.asarray(model.node_values(name, leaf, plans)[leaf])
-            return np.append(drawn, [drawn.min(), drawn.max()])
-        if isinstance(leaf, Run):
-            possible = measure.values[model.span(leaf.task)]
-            drawn = possible[plans[:, model.column_of[leaf.task]]]
-        elif measure.legs is not None and leaf in legs:
-            possible = drawn = measure.legs[model.route(plans, leaf)]
-        else:
-            return 0.0
+        match leaf:
+            case Run():
+                possible = measure.values[model.span(leaf.task)]
+                drawn = measure.values[layout.candidate(plans, leaf.task)]
+            case Leg():
+                if measure.legs is None or leaf not in layout.number_of_leg:
+                    return 0.0
+                possible = drawn = measure.legs[layout.route(plans, leaf)]
+            case Chosen() | Quantity() | Chance():
+                possible = drawn = model.node_values(name, leaf, plans)[leaf]
+            case _:
+                assert_never(leaf)
         return np.append(drawn, [possible.min(), possible.max()])
 
     return compute(nodes, figures)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from scos_framework.arrays import Floats
 from scos_framework.model.spread import Spread
 from scos_framework.noise import NOISE
-from scos_framework.workflow.formula import Formula, add
+from scos_framework.workflow.formula import add
+from scos_framework.workflow.nodes import Formula
 from scos_framework.workflow.traits import quantities_in
 
 Sense = Literal["min", "max"]
@@ -65,6 +66,13 @@ class Measure:
         """All that is added to the aggregate of `values` and `legs`."""
         terms = [*([] if self.formula is None else [self.formula]), *self.charges.values()]
         return add(terms) if terms else None
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether it has figures for runs or legs, and is not only a formula or a score."""
+        if self.score:
+            return False
+        return not self.formula or self.legs is not None or bool(self.values.any())
 
     @property
     def needs(self) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from scos_framework.registry.kinds import Kind
 from scos_framework.registry.options import Plugin
 from scos_framework.tables.data import Data
-from scos_framework.workflow.formula import Formula
+from scos_framework.workflow.nodes import Formula
 
 
 @dataclass(frozen=True)

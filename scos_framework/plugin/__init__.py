@@ -30,7 +30,19 @@ from scos_framework.tables.amounts import amount_in, amount_of
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.formula import (
+    add,
+    any_chosen,
+    at_least,
+    call,
+    maximum,
+    minimum,
+    multiply,
+    quantity,
+    sum_chosen,
+)
+from scos_framework.workflow.nodes import (
     Call,
+    Chance,
     Chosen,
     Fold,
     Formula,
@@ -38,21 +50,11 @@ from scos_framework.workflow.formula import (
     Quantity,
     Run,
     Threshold,
-    add,
-    any_chosen,
-    at_least,
-    call,
-    compute,
-    in_order,
-    maximum,
-    minimum,
-    multiply,
-    quantity,
-    sum_chosen,
 )
 from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
 from scos_framework.workflow.structure import Structure
 from scos_framework.workflow.trials import Play, Trials
+from scos_framework.workflow.walking import compute, in_order
 
 Crew = ThreadPool
 """Another name for `ThreadPool`."""
@@ -74,6 +76,7 @@ __all__ = [
     "Breeding",
     "Call",
     "CarbonModel",
+    "Chance",
     "Charge",
     "Choice",
     "Chosen",

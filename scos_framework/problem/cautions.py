@@ -122,7 +122,7 @@ def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str
             f"limits.{limit.name}.confidence has no effect, as {limit.name} is certain. "
             f"Give ranges, or name two columns in objectives.{limit.name}.spread."
         )
-    for name, cause in model.truth.unsettled.items():
+    for name, cause in model.guarantees.unknown.items():
         yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."
 
 

@@ -48,7 +48,11 @@ def _data(result: Result) -> dict[str, object]:
     """Every plan, so that the sliders rank as `scos decide` does. Only the plots are thinned."""
     alternatives = alternatives_of(result)
     front = front_of(result)
-    used = [np.unique(genes, return_inverse=True) for genes in front.genes.T]
+    providers, genes = [], []  # for each task: the providers in use, and each plan's among them
+    for _, names, own in front.by_task():
+        used, numbers = np.unique(own, return_inverse=True)
+        providers.append([names[gene] for gene in used.tolist()])
+        genes.append(numbers.tolist())
     return {
         "objectives": [vars(objective) for objective in result.objectives],
         "varies": (np.ptp(alternatives.scaled, axis=0) > 0).tolist(),
@@ -58,11 +62,8 @@ def _data(result: Result) -> dict[str, object]:
         "decimals": SCORE_DECIMALS,
         "tieOrder": tie_order(alternatives, front.name_ranks).tolist(),
         "tasks": list(result.best.plan),
-        "providers": [
-            [names[gene] for gene in genes.tolist()]
-            for names, (genes, _) in zip(front.providers, used, strict=True)
-        ],
-        "genes": [numbers.tolist() for _, numbers in used],
+        "providers": providers,
+        "genes": genes,
         "plotted": thinned(-alternatives.scaled, MOST_PLOTTED, pace=0.8).tolist(),
         "history": result.history if len(result.history) > 1 else [],
     }

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
+from scos_framework.model.encoding import ChoiceBlock, Encoding
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,8 @@ class RankedPlan:
 class Front:
     """A row for each plan, in rank order."""
 
-    tasks: Sequence[str]
-    providers: Sequence[Sequence[str]]  # for each task, the names that its genes stand for
-    genes: Ints
+    encoding: Encoding
+    plans: Ints
     objectives: Sequence[str]
     values: Floats
     scores: Floats
@@ -39,28 +39,33 @@ class Front:
             genes[:, column] = [number.setdefault(x.plan[task], len(number)) for x in entries]
             providers.append(list(number))
         values = np.array([[x.values[name] for name in objectives] for x in entries], float)
-        return cls(
-            tasks, providers, genes, objectives, values, np.array([x.score for x in entries])
-        )
+        scores = np.array([entry.score for entry in entries])
+        return cls(Encoding(ChoiceBlock(tasks, providers)), genes, objectives, values, scores)
 
     def __len__(self) -> int:
-        return len(self.genes)
+        return len(self.plans)
 
     def __getitem__(self, row: int) -> RankedPlan:
-        names = (
-            own[gene] for own, gene in zip(self.providers, self.genes[row].tolist(), strict=True)
-        )
-        plan = dict(zip(self.tasks, names, strict=True))
         values = dict(zip(self.objectives, self.values[row].tolist(), strict=True))
-        return RankedPlan(row + 1, float(self.scores[row]), plan, values)
+        return RankedPlan(
+            row + 1, float(self.scores[row]), self.encoding.named(self.plans[row]), values
+        )
 
     def __iter__(self) -> Iterator[RankedPlan]:
-        columns = zip(self.providers, self.genes.T, strict=True)
-        plans = zip(*(np.array(own, object)[genes].tolist() for own, genes in columns), strict=True)
+        # A front can hold tens of thousands of plans, so names are looked up a task at a time.
+        columns = [np.array(names, object)[genes].tolist() for _, names, genes in self.by_task()]
+        plans = zip(*columns, strict=True)
         rows = zip(self.scores.tolist(), plans, self.values.tolist(), strict=False)
         for rank, (score, names, values) in enumerate(rows, start=1):
-            plan = dict(zip(self.tasks, names, strict=True))
+            plan = dict(zip(self.encoding.choices.tasks, names, strict=True))
             yield RankedPlan(rank, score, plan, dict(zip(self.objectives, values, strict=True)))
+
+    def by_task(self) -> Iterator[tuple[str, Sequence[str], Ints]]:
+        """Each task, the names that its genes stand for, and its gene in every plan."""
+        choices = self.encoding.choices
+        return zip(
+            choices.tasks, choices.providers, self.encoding.chosen(self.plans).T, strict=True
+        )
 
     def leading(self, count: int) -> list[RankedPlan]:
         """The first plans."""
@@ -68,10 +73,12 @@ class Front:
 
     def in_order(self, rows: Ints, scores: Floats) -> "Front":
         """Those rows, with new scores."""
-        return replace(self, genes=self.genes[rows], values=self.values[rows], scores=scores)
+        return replace(self, plans=self.plans[rows], values=self.values[rows], scores=scores)
 
     def name_ranks(self) -> Ints:
         """Each plan's place when they are sorted by their providers' names."""
-        pairs = zip(self.providers, self.genes.T, strict=True)
-        keys = [np.argsort(sorted(range(len(own)), key=own.__getitem__))[x] for own, x in pairs]
+        keys = []
+        for _, names, genes in self.by_task():
+            by_name = sorted(range(len(names)), key=names.__getitem__)
+            keys.append(np.argsort(by_name)[genes])
         return np.argsort(np.lexsort(keys[::-1]))

@@ -20,7 +20,7 @@ LEGS_AT_ONCE = 2**18
 
 def freeze(model: Model, plans: Ints) -> Snapshot:
     """Quantities that hold code, such as a score of whole plans, are left out."""
-    chosen = plans + model.offsets
+    chosen = model.encoding.candidates(plans)
     used = np.flatnonzero(np.bincount(chosen.ravel()))
     count = len(model.site_names)
     keys = [_distinct(origins * count + targets) for origins, targets in _ends(model, plans)]

@@ -130,7 +130,7 @@ class Archive:
         if not fresh.all():
             group = np.cumsum(fresh)
             tied = np.flatnonzero(np.bincount(group)[group] > 1)
-            names = self._name_ranks[population.plans[rows[tied]] + self.model.offsets]
+            names = self._name_ranks[self.model.encoding.candidates(population.plans[rows[tied]])]
             rows[tied] = rows[tied[np.lexsort((*names.T[::-1], group[tied]))]]
         return rows[fresh]
 

@@ -22,7 +22,7 @@ class Cache:
             self._factors, self._shift = strides.astype(np.uint64), np.uint64(0)
         else:
             rng = np.random.default_rng(0)
-            factors = rng.integers(2**64, size=len(model.tasks), dtype=np.uint64)
+            factors = rng.integers(2**64, size=model.encoding.width, dtype=np.uint64)
             self._factors, self._shift = factors | np.uint64(1), np.uint64(64 - SLOT_BITS)
         size = min(model.plan_count, 2**SLOT_BITS)
         self._places = np.zeros(size, np.uint16)  # for each slot, where in the ring

@@ -11,9 +11,10 @@ from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.errors import InputError, blaming, listed
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Choice, split_choice
+from scos_framework.search.plans import checked_plans
 from scos_framework.search.population import Population
 from scos_framework.search.roles import METHODS
-from scos_framework.search.search import Search, checked_plans
+from scos_framework.search.search import Search
 
 
 def find_operator(plugins: Registry, role: str, choice: Choice) -> tuple[Callable[..., Any], str]:

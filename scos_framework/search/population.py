@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scos_framework.arrays import Floats, Ints, Mask
+from scos_framework.model.model import Model
 from scos_framework.noise import USUAL_BITS, denoised
 
 Keys = NDArray[np.uint64]
@@ -78,6 +79,14 @@ class Population:
             populations[0].objectives,
             bits=populations[0].bits,
         )
+
+
+def population_of(model: Model, plans: Ints, values: Floats, keys: Keys, bits: int) -> Population:
+    """Plans whose values are known, with their violations and costs worked out."""
+    figures = np.concatenate(
+        [model.violation(values)[:, None], model.costs(values), values], axis=1
+    )
+    return Population(plans, figures, keys, len(model.objectives), bits=bits)
 
 
 def repeats(keys: Keys) -> Mask:

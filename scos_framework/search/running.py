@@ -124,7 +124,7 @@ def run_search(
         try:
             with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
                 # Builds the evaluator, which a deadline would otherwise undo half-way.
-                model.formula_values(np.zeros((0, len(model.tasks)), int))
+                model.formula_values(np.zeros((0, model.encoding.width), int))
                 if warm_start is not None:
                     search.evaluate(warm_start)
                 with search.time_limit():
@@ -137,14 +137,17 @@ def run_search(
             search.hurry(interrupted)
         sampling = search.check(hurried=interrupted)
         best = search.archive.best()
-    unsure = {*model.truth.sampled, *model.truth.unsettled}
-    if unsure:
-        search.bounds.clear()
-    status: Status
-    if search.archive.feasible:
-        status = "optimal" if proved and not unsure else "approximate"
-    else:
-        limits_are_sure = unsure.isdisjoint(limit.name for limit in model.limits)
-        search.best_is_proved &= limits_are_sure
-        status = "infeasible" if proved and limits_are_sure else "none-found"
+    status = _status(search, proved)
     return Outcome(status, best, search, search.budget.elapsed, interrupted, sampling)
+
+
+def _status(search: Search, proved: bool) -> Status:
+    """What the outcome is worth. A proof that rests on inexact values is taken back."""
+    model, guarantees = search.model, search.model.guarantees
+    if not guarantees.values_are_exact:
+        search.bounds.clear()
+    if search.archive.feasible:
+        return "optimal" if proved and guarantees.values_are_exact else "approximate"
+    limits_are_exact = all(guarantees.value_is_exact(limit.name) for limit in model.limits)
+    search.best_is_proved &= limits_are_exact
+    return "infeasible" if proved and limits_are_exact else "none-found"

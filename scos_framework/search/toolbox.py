@@ -61,7 +61,9 @@ def build_toolbox(search: Search, options: Evolution) -> Toolbox:
     toolbox.register("first_population", search.first_population, options.population)
     toolbox.register("evaluate_all", search.evaluate)
     toolbox.register("survivors", survivors, count=options.population)
-    rate = 1 / len(search.model.tasks) if options.mutation_rate is None else options.mutation_rate
+    rate = options.mutation_rate
+    if rate is None:
+        rate = 1 / search.model.encoding.width
     toolbox.register("mutate_all", Operator(search, "mutation", options.mutation).mutate, rate=rate)
     if choice := getattr(options, "selection", None):
         toolbox.register("select_all", Operator(search, "selection", choice).select)

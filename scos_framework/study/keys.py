@@ -41,7 +41,7 @@ def earlier_keys(job: Job, problem: Problem) -> Iterator[str]:
 def _was_evaluated_otherwise(model: Model, version: str) -> bool:
     """The first release knew nothing of true expectations, rules or charges."""
     has_extras = any(measure.extra for measure in model.measures.values())
-    return version == FIRST_VERSION and (has_extras or bool(model.inexact))
+    return version == FIRST_VERSION and (has_extras or not model.guarantees.formulas_are_exact)
 
 
 def _code_in_release(version: str, entry: Entry) -> tuple[str, str]:

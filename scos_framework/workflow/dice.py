@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints, Mask
-from scos_framework.workflow.formula import Formula, add
+from scos_framework.workflow.formula import add
+from scos_framework.workflow.nodes import Formula
 
 MOST_PASSES = 2000
 NEGLIGIBLE = 1e-14  # the chance of an outcome that is not listed

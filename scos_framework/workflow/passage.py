@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.workflow.formula import Formula, Leg, Run, add, multiply
+from scos_framework.workflow.formula import add, multiply
+from scos_framework.workflow.nodes import Formula, Leg, Run
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,11 @@ from functools import partial
 from scos_framework.errors import InputError, blaming
 from scos_framework.registry.kinds import overrides
 from scos_framework.workflow.blocks import Block, Part, skip_of, tasks_of
-from scos_framework.workflow.formula import Chance, Formula, Run, add, substituted
+from scos_framework.workflow.formula import add
+from scos_framework.workflow.nodes import Chance, Formula, Leaf, Run, workflow_leaf
 from scos_framework.workflow.passage import Goods, Passage, Step
 from scos_framework.workflow.structure import Structure
+from scos_framework.workflow.walking import substituted
 
 MOST_TERMS = 150_000
 TERMS_PER_RUN = 5
@@ -28,8 +30,12 @@ def reduce_product(part: Part) -> Formula:
 
 def reduce_chance(part: Part, column: str) -> Formula:
     """A part's `product` of a column of chances."""
-    product = reduce_product(part)
-    return substituted(product, lambda x: Chance(column, x.task) if isinstance(x, Run) else x)
+
+    def as_chance(leaf: Leaf) -> Formula:
+        own = workflow_leaf(leaf)
+        return Chance(column, own.task) if isinstance(own, Run) else own
+
+    return substituted(reduce_product(part), as_chance)
 
 
 def reduce_flow(

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 from scos_framework.registry.kinds import Kind
 from scos_framework.registry.options import Plugin
-from scos_framework.workflow.formula import Formula
+from scos_framework.workflow.nodes import Formula
 from scos_framework.workflow.passage import Goods, Passage, Step
 from scos_framework.workflow.trials import Play, Trials
 

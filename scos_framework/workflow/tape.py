@@ -1,18 +1,23 @@
-"""Computes many formulas at once, in a few array operations for each level of their graph."""
+"""Computes many formulas at once, in a few array operations for each level of their graph.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+Working a formula out node by node would take one numpy call for each node. A tape groups the nodes
+that have the same depth, operation and number of terms, so that one call serves them all.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.workflow.formula import Call, Fold, Formula, Leaf, Threshold, in_order
+from scos_framework.workflow.nodes import Branch, Call, Fold, Formula, Leaf, Threshold
+from scos_framework.workflow.walking import in_order
 
 
 class Instruction(NamedTuple):
-    """Nodes of one depth, operation and number of terms. A plain Call stands alone."""
+    """A group of like nodes. A plain Call is a group by itself."""
 
-    node: Fold | Call  # the first of them
+    node: Branch  # the first of them
     targets: slice  # their rows
     terms: Ints  # the rows of their terms, as (terms, nodes)
     weights: Floats | None  # as (terms, nodes, 1), unless all are 1
@@ -23,23 +28,24 @@ class Tape:
     """Values are rows of one array, with a column for each plan. The leaves come first."""
 
     def __init__(self, roots: Sequence[Formula]) -> None:
+        self.leaves: list[Leaf] = []
         depths: dict[Formula, int] = {}
-        groups: dict[tuple[int, object, int], list[Fold | Call]] = {}
+        groups: dict[tuple[int, Hashable, int], list[Branch]] = {}
         for node in dict.fromkeys(node for root in roots for node in in_order(root)):
-            if isinstance(node, Fold | Call):
-                depths[node] = depth = 1 + max(map(depths.__getitem__, node.terms), default=0)
-                kind = node.operation if isinstance(node, Fold) else _kind_of_call(node)
-                groups.setdefault((depth, kind, len(node.terms)), []).append(node)
+            if isinstance(node, Branch):
+                depths[node] = 1 + max(map(depths.__getitem__, node.terms), default=0)
+                likeness = depths[node], _operation_of(node), len(node.terms)
+                groups.setdefault(likeness, []).append(node)
             else:
                 depths[node] = 0
-        self.leaves = [node for node in depths if isinstance(node, Leaf)]
+                self.leaves.append(node)
         self.row_of: dict[Formula, int] = {leaf: row for row, leaf in enumerate(self.leaves)}
-        self._instructions = [
-            self._instruction(groups[key]) for key in sorted(groups, key=lambda key: key[0])
-        ]
+        by_depth = sorted(groups, key=lambda likeness: likeness[0])
+        self._instructions = [self._instruction(groups[likeness]) for likeness in by_depth]
         self.roots = np.array([self.row_of[root] for root in roots], int)
 
-    def _instruction(self, nodes: list[Fold | Call]) -> Instruction:
+    def _instruction(self, nodes: list[Branch]) -> Instruction:
+        """Give the nodes their rows, and say how to fill those."""
         terms = np.array([[self.row_of[term] for term in node.terms] for node in nodes], int).T
         targets = slice(len(self.row_of), len(self.row_of) + len(nodes))
         self.row_of.update(zip(nodes, range(targets.start, targets.stop), strict=True))
@@ -47,16 +53,15 @@ class Tape:
         if not folds:
             cutoffs = np.array([[node.cutoff] for node in nodes if isinstance(node, Threshold)])
             return Instruction(nodes[0], targets, terms, None, cutoffs)
+        instruction = Instruction(nodes[0], targets, terms, None, None)
         weights = np.array([fold.weights for fold in folds], float).T[:, :, None]
+        if (weights != 1).any():
+            instruction = instruction._replace(weights=weights)
         starts = np.array([[fold.start] for fold in folds], float)
-        is_idle = len(terms) and ((starts == folds[0].operation.identity) | np.isinf(starts)).all()
-        return Instruction(
-            nodes[0],
-            targets,
-            terms,
-            None if (weights == 1).all() else weights,
-            None if is_idle else starts,
-        )
+        is_neutral = (starts == folds[0].operation.identity) | np.isinf(starts)
+        if not (len(terms) and is_neutral.all()):
+            instruction = instruction._replace(starts=starts)
+        return instruction
 
     def blank(self, plans: int) -> Floats:
         """An array for `run`, whose first rows the caller fills with the leaves' values."""
@@ -66,22 +71,32 @@ class Tape:
         """Fill in the other rows, and give those of the roots."""
         for node, targets, rows, weights, starts in self._instructions:
             terms = values.take(rows, axis=0)  # (terms, nodes, plans)
-            if isinstance(node, Threshold):
-                values[targets] = terms[0] >= starts
-                continue
-            if isinstance(node, Call):
-                values[targets] = node.function(*terms[:, 0])
-                continue
-            if weights is not None:
-                terms *= weights
-            if not len(terms):
-                values[targets] = starts
-                continue
-            if starts is not None:
-                node.operation(starts, terms[0], out=terms[0])
-            node.operation.reduce(terms, axis=0, out=values[targets])
+            match node:
+                case Fold() if not len(terms):
+                    values[targets] = starts
+                case Fold():
+                    if weights is not None:
+                        terms *= weights
+                    if starts is not None:
+                        node.operation(starts, terms[0], out=terms[0])
+                    node.operation.reduce(terms, axis=0, out=values[targets])
+                case Threshold():
+                    values[targets] = terms[0] >= starts
+                case Call():
+                    values[targets] = node.function(*terms[:, 0])
+                case _:
+                    assert_never(node)
         return values.take(self.roots, axis=0)
 
 
-def _kind_of_call(node: Call) -> object:
-    return Threshold if isinstance(node, Threshold) else node
+def _operation_of(node: Branch) -> Hashable:
+    """What nodes must share to be worked out together."""
+    match node:
+        case Fold():
+            return node.operation
+        case Threshold():
+            return Threshold
+        case Call():
+            return node
+        case _:
+            assert_never(node)

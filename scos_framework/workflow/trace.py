@@ -16,7 +16,8 @@ from scos_framework.errors import blaming
 from scos_framework.registry.kinds import overrides
 from scos_framework.workflow.blocks import Block, Part, skip_of, tasks_of
 from scos_framework.workflow.dice import CannotSimulate, Dice, ScriptedDice, too_long
-from scos_framework.workflow.formula import Formula, Leg, maximum
+from scos_framework.workflow.formula import maximum
+from scos_framework.workflow.nodes import Formula, Leg
 from scos_framework.workflow.passage import join_in
 from scos_framework.workflow.reduction import reduce_chance
 from scos_framework.workflow.structure import Structure

@@ -7,7 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Ints, Mask
 from scos_framework.workflow.dice import Dice
-from scos_framework.workflow.formula import Formula
+from scos_framework.workflow.nodes import Formula
 
 Sources = dict["int | Meeting", Mask]
 """Where goods wait to leave, and in which trials. A number is that of a visit to a task."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, TypeGuard, assert_never
 
 import numpy as np
 
@@ -11,21 +11,19 @@ from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
-from scos_framework.workflow.formula import (
+from scos_framework.workflow.formula import add, maximum, minimum
+from scos_framework.workflow.nodes import (
     Chance,
     Formula,
     Leaf,
     Leg,
     Run,
-    add,
-    compute,
-    in_order,
+    Value,
     is_averaged,
-    maximum,
-    minimum,
-    substituted,
+    workflow_leaf,
 )
 from scos_framework.workflow.reduction import reduce_flow, reduce_product
+from scos_framework.workflow.walking import compute, in_order, substituted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -93,19 +91,22 @@ class Workflow:
     def formula(self, aggregate: str) -> Formula:
         """The formula of an aggregate, over the figures of runs and legs."""
         if aggregate not in self._formulas:
-            if aggregate == "mean":
-                formula = self._mean()
-            elif aggregate in ("min", "max"):
-                runs = [
-                    Run(task) for task, times in zip(self.tasks, self.runs, strict=True) if times
-                ]
-                formula = minimum(runs) if aggregate == "min" else maximum(runs)
-            elif aggregate == "product":
-                formula = reduce_product(self.root)
-            else:
-                formula = reduce_flow(self.root, aggregate)
-            self._formulas[aggregate] = formula
+            self._formulas[aggregate] = self._reduced(aggregate)
         return self._formulas[aggregate]
+
+    def _reduced(self, aggregate: str) -> Formula:
+        if aggregate == "mean":
+            return self._mean()
+        if aggregate == "min":
+            return minimum(map(Run, self._tasks_that_can_run()))
+        if aggregate == "max":
+            return maximum(map(Run, self._tasks_that_can_run()))
+        if aggregate == "product":
+            return reduce_product(self.root)
+        return reduce_flow(self.root, aggregate)
+
+    def _tasks_that_can_run(self) -> list[str]:
+        return [task for task, runs in zip(self.tasks, self.runs, strict=True) if runs]
 
     @cached_property
     def chances(self) -> list[Chance]:
@@ -118,9 +119,21 @@ class Workflow:
         weights = dict(zip(total.terms, total.weights, strict=True))
         if all(isinstance(term, Run | Leg) for term in weights):
             return np.array([weights.get(Run(task), 0.0) for task in self.tasks])
-        alone: dict[Formula, Floats | float] = {x: chance_of(x) for x in self.chances}
-        alone.update(zip(map(Run, self.tasks), np.eye(len(self.tasks)), strict=True))
-        return np.asarray(compute(in_order(total), lambda leaf: alone.get(leaf, 0.0))[total])
+        # Give each task's run a figure of 1 in a column of its own, and work out the total.
+        alone = dict(zip(self.tasks, np.eye(len(self.tasks)), strict=True))
+
+        def counted(leaf: Leaf) -> Value:
+            match own := workflow_leaf(leaf):
+                case Run():
+                    return alone[own.task]
+                case Leg():
+                    return 0.0
+                case Chance():
+                    return chance_of(own)
+                case _:
+                    assert_never(own)
+
+        return np.asarray(compute(in_order(total), counted)[total])
 
     @cached_property
     def runs(self) -> Floats:
@@ -131,8 +144,15 @@ class Workflow:
         """The expected number of runs of these tasks, as a formula in `chances`."""
 
         def counted(leaf: Leaf) -> Formula | float:
-            is_counted = isinstance(leaf, Run) and leaf.task in tasks
-            return leaf if isinstance(leaf, Chance) else float(is_counted)
+            match own := workflow_leaf(leaf):
+                case Run():
+                    return float(own.task in tasks)
+                case Leg():
+                    return 0.0
+                case Chance():
+                    return own
+                case _:
+                    assert_never(own)
 
         return substituted(self.formula("total"), counted)
 
@@ -141,7 +161,15 @@ class Workflow:
         """How many task runs there are on average, in a usual plan."""
 
         def counted(leaf: Leaf) -> float:
-            return USUAL_CHANCE if isinstance(leaf, Chance) else float(isinstance(leaf, Run))
+            match own := workflow_leaf(leaf):
+                case Run():
+                    return 1.0
+                case Leg():
+                    return 0.0
+                case Chance():
+                    return USUAL_CHANCE
+                case _:
+                    assert_never(own)
 
         total = self.formula("total")
         return float(np.sum(compute(in_order(total), counted)[total]))

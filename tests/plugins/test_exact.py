@@ -162,7 +162,7 @@ def test_thinning_keeps_the_priced_optimum(price):
 def test_weighted_optima_and_regrets_on_a_series(seed):
     rng = random.Random(seed)
     model = scos.Problem(*oracle.random_tables(rng, list("abcde"), 4)).model
-    optimiser, plans = Optimiser(model), model.plans_numbered(0, model.plan_count)
+    optimiser, plans = Optimiser(model), model.encoding.numbered(0, model.plan_count)
     weights = np.random.default_rng(seed).random((3, 6))
     everyone = [np.arange(size)[None] for size in model.sizes]  # one group of weightings
     prices = UnitPrices(optimiser.slopes.at(plans)[:, None], weights[None].astype(np.float32))

@@ -27,7 +27,7 @@ NO_PROGRAMME = {"name": "auto", "memory_mb": 1e-9}
 
 def listed(model):
     """The values of every plan within the limits."""
-    values = model.evaluate(model.plans_numbered(0, model.plan_count))
+    values = model.evaluate(model.encoding.numbered(0, model.plan_count))
     return values[model.violation(values) == 0, : len(model.objectives)]
 
 

@@ -115,7 +115,7 @@ def test_an_objective_may_score_whole_plans():
 def test_figures_that_cancel_leave_no_noise_and_lose_no_digits():
     tasks = {"a": [(0.1,), (1e15,)], "b": [(0.2,)], "c": [(-0.3,), (3,)]}
     model = small(tasks, ["cost"]).model
-    assert model.evaluate(model.plans_numbered(0, 4))[::2, 0].tolist() == [0, pytest.approx(3.3)]
+    assert model.evaluate(model.encoding.numbered(0, 4))[::2, 0].tolist() == [0, pytest.approx(3.3)]
 
 
 def test_transport_rules():

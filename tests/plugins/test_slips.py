@@ -59,7 +59,7 @@ class Listing(p.Algorithm):
         return "it takes no limits" if model.limits else None
 
     def run(self, search):
-        plans = search.model.plans_numbered(0, search.model.plan_count)
+        plans = search.model.encoding.numbered(0, search.model.plan_count)
         search.offer(self.chosen(search.model, plans))
         return True
 

@@ -43,7 +43,7 @@ def test_three_seeds_prove_nothing(tmp_path):
 def test_an_algorithm_that_stops_early_is_shown(tmp_path):
     class Lazy(Algorithm):
         def run(self, search):
-            search.evaluate(search.model.plans_numbered(0, 20))
+            search.evaluate(search.model.encoding.numbered(0, 20))
 
     problem = scos.load("gearbox", plugins=[offering("scos_algorithms", lazy=Lazy)])
     scos.compare([problem], ["lazy", "nsga2"], out=tmp_path, **QUICK)

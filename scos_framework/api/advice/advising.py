@@ -9,8 +9,8 @@ import numpy as np
 
 from scos_framework import defaults
 from scos_framework.api.advice.what_ifs import (
-    Allowance,
     Found,
+    FurtherSolves,
     Pool,
     Scalarisation,
     insisting,
@@ -40,18 +40,16 @@ class Adviser:
     """`leaders` holds the best plans of the front, the recommended one first."""
 
     def __init__(
-        self, problem: Problem, leaders: Ints, scalarisation: Scalarisation, allowance: Allowance
+        self, problem: Problem, leaders: Ints, scalarisation: Scalarisation, solves: FurtherSolves
     ) -> None:
         self.problem, self.model, self.plan = problem, problem.model, leaders[0]
-        self._scalarisation, self._allowance = scalarisation, allowance
-        self._leaders, self._named = leaders, problem.model.named(leaders[0])
+        self._scalarisation, self._solves = scalarisation, solves
+        self._leaders = leaders
         self._pace = pace_of(self.model, leaders)
         figures = len(self.plan) + len(self.model.legs)
         self._room = 1 + int(MOST_FIGURES / figures / (1 + 1e5 * self._pace))  # plans to try
         self._losers = self._nearest_losers()
-        self._pool = Pool(
-            self.model, scalarisation, self._near_plans, allowance.seconds, self._pace
-        )
+        self._pool = Pool(self.model, scalarisation, self._near_plans, solves.seconds, self._pace)
         values = self.model.evaluate(leaders[:1])
         self._values, self._noise = values[0], 2 * self.model.noise(leaders[:1], values)[0]
 
@@ -59,9 +57,9 @@ class Adviser:
         """The conditions come first, as they are few and matter most."""
         conditions = [*self._limits(), *self._narrowings()]
         return {
-            "seconds": self._allowance.seconds,
+            "seconds": self._solves.seconds,
             "quotes": self._lost_quotes(),
-            "quotes_left_out": int((self.model.sizes - 1).sum()) - len(self._losers),
+            "quotes_left_out": _losing_quotes(self.model) - len(self._losers),
             "conditions": conditions,
             "baseline": baseline_of(self.problem),
         }
@@ -75,9 +73,9 @@ class Adviser:
             if not model.measures[name].score:
                 share = 1 / len(model.tasks) if model.measures[name].aggregate == "mean" else 1
                 merits += factor * share * model.measures[name].values
-        merits[self.plan + model.offsets] = np.inf
+        merits[model.encoding.candidates(self.plan)] = np.inf
         each = max(FEWEST_FOR_A_TASK, MOST_QUOTES // len(model.tasks))
-        each = each if self._allowance.seconds or len(merits) <= MOST_QUOTES else FEWEST_FOR_A_TASK
+        each = each if self._solves.seconds or len(merits) <= MOST_QUOTES else FEWEST_FOR_A_TASK
         losers = [
             (place, task, gene)
             for task, own in enumerate(np.split(merits, model.offsets[1:]))
@@ -99,7 +97,7 @@ class Adviser:
         for done, (task, gene) in enumerate(self._losers):
             found = self._pool.best_with(task, gene)
             if not self._pool.is_whole and (
-                seconds := self._allowance.share(len(self._losers) - done)
+                seconds := self._solves.share(len(self._losers) - done)
             ):
                 start = np.where(np.arange(len(self.plan)) == task, gene, self.plan)
                 found = self._solved(insisting(model, task, gene), start, found, seconds)
@@ -118,7 +116,7 @@ class Adviser:
         limits = [limit for limit in model.limits if limit.name != MISSING_ROUTES]
         for limit in limits:
             found = self._pool.best(limit)
-            if not self._pool.is_whole and (seconds := self._allowance.share(len(limits) + 1)):
+            if not self._pool.is_whole and (seconds := self._solves.share(len(limits) + 1)):
                 found = self._solved(without(model, limit), self.plan, found, seconds)
             condition = self._condition(*_named(model, limit), model, found)
             if limit.name not in model.rules:
@@ -132,13 +130,13 @@ class Adviser:
         is_cheap = self.model.plan_count * len(lifts) <= MOST_FIGURES / 20
         for kind, text, keys in lifts:
             model, found = self.model, Found(self.plan, self._values, False)
-            if (seconds := self._allowance.share(len(lifts) + 1)) or is_cheap:
+            if (seconds := self._solves.share(len(lifts) + 1)) or is_cheap:
                 with suppress(InputError):  # such as a route that only the freed provider lacks
                     model, found = self._freed(self.problem.replace(**keys).model, seconds)
             yield self._condition(kind, text, model, found)
 
     def _freed(self, model: Model, seconds: float) -> tuple[Model, Found]:
-        start = np.array(model.genes(self._named, "plan"))
+        start = model.encoding.carried_over(self.plan, self.model.encoding)
         pool = Pool(model, self._scalarisation, partial(np.atleast_2d, start), seconds, self._pace)
         if pool.is_whole or not seconds:
             return model, pool.best()
@@ -146,7 +144,7 @@ class Adviser:
 
     def _solved(self, model: Model, start: Ints, known: Found, seconds: float) -> Found:
         starts = [start] if known.plan is None else [start, known.plan]
-        return solved(model, self._scalarisation, starts, self._allowance, seconds)
+        return solved(model, self._scalarisation, starts, self._solves, seconds)
 
     def _condition(
         self,
@@ -174,17 +172,22 @@ class Adviser:
             return {"differences": None, "changes": {}, "proved": found.is_proved}
         count = len(model.objectives)
         gaps: Floats = snapped(found.values[:count] - self._values[:count], self._noise[:count])
-        tasks = (
-            np.flatnonzero(found.plan != self.plan)
-            if model is self.model
-            else range(len(self.plan))
-        )
-        named = ((model.tasks[task], model.providers[task][found.plan[task]]) for task in tasks)
+        # Two models of one problem number their candidates apart, but share the table's rows.
+        rows = model.rows[model.encoding.candidates(found.plan)]
+        own_rows = self.model.rows[self.model.encoding.candidates(self.plan)]
+        changed = np.flatnonzero(rows != own_rows).tolist()
         return {
             "differences": dict(zip(model.objectives, map(tidy, gaps.tolist()), strict=True)),
-            "changes": {task: name for task, name in named if name != self._named[task]},
+            "changes": {
+                model.tasks[task]: model.providers[task][found.plan[task]] for task in changed
+            },
             "proved": found.is_proved,
         }
+
+
+def _losing_quotes(model: Model) -> int:
+    """How many candidates any one plan leaves out."""
+    return len(model.sites) - len(model.tasks)
 
 
 def _in_force(kind: Kind, text: str, binds: bool | None, what_if: WhatIf) -> ConditionInForce:
@@ -206,7 +209,7 @@ def bare_advice(problem: Problem) -> Advice:
     return {
         "seconds": 0,
         "quotes": [],
-        "quotes_left_out": int((model.sizes - 1).sum()),
+        "quotes_left_out": _losing_quotes(model),
         "conditions": [_in_force(kind, text, None, unknown) for kind, text in named],
         "baseline": baseline_of(problem),
     }
@@ -253,7 +256,7 @@ def baseline_of(problem: Problem) -> Baseline | None:
             own = dict(
                 zip(
                     model.measures,
-                    checked_values(model, np.array([model.genes(plan, "")]))[0],
+                    checked_values(model, model.encoding.plan_of(plan, "")[None])[0],
                     strict=True,
                 )
             )

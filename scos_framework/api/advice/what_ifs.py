@@ -15,7 +15,7 @@ from scos_framework.model.model import Model
 from scos_framework.noise import NOISE
 from scos_framework.registry.host import Registry
 from scos_framework.search.running import choose_algorithm, run_search
-from scos_framework.workflow.formula import Chosen
+from scos_framework.workflow.nodes import Chosen
 
 LISTED_AT_NO_COST, LISTED_PER_SECOND = 20_000, 200_000  # plans
 MOST_LISTED = 400_000
@@ -38,7 +38,7 @@ class Scalarisation(NamedTuple):
     for_ties: Floats
 
 
-class Allowance:
+class FurtherSolves:
     """One budget for all the further solves. Each gets a fair share of what is left."""
 
     def __init__(self, seconds: float, plugins: Registry, threads: int) -> None:
@@ -72,9 +72,9 @@ class Pool:
         self.model = model
         most = min(MOST_LISTED, LISTED_AT_NO_COST + LISTED_PER_SECOND * seconds / 4)
         is_whole = model.plan_count <= most / (1 + LISTED_PER_SECOND * pace)
-        self.is_proof = is_whole and not (model.truth.sampled or model.truth.unsettled)
+        self.is_proof = is_whole and model.guarantees.values_are_exact
         self.is_whole = is_whole
-        plans = model.plans_numbered(0, model.plan_count) if is_whole else some()
+        plans = model.encoding.numbered(0, model.plan_count) if is_whole else some()
         values = model.evaluate(plans)
         costs = model.costs(values)
         merits = costs @ scalarisation.factors
@@ -104,7 +104,7 @@ class Pool:
 def pace_of(model: Model, plans: Ints) -> float:
     """The seconds that a plan takes beyond its formulas. A plugin's score has to be timed."""
     if not model.scored:
-        return model.truth.seconds
+        return model.guarantees.seconds_per_plan
     started = time.perf_counter()
     model.evaluate(plans[:2])
     return (time.perf_counter() - started) / len(plans[:2])
@@ -131,23 +131,23 @@ def solved(
     model: Model,
     scalarisation: Scalarisation,
     starts: Iterable[Ints],
-    allowance: Allowance,
+    solves: FurtherSolves,
     seconds: float,
 ) -> Found:
     """The best plan that the default algorithm finds in the time, from the given ones."""
     outcome = run_search(
         model,
-        allowance.plugins,
-        choose_algorithm({}, defaults.ALGORITHM, allowance.plugins),
+        solves.plugins,
+        choose_algorithm({}, defaults.ALGORITHM, solves.plugins),
         seed=0,
         seconds=seconds,
         evaluations=None,
         warm_start=np.array(list(starts)),
-        threads=allowance.threads,
+        threads=solves.threads,
         preference=lambda _: scalarisation.factors,
         wants_front=False,
     )
-    allowance.interrupted |= outcome.interrupted
+    solves.interrupted |= outcome.interrupted
     if outcome.best is None or not outcome.search.archive.feasible:
         return Found(None, None, outcome.status == "infeasible")
     costs = outcome.best.costs

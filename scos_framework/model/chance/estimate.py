@@ -14,10 +14,12 @@ from scos_framework.model.evaluation.aggregates import AggregateEvaluator
 from scos_framework.model.measure import Limit
 from scos_framework.workflow.blocks import Block, Part, skip_of
 from scos_framework.workflow.dice import CannotSimulate, Dice, RandomDice, WorstDice
-from scos_framework.workflow.formula import Formula, Run, add, call, in_order
+from scos_framework.workflow.formula import add, call
+from scos_framework.workflow.nodes import Formula, Run
 from scos_framework.workflow.reduction import reduce_flow
 from scos_framework.workflow.trace import Stretch, Trace
 from scos_framework.workflow.traits import takes_mean_too_early
+from scos_framework.workflow.walking import in_order
 from scos_framework.workflow.workflow import Workflow
 
 FEW_OUTCOMES, MOST_OUTCOMES = 256, 4096
@@ -146,7 +148,7 @@ class Expectation:
 
     def _usual(self, chance: Formula) -> float:
         layout = self._figures.layout
-        sizes = np.diff(layout.offsets, append=len(layout.sites))
+        sizes = layout.encoding.sizes
         plans = np.arange(min(64, sizes.max()))[:, None] % sizes
         return max(LEAST_ASSUMED, float(layout.chance(chance, plans).mean()))
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from scos_framework.errors import InputError
 from scos_framework.model.chance.estimate import Expectation, formula_misses_the_mean
 from scos_framework.model.chance.figures import FigureColumns
-from scos_framework.model.evaluation.aggregates import Layout
+from scos_framework.model.guarantees import Guarantees
+from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.workflow.dice import CannotSimulate
 from scos_framework.workflow.workflow import Workflow
@@ -15,7 +16,7 @@ FEW_PLANS = 2000
 
 
 class Expectations:
-    """`measures` holds only those that have figures."""
+    """Gives each such quantity an `Expectation`. `measures` holds only those that have figures."""
 
     def __init__(
         self,
@@ -41,6 +42,15 @@ class Expectations:
                     fault = f"limits.{limit.of}.confidence: cannot be judged, as {cause}"
                     raise InputError(fault) from None
                 self.unsettled[name] = str(cause)
+
+    def guarantees(self) -> Guarantees:
+        """What the model can promise, as far as chance goes."""
+        return Guarantees(
+            inexact_formulas=(*self.estimates, *self.unsettled),
+            sampled=tuple(self.sampled),
+            unknown=self.unsettled,
+            seconds_per_plan=self.seconds,
+        )
 
     @property
     def sampled(self) -> dict[str, Expectation]:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.evaluation.aggregates import Layout
+from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.model.spread import Spread
-from scos_framework.workflow.formula import Formula, Leg, Run
+from scos_framework.workflow.nodes import Formula, Leg, Run
 
 ONE = 0  # the column that is 1 for every plan
 
@@ -40,9 +40,9 @@ class FigureColumns:
     def of(self, plans: Ints) -> Floats:
         """As (plans, columns)."""
         layout = self.layout
-        parts = [np.ones((len(plans), 1)), self._runs[plans + layout.offsets]]
+        parts = [np.ones((len(plans), 1)), self._runs[layout.encoding.candidates(plans)]]
         if self._legs is not None and layout.legs:
-            parts.append(self._legs[layout.routes.between(*layout.leg_ends(plans))])
+            parts.append(self._legs[layout.routes_of(plans)])
         return np.hstack([part.reshape(len(plans), -1) for part in parts])
 
 

@@ -14,9 +14,10 @@ import numpy as np
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.errors import blaming
 from scos_framework.model.chance.figures import ONE, FigureColumns
-from scos_framework.workflow.formula import Formula, Leg, Run, compute, in_order
+from scos_framework.workflow.nodes import Formula, Leg, Run
 from scos_framework.workflow.trace import Trace
 from scos_framework.workflow.trials import Meeting, Sources, within
+from scos_framework.workflow.walking import compute, in_order
 
 NEVER = -1e100  # the arrival of goods that are not sent
 SECONDS_PER_PRODUCT, SECONDS_PER_PASS = 6e-11, 1.2e-9  # assumed, so that no clock decides

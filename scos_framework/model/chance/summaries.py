@@ -8,7 +8,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.chance.outcomes import NEVER, Outcomes
-from scos_framework.model.evaluation.aggregates import Layout
+from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Limit
 from scos_framework.noise import NOISE
 from scos_framework.workflow.dice import Dice

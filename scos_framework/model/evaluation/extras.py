@@ -1,20 +1,19 @@
 """Evaluates what depends on several choices together: charges, rules and plugins' formulas."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from typing import assert_never
 
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError, blaming
+from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
-from scos_framework.workflow.formula import Chosen, Formula, Quantity
+from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
 from scos_framework.workflow.tape import Tape
 
 MOST_VALUES_AT_ONCE = 2**18
-
-Lookup = Callable[[Chosen], tuple[Ints, Floats]]
-"""Gives a sum's candidates in the model's order, and what each adds."""
 
 
 def generations(measures: Mapping[str, Measure]) -> list[list[str]]:
@@ -37,12 +36,20 @@ class Extras:
     """Some formulas on one tape. Each candidate lists the sums that it adds to."""
 
     def __init__(
-        self, formulas: Sequence[Formula], names: list[str], candidates: int, lookup: Lookup
+        self, formulas: Sequence[Formula], column_of: Mapping[str, int], layout: Layout
     ) -> None:
         self.tape = Tape(formulas)
-        leaves = list(enumerate(self.tape.leaves))
-        self.reads = [(row, names.index(x.name)) for row, x in leaves if isinstance(x, Quantity)]
-        sums = [(row, *lookup(leaf)) for row, leaf in leaves if isinstance(leaf, Chosen)]
+        self.reads: list[tuple[int, int]] = []  # a row of the tape, and a quantity's column
+        sums: list[tuple[int, Ints, Floats]] = []  # a row, its candidates and their figures
+        for row, leaf in enumerate(map(whole_plan_leaf, self.tape.leaves)):
+            match leaf:
+                case Chosen():
+                    sums.append((row, *layout.members(leaf)))
+                case Quantity():
+                    self.reads.append((row, column_of[leaf.name]))
+                case _:
+                    assert_never(leaf)
+        candidates = len(layout.sites)
         filled = np.zeros(candidates, int)
         for _, members, _ in sums:
             filled[members] += 1

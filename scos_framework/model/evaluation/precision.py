@@ -1,25 +1,26 @@
 """How much noise a model's values carry. `scos_framework.noise` has the definition."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from typing import assert_never
 
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.evaluation.aggregates import AggregateEvaluator, Layout
-from scos_framework.model.evaluation.extras import Lookup
+from scos_framework.model.evaluation.aggregates import AggregateEvaluator
+from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.noise import roundoff, snapped
-from scos_framework.workflow.formula import (
+from scos_framework.workflow.nodes import (
     Call,
     Chosen,
     Formula,
     Leaf,
     Quantity,
-    compute,
-    in_order,
     is_averaged,
+    whole_plan_leaf,
 )
 from scos_framework.workflow.traits import magnitude, subtracts, takes_mean_too_early
+from scos_framework.workflow.walking import compute, in_order
 
 HIDDEN_TERMS = 256  # assumed for code that cannot be seen into
 CHANCE_TERMS = 32  # for the roundings in weights that come from chances
@@ -29,24 +30,21 @@ class Precision:
     """Where nothing cancels, a value is its own size. Elsewhere the size is worked out."""
 
     def __init__(
-        self,
-        layout: Layout,
-        measures: Sequence[Measure],
-        formulas: Sequence[Formula],
-        runs: float,
-        extra_sizes: Floats,
+        self, layout: Layout, measures: Mapping[str, Measure], formulas: Sequence[Formula]
     ) -> None:
-        self._extra_sizes = extra_sizes
-        pairs = list(zip(measures, formulas, strict=True))
-        self.roundoff = np.array([roundoff(_terms(layout, *pair, runs)) for pair in pairs])
+        pairs = list(zip(measures.values(), formulas, strict=True))
+        self._extra_sizes = np.array([_extra_size(layout, measures, x) for x in measures.values()])
+        self.roundoff = np.array([roundoff(_roundings(layout, *pair)) for pair in pairs])
         self.cancelling = [
-            q for q, (m, f) in enumerate(pairs) if m.is_signed or subtracts(f) or extra_sizes[q]
+            column
+            for column, (measure, formula) in enumerate(pairs)
+            if measure.is_signed or subtracts(formula) or self._extra_sizes[column]
         ]
         if self.cancelling:
             self._sizes = AggregateEvaluator(
                 layout,
-                [_unsigned(measures[q]) for q in self.cancelling],
-                [magnitude(formulas[q]) for q in self.cancelling],
+                [_unsigned(pairs[column][0]) for column in self.cancelling],
+                [magnitude(formulas[column]) for column in self.cancelling],
             )
 
     def noise(self, plans: Ints, values: Floats) -> Floats:
@@ -64,28 +62,29 @@ class Precision:
                 values[:, columns] = snapped(values[:, columns], noise)
 
 
-def extra_sizes(
-    measures: Mapping[str, Measure], members: Lookup, most_of: Callable[[Ints, Floats], float]
-) -> Floats:
-    """For each quantity, the most that the terms of its `extra` come to, if they can cancel."""
+def _extra_size(layout: Layout, measures: Mapping[str, Measure], measure: Measure) -> float:
+    """The most that the terms of a quantity's `extra` come to, if they can cancel."""
+    if not (measure.extra and measure.conditions is None and subtracts(measure.extra)):
+        return 0.0
 
     def size(leaf: Leaf) -> float:
-        if isinstance(leaf, Chosen):
-            return most_of(*members(leaf))
-        values = measures[leaf.name].values if isinstance(leaf, Quantity) else None
-        return 0.0 if values is None else most_of(np.arange(len(values)), values)
+        match own := whole_plan_leaf(leaf):
+            case Chosen():
+                return layout.most_of(*layout.members(own))
+            case Quantity():
+                values = measures[own.name].values
+                return layout.most_of(np.arange(len(values)), values)
+            case _:
+                assert_never(own)
 
-    sizes = np.zeros(len(measures))
-    for column, measure in enumerate(measures.values()):
-        if measure.extra and measure.conditions is None and subtracts(measure.extra):
-            with np.errstate(all="ignore"):
-                *_, whole = compute(in_order(magnitude(measure.extra)), size).values()
-            sizes[column] = np.nan_to_num(np.max(whole), posinf=0)
-    return sizes
+    sizes = magnitude(measure.extra)
+    with np.errstate(all="ignore"):
+        whole = compute(in_order(sizes), size)[sizes]
+    return float(np.nan_to_num(np.max(whole), posinf=0))
 
 
-def _terms(layout: Layout, measure: Measure, formula: Formula, runs: float) -> float:
-    """How many roundings a value can have had. `runs` is the expected number of task runs."""
+def _roundings(layout: Layout, measure: Measure, formula: Formula) -> float:
+    """How many roundings a value can have had."""
     terms = len(layout.offsets) + len(layout.legs) * (measure.legs is not None)
     if measure.score:
         return terms + HIDDEN_TERMS
@@ -94,7 +93,9 @@ def _terms(layout: Layout, measure: Measure, formula: Formula, runs: float) -> f
     if takes_mean_too_early(formula):  # so it is summed over outcomes
         terms += HIDDEN_TERMS
     if any(isinstance(node, Call) for node in in_order(formula)):
-        terms += HIDDEN_TERMS + round(runs)  # a power multiplies its base's error
+        terms += HIDDEN_TERMS + round(
+            layout.workflow.expected_runs
+        )  # a power multiplies its base's error
     return terms + CHANCE_TERMS * is_averaged(formula)
 
 

@@ -12,7 +12,8 @@ from scos_framework.model.rule import Charge
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of
 from scos_framework.tables.table import Table
-from scos_framework.workflow.formula import Formula, add, any_chosen, at_least, minimum, sum_chosen
+from scos_framework.workflow.formula import add, any_chosen, at_least, minimum, sum_chosen
+from scos_framework.workflow.nodes import Formula
 
 FIXED = "fixed_"
 PAIR_COLUMNS = ("task", "provider", "other_task", "other_provider")

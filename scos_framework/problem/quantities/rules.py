@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from scos_framework.noise import NOISE, roundoff
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config
 from scos_framework.tables.data import Data
-from scos_framework.workflow.formula import Chosen, Formula, Leg, Run, add, in_order, maximum
+from scos_framework.tables.table import Table
+from scos_framework.workflow.formula import add, maximum
+from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
+from scos_framework.workflow.walking import in_order, leaves_of
 
 
 class Rulebook(NamedTuple):
@@ -53,16 +56,24 @@ def check_formula(formula: object, data: Data, culprit: str) -> None:
     """Refuse what is no formula over this problem's candidates."""
     if not isinstance(formula, Formula):
         raise InputError(f"{culprit} gave {formula!r:.60} where a formula is needed")
-    for node in in_order(formula):
-        if isinstance(node, Run | Leg):
-            raise InputError(f"{culprit} uses a Run or Leg; use sum_chosen or quantity")
-        if isinstance(node, Chosen) and node.rows.max(initial=0) >= len(data.candidates):
-            raise InputError(f"{culprit} sums over more rows than {data.candidates.source} has")
-        if isinstance(node, Chosen) and node.given not in (None, len(data.candidates)):
-            raise InputError(
-                f"{culprit} gave {node.given} figures for the {len(data.candidates)} rows of "
-                f"{data.candidates.source}; give one for each, with 0 for those that do not count"
-            )
+    for leaf in leaves_of(formula):
+        match own := whole_plan_leaf(leaf, culprit):
+            case Chosen():
+                _check_rows(own, data.candidates, culprit)
+            case Quantity():
+                pass  # its name is checked when it is measured
+            case _:
+                assert_never(own)
+
+
+def _check_rows(chosen: Chosen, table: Table, culprit: str) -> None:
+    if chosen.rows.max(initial=0) >= len(table):
+        raise InputError(f"{culprit} sums over more rows than {table.source} has")
+    if chosen.given not in (None, len(table)):
+        raise InputError(
+            f"{culprit} gave {chosen.given} figures for the {len(table)} rows of "
+            f"{table.source}; give one for each, with 0 for those that do not count"
+        )
 
 
 def _plugin(keys: Config, plugins: Registry, place: str) -> tuple[str, Rule]:

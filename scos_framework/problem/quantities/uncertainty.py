@@ -11,16 +11,9 @@ from scos_framework.model.measure import Condition, Measure
 from scos_framework.model.spread import Spread
 from scos_framework.noise import NOISE
 from scos_framework.tables.data import Data
-from scos_framework.workflow.formula import (
-    Chance,
-    Chosen,
-    Formula,
-    Leaf,
-    add,
-    multiply,
-    substituted,
-    sum_chosen,
-)
+from scos_framework.workflow.formula import add, multiply, sum_chosen
+from scos_framework.workflow.nodes import Chance, Chosen, Formula, Leaf, whole_plan_leaf
+from scos_framework.workflow.walking import substituted
 from scos_framework.workflow.workflow import Workflow
 
 
@@ -88,6 +81,7 @@ def with_true_runs(
     }
 
     def counted(leaf: Leaf) -> Formula:
+        leaf = whole_plan_leaf(leaf)
         if not (isinstance(leaf, Chosen) and leaf.per_run):
             return leaf
         figures, terms = np.bincount(leaf.rows, leaf.figures, len(data.candidates)), []

@@ -20,7 +20,7 @@ from scos_framework.tables.headers import fold
 from scos_framework.tables.leg_lines import LegLines
 from scos_framework.tables.table import Cells, Column, Table
 from scos_framework.tables.units import ANY_CURRENCY
-from scos_framework.workflow.formula import Leg
+from scos_framework.workflow.nodes import Leg
 
 EARTH_RADIUS = 6371.0088  # km, the mean
 MOST_LEGS = 20_000_000

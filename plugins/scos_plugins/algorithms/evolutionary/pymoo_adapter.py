@@ -14,7 +14,9 @@ from scos_framework.plugin import Floats, Ints, Population, Search, Toolbox
 class Plans(Problem):  # type: ignore[misc]
     def __init__(self, search: Search, first: Population) -> None:
         objectives = max(2, len(search.model.objectives))  # pymoo needs two, so one counts twice
-        super().__init__(n_var=len(search.model.tasks), n_obj=objectives, n_ieq_constr=1, vtype=int)
+        super().__init__(
+            n_var=search.model.encoding.width, n_obj=objectives, n_ieq_constr=1, vtype=int
+        )
         self.search = search
         spread = np.ptp(first.rounded_costs, axis=0)
         self.scale = np.where(spread, spread, 1)

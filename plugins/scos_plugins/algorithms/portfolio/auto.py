@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from scos_framework.plugin import Search
 from scos_plugins.algorithms.portfolio.portfolio import Portfolio
+from scos_plugins.algorithms.portfolio.routing import Turn, turns
 from scos_plugins.algorithms.portfolio.shape import Shape
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.solvers.listing import Listing
 from scos_plugins.algorithms.solvers.mip.proof import MixedInteger
-from scos_plugins.algorithms.solvers.solver import Allowance, Solver, attempt, first_willing
+from scos_plugins.algorithms.solvers.solver import Solver, attempt
 
 DEFAULT_SECONDS = 10.0
 PROVING_SHARE = 0.7
@@ -23,22 +25,34 @@ def run(search: Search, max_front: int, memory_mb: float) -> bool:
     if not budget.is_set:
         budget.seconds = DEFAULT_SECONDS
     seconds = budget.seconds or DEFAULT_SECONDS
-    listing = Listing(
-        min(LISTED_PER_SECOND * seconds, budget.evaluations_left), LISTING_SHARE * seconds
-    )
-    allowance = Allowance(PROVING_SHARE * seconds, memory_mb, bool(budget.seconds), True)
-    mip, shape = MixedInteger(), Shape.of(search.model)
+    mip = MixedInteger()
     with search.time_limit():
         if not search.wants_front:
             return Portfolio(search, mip, max_front, seconds).recommend()
-        solvers: list[Solver] = [DynamicProgramme(), listing]
-        if solver := first_willing(
-            solvers[::-1] if search.model.is_coupled else solvers, search.model
-        ):
-            is_brief = solver is not listing and shape.suits_branching(search.model)
-            own = replace(allowance, seconds=BRIEF_SHARE * seconds) if is_brief else allowance
-            if attempt(solver, search, own):
-                if shape.is_small:
-                    mip.explain(search, allowance)
-                return True
+        if _proves_quickly(search, mip, seconds, memory_mb):
+            return True
         return Portfolio(search, mip, max_front, seconds).run()
+
+
+def _proves_quickly(search: Search, mip: MixedInteger, seconds: float, memory_mb: float) -> bool:
+    """Give one turn to listing or the dynamic programme. HiGHS has its turn in the portfolio."""
+    model, budget, shape = search.model, search.budget, Shape.of(search.model)
+    most_listed = min(LISTED_PER_SECOND * seconds, budget.evaluations_left)
+    solvers: dict[str, Solver] = {
+        "listing": Listing(most_listed, LISTING_SHARE * seconds),
+        "dp": DynamicProgramme(),
+    }
+
+    def allowance(share: float) -> Allowance:
+        until = Allowance.until(search, share * seconds, by_clock=bool(budget.seconds))
+        return replace(until, memory_mb=memory_mb, hasty=True)
+
+    for turn in turns(model, shape):
+        if turn.solver not in solvers or solvers[turn.solver].declines(model):
+            continue
+        share = BRIEF_SHARE if turn == Turn("dp", is_brief=True) else PROVING_SHARE
+        is_proved = attempt(solvers[turn.solver], search, allowance(share))
+        if is_proved and shape.is_small:
+            mip.explain(search, allowance(PROVING_SHARE))
+        return is_proved
+    return False

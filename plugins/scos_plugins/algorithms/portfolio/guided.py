@@ -10,6 +10,7 @@ from scos_framework.plugin import Limit, Population, Search
 ROUNDS, ROUNDS_FOR_ONE_OBJECTIVE = 2, 4
 NEAREST = 0.1  # the share of a front, next to a limit, that its gap is measured on
 OVERSHOOT = 0.25
+EVALUATING_SECONDS = 0.5  # for the true values of what all the rounds find
 
 
 def search_by_guide(search: Search, run: Callable[[Search, float], object], share: float) -> None:
@@ -20,7 +21,8 @@ def search_by_guide(search: Search, run: Callable[[Search, float], object], shar
     """
     model, limits = search.model, list(search.model.limits)
     rounds = ROUNDS_FOR_ONE_OBJECTIVE if len(model.objectives) == 1 else ROUNDS
-    rounds = rounds if any(limit.name in model.inexact for limit in limits) else 1
+    if not any(limit.name in model.guarantees.inexact_formulas for limit in limits):
+        rounds = 1
     search.offer(search.first_guesses)
     for _ in range(rounds):
         guide = search.apart(model.guide(limits), share / rounds)
@@ -30,7 +32,8 @@ def search_by_guide(search: Search, run: Callable[[Search, float], object], shar
         finally:  # Ctrl-C must not lose what the guide has found
             search.budget.spent += guide.budget.spent
             if found := guide.archive.best():
-                found = found[:: 1 + int(len(found) * model.truth.seconds * rounds / 0.5)]
+                affordable = model.guarantees.plans_within(EVALUATING_SECONDS / rounds)
+                found = found[:: 1 + int(len(found) / affordable)]
                 true = search.offer(found.plans)
         if not found:
             return
@@ -39,7 +42,7 @@ def search_by_guide(search: Search, run: Callable[[Search, float], object], shar
 
 
 def _moved(search: Search, limit: Limit, guessed: Population, true: Population) -> Limit:
-    if limit.name not in search.model.inexact:
+    if limit.name not in search.model.guarantees.inexact_formulas:
         return limit
     column = list(search.model.measures).index(limit.name)
     ours, theirs = (limit.sign * each.values[:, column] for each in (true, guessed))

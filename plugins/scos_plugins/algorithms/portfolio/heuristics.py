@@ -7,9 +7,8 @@ from contextlib import contextmanager
 from scos_framework.plugin import Search, ThreadPool
 from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
 from scos_plugins.algorithms.solvers.annealing import graph, warmup
-from scos_plugins.algorithms.solvers.dp.lowering import is_rising
+from scos_plugins.algorithms.solvers.weighted import sweep
 from scos_plugins.algorithms.solvers.weighted.front import fill_gaps, sweep_weightings
-from scos_plugins.algorithms.solvers.weighted.sweep import Sweep, visible_goals
 
 SWEEP_SHARE = 0.7
 SWEEP_SHARE_IF_PARTIAL = 0.35  # where weighted optima see only a part of the objectives
@@ -28,14 +27,10 @@ class Heuristics:
         self.search, self.size, self.seconds = search, size, seconds
         model = search.model
         self.scores = [name for name in model.objectives if model.measures[name].score]
-        self.hidden = [
-            name
-            for name, measure in model.measures.items()
-            if not is_rising(model.aggregate(name), measure.is_signed)
-        ]
-        self.sweep = Sweep(search) if visible_goals(model) and not self.hidden else None
+        self.hidden = sweep.opaque_aggregates(model)
+        self.sweep = None if sweep.declines(model) else sweep.Sweep(search)
         has_aim = len(self.scores) < len(model.objectives)
-        self.anneals = model.is_coupled and has_aim and not graph.obstacle(model)
+        self.anneals = model.is_coupled and has_aim and not graph.declines(model)
         self._is_loaded = False
 
     def begin(self) -> None:
@@ -107,5 +102,4 @@ class Heuristics:
         return done + share * (1 - done)
 
     def _note(self, text: str) -> None:
-        if text not in self.search.notes:
-            self.search.notes.append(text)
+        self.search.notes.say("method", text)

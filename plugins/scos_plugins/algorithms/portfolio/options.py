@@ -35,7 +35,7 @@ class Exact(Algorithm):
     def declines(self, model: Model) -> str | None:
         from scos_plugins.algorithms.portfolio import exact
 
-        return exact.obstacle(model, self.most_listed)
+        return exact.declines(model, self.most_listed)
 
     def run(self, search: Search) -> bool:
         from scos_plugins.algorithms.portfolio import exact
@@ -53,7 +53,7 @@ class Milp(Algorithm):
     def declines(self, model: Model) -> str | None:
         from scos_plugins.algorithms.portfolio import milp
 
-        return milp.obstacle(model)
+        return milp.declines(model)
 
     def run(self, search: Search) -> bool:
         from scos_plugins.algorithms.portfolio import milp

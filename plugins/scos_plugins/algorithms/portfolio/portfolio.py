@@ -13,14 +13,14 @@ from scos_plugins.algorithms.portfolio.guided import search_by_guide
 from scos_plugins.algorithms.portfolio.heuristics import Heuristics
 from scos_plugins.algorithms.portfolio.recommending import Recommender
 from scos_plugins.algorithms.portfolio.shape import Shape
-from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching, effort_until
+from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching
 from scos_plugins.algorithms.solvers.mip.ends import start_ends
 from scos_plugins.algorithms.solvers.mip.epsilon import whole_front
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.proof import MixedInteger, find_any_plan, prove_optimum
 from scos_plugins.algorithms.solvers.mip.repairs import Repairs
-from scos_plugins.algorithms.solvers.solver import forget_failures
+from scos_plugins.algorithms.solvers.solver import FAILED_PROOF
 from scos_plugins.algorithms.solvers.weighted.front import fill_gaps
 
 FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommendation
@@ -45,9 +45,9 @@ class Portfolio:
         try:
             is_proved = self._search()
             if is_proved:
-                forget_failures(self.search)
+                self.search.notes.withdraw(FAILED_PROOF)
             else:
-                self.recommender.conclude(self.size, self._effort(1))
+                self.recommender.conclude(self.size, self._allowance(1))
         finally:
             if not is_proved:
                 with held():
@@ -67,20 +67,20 @@ class Portfolio:
                         partial(
                             dispatcher.session().settle,
                             best,
-                            replace(self._effort(0.5), gap=np.inf),
+                            replace(self._allowance(0.5), gap=np.inf),
                         )
                     ]
                 )
             if best.plan is None and best.is_proved:
                 return True
-        recommender.solve(self._effort(0.9))
+        recommender.solve(self._allowance(0.9))
         if not recommender.has_proof:
             fill_gaps(search, self.size)
         return recommender.has_proof
 
     def _search(self) -> bool:
         search, model = self.search, self.search.model
-        if model.inexact:
+        if not model.guarantees.formulas_are_exact:
             search_by_guide(search, self._run_guide, GUIDE_SHARE)
             with search.until(self._until()):
                 fill_gaps(search, self.size)
@@ -95,7 +95,7 @@ class Portfolio:
         if formulation and self._is_settled_by_branching(formulation, heuristics):
             search.notes.append("Solved by mixed-integer programming.")
             return True
-        self.recommender.begin(self._effort(FIRST_CLAIM))
+        self.recommender.begin(self._allowance(FIRST_CLAIM))
         if formulation and self.shape.suits_repairs(model):
             if self._by_relaxations(formulation, open_ends):
                 search.notes.append("Solved by mixed-integer programming.")
@@ -125,9 +125,11 @@ class Portfolio:
                 heuristics.run(until_feasible=not is_single)
         with dispatching(search, formulation) as dispatcher:
             if is_single:
-                return prove_optimum(dispatcher, self._effort(0.96 if self.shape.is_small else 0.7))
+                return prove_optimum(
+                    dispatcher, self._allowance(0.96 if self.shape.is_small else 0.7)
+                )
             with heuristics.loading_meanwhile() if is_slow else nullcontext():
-                return not find_any_plan(dispatcher, self._effort(0.5)) and search.best_is_proved
+                return not find_any_plan(dispatcher, self._allowance(0.5)) and search.best_is_proved
 
     def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
         """Relax and repair. With two objectives, go on to a proof of the front."""
@@ -135,21 +137,21 @@ class Portfolio:
         levels = 1024 if search.budget.seconds else int(LEVELS_PER_SECOND * self.seconds)
         with dispatching(search, formulation) as dispatcher:
             share = 0.8 if search.threads > 1 or not search.budget.seconds else 0.3
-            ends = start_ends(dispatcher, open_ends, self._effort(until).share(share))
+            ends = start_ends(dispatcher, open_ends, self._allowance(until).share(share))
             repairs = Repairs(dispatcher, levels)
-            repairs.sketch(self._effort(until).share(0.5))
+            repairs.sketch(self._allowance(until).share(0.5))
             is_pair = len(formulation.objectives) == 2
-            repairs.refine(0, self._effort(until).share(0.7 if is_pair else 0.2))
+            repairs.refine(0, self._allowance(until).share(0.7 if is_pair else 0.2))
             for end in ends:
                 dispatcher.record(dispatcher.pool.result(end))
             dispatcher.hand_in()
             search.notes.append("Relaxed and repaired a linear model.")
-            self.recommender.solve(self._effort(until).share(0.4))
+            self.recommender.solve(self._allowance(until).share(0.4))
             if not is_pair:
                 return False
-            repairs.refine(40, self._effort(self._until()).share(0.2))
-            effort = self._effort(self._until()).share(0.9 if search.budget.seconds else 0.05)
-            return search.archive.feasible and whole_front(dispatcher, effort)
+            repairs.refine(40, self._allowance(self._until()).share(0.2))
+            allowance = self._allowance(self._until()).share(0.9 if search.budget.seconds else 0.05)
+            return search.archive.feasible and whole_front(dispatcher, allowance)
 
     @contextmanager
     def _ends_meanwhile(self, formulation: Formulation | None, ends: list[int]) -> Iterator[None]:
@@ -159,10 +161,10 @@ class Portfolio:
         if not (formulation and is_wanted) or self.shape.defeats_branching(search.model):
             yield
             return
-        effort = self._effort(self._until()).share(0.9 if search.threads > 1 else 0.25)
-        effort = effort if search.budget.seconds else self._effort(0.1)
+        allowance = self._allowance(self._until()).share(0.9 if search.threads > 1 else 0.25)
+        allowance = allowance if search.budget.seconds else self._allowance(0.1)
         with dispatching(search, formulation, max(1, search.threads - 1)) as dispatcher:
-            futures = start_ends(dispatcher, ends, effort)
+            futures = start_ends(dispatcher, ends, allowance)
             for future in futures if search.threads == 1 else ():
                 dispatcher.pool.result(future)
             yield
@@ -182,7 +184,7 @@ class Portfolio:
             - (ERRATIC_CLAIM if self.recommender.is_erratic else min(LAST_CLAIM, solving))
         )
 
-    def _effort(self, fraction: float) -> Effort:
+    def _allowance(self, fraction: float) -> Allowance:
         """Until that share of the budget is spent."""
         seconds = self.search.budget.seconds
-        return effort_until(self.search, fraction * (seconds or self.seconds), bool(seconds))
+        return Allowance.until(self.search, fraction * (seconds or self.seconds), bool(seconds))

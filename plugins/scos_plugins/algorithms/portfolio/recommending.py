@@ -8,9 +8,9 @@ import numpy as np
 
 from scos_framework.plugin import Bound, Floats, Search, thinned
 from scos_plugins.algorithms.portfolio.shape import Shape
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
 from scos_plugins.algorithms.solvers.mip.proof import MixedInteger
 from scos_plugins.algorithms.solvers.weighted.shortest import ShortestPaths
@@ -53,20 +53,20 @@ class Recommender:
 
     def by_path(self, factors: Floats) -> bool:
         """Try a shortest path. It is the proved optimum if it happens to keep the limits."""
-        if not self.paths.takes(factors) or self.paths.seconds > PATHS_SHARE * self._seconds:
+        if self.paths.declines(factors) or self.paths.seconds > PATHS_SHARE * self._seconds:
             return False
         found = self.search.offer(self.paths.solve(factors)[None])
         self.search.bounds.append(Bound(factors, float(found.costs[0] @ factors)))
         return not found.violation[0]
 
-    def solve(self, effort: Effort) -> bool:
+    def solve(self, allowance: Allowance) -> bool:
         """Look for the best plan by the weights of the present front. Says if it found a better."""
         archive, started = self.search.archive, time.perf_counter()
         front = archive.best()
         factors = self.search.preference(front) if front and archive.feasible else None
         if front is None or factors is None or not factors.any() or self._is_proved(factors):
             return False
-        if self.by_path(factors) or self._by_branching(factors, effort):
+        if self.by_path(factors) or self._by_branching(factors, allowance):
             self._proved.append(factors)
         self.last_seconds = time.perf_counter() - started
         now = archive.best() or front
@@ -74,7 +74,7 @@ class Recommender:
         self._optima.append(now.keys[row])
         return not np.array_equal(now.keys, front.keys)
 
-    def begin(self, effort: Effort) -> None:
+    def begin(self, allowance: Allowance) -> None:
         """Solve at once, if the weights do not depend on the front. Otherwise forecast the cost."""
         front = self.search.archive.best()
         if not (front and self.search.archive.feasible):
@@ -83,7 +83,7 @@ class Recommender:
         if factors is None or others is None:
             return
         if np.array_equal(factors, others):  # so this solve is the last
-            self.solve(effort)
+            self.solve(allowance)
             self.last_seconds = 0
         elif self.by_path(factors):
             self.last_seconds = 3 * self.paths.seconds
@@ -93,11 +93,11 @@ class Recommender:
             self.is_erratic = self._shape.is_small and not is_hopeless
             self.last_seconds += BOUNDING * is_hopeless
 
-    def conclude(self, size: int, effort: Effort) -> None:
+    def conclude(self, size: int, allowance: Allowance) -> None:
         """Thin the front and solve, until the optimum no longer moves the weights or the scale."""
         for _ in range(MOST_ROUNDS):
             self.thin(size)
-            if not self.solve(effort.share(0.9)):
+            if not self.solve(allowance.share(0.9)):
                 return
 
     def thin(self, size: int) -> None:
@@ -112,21 +112,20 @@ class Recommender:
         wanted = np.isin(front.keys, self._optima[-max(1, size // 2) :], kind="sort")
         pace = float(np.interp(budget.seconds or self._seconds, *PACES))
         archive.keep(front[thinned(front.costs, size, pace, keep=np.flatnonzero(wanted))])
-        if not any(note.startswith("Thinned") for note in self.search.notes):
-            self.search.notes.append(
-                f"Thinned it from {len(front):,} to {size:,} well-spread plans."
-            )
+        if not self.search.notes.has("thinned"):
+            text = f"Thinned it from {len(front):,} to {size:,} well-spread plans."
+            self.search.notes.say("thinned", text)
 
     def _is_proved(self, factors: Floats) -> bool:
         return any(np.array_equal(factors, known) for known in self._proved)
 
-    def _by_branching(self, factors: Floats, effort: Effort) -> bool:
-        if effort.seconds <= 0 or not self.formulation:
+    def _by_branching(self, factors: Floats, allowance: Allowance) -> bool:
+        if allowance.seconds_left <= 0 or not self.formulation:
             return False
         with suppress(Inexpressible), dispatching(self.search, self.formulation) as dispatcher:
             best = dispatcher.question(self.formulation.weighted(factors))
             session = dispatcher.session()
-            dispatcher.pool.run([partial(session.settle, best, effort)])
+            dispatcher.pool.run([partial(session.settle, best, allowance)])
             # The plans met on the way would only move the weights again.
             session.found[:] = [] if best.plan is None else [best.plan]
             dispatcher.record(best)

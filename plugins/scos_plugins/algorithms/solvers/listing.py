@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from scos_framework.plugin import Model, Search
-from scos_plugins.algorithms.solvers.solver import Allowance, GaveUp
+from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.solver import GaveUp
 
-LISTED_AT_ONCE = 20_000
-STEP_SECONDS = 0.1
+# Plans go in batches. Where they are slow to evaluate, a batch takes about STEP_SECONDS.
+FEWEST_AT_ONCE, MOST_AT_ONCE, STEP_SECONDS = 8, 20_000, 0.1
 
 
 @dataclass(frozen=True)
@@ -20,18 +21,20 @@ class Listing:
     def declines(self, model: Model) -> str | None:
         if model.plan_count > self.most:
             return f"there are more than {int(self.most):,} plans to list"
-        if model.plan_count * model.truth.seconds > self.seconds:
+        if model.plan_count > model.guarantees.plans_within(self.seconds):
             return "its plans would take too long to list"
         return None
 
     def prove(self, search: Search, allowance: Allowance) -> str:
+        """Offer every plan to the archive, which keeps the front."""
         model = search.model
-        step = int(min(LISTED_AT_ONCE, 8 + STEP_SECONDS / (model.truth.seconds or 1e-9)))
+        step = int(min(MOST_AT_ONCE, FEWEST_AT_ONCE + model.guarantees.plans_within(STEP_SECONDS)))
         for start in range(0, model.plan_count, step):
-            if start and allowance.by_clock and search.budget.elapsed > allowance.seconds:
+            if start and allowance.seconds_left < 0:
                 raise GaveUp("more time")
-            search.offer(model.plans_numbered(start, start + step))
-            search.budget.spent += min(step, model.plan_count - start)
+            plans = model.encoding.numbered(start, start + step)
+            search.offer(plans)
+            search.budget.spent += len(plans)
             search.report(start / model.plan_count)
         search.best_is_proved = True
         return "Listed every plan."

@@ -1,26 +1,15 @@
 """What `exact` and `auto` ask of a method that can prove a front."""
 
-import math
-from dataclasses import dataclass
 from typing import Protocol
 
 from scos_framework.plugin import Model, Search, deadline
+from scos_plugins.algorithms.solvers.allowance import Allowance
 
-NEEDS = "A proof needs"
+FAILED_PROOF = "failed proof"  # the topic of the notes on what an attempt lacked
 
 
 class GaveUp(BaseException):
     """Says what a proof would need, as in "more time". It may be raised anywhere in a solver."""
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """What one attempt at a proof may spend."""
-
-    seconds: float  # until which the search may have run
-    memory_mb: float
-    by_clock: bool  # if not, `seconds` only sizes the work, so that a seed repeats
-    hasty: bool  # whether to give up on a forecast, and leave the time to other methods
 
 
 class Solver(Protocol):
@@ -33,29 +22,25 @@ class Solver(Protocol):
         """Put the whole front in the archive and say how, or raise GaveUp."""
 
 
-def first_willing(solvers: list[Solver], model: Model) -> Solver | None:
-    """The first solver that takes the model."""
-    return next((solver for solver in solvers if not solver.declines(model)), None)
+def why_formulas_prove_nothing(model: Model) -> str | None:
+    """Why a solver that reads only formulas cannot prove anything of the model, if it cannot."""
+    if caveat := model.guarantees.formula_caveat:
+        return caveat
+    for name, measure in model.measures.items():
+        if measure.score:
+            return f"the objective {name!r} scores whole plans"
+    return None
 
 
 def attempt(solver: Solver, search: Search, allowance: Allowance) -> bool:
     """Whether the solver proves the front within its allowance. The notes say how it went."""
-    budget, seconds = search.budget, math.inf
-    if allowance.by_clock:
-        seconds = allowance.seconds - budget.reserve - budget.elapsed
     try:
-        with deadline(seconds, GaveUp("more time")):
+        with deadline(allowance.seconds_left, GaveUp("more time")):
             note = solver.prove(search, allowance)
-            search.archive.best()
+            search.archive.best()  # filtering can take long too, so it is under the deadline
     except GaveUp as cause:
-        if f"{NEEDS} {cause}." not in search.notes:
-            search.notes.append(f"{NEEDS} {cause}.")
+        search.notes.say(FAILED_PROOF, f"A proof needs {cause}.")
         return False
-    forget_failures(search)
+    search.notes.withdraw(FAILED_PROOF)
     search.notes.append(note)
     return True
-
-
-def forget_failures(search: Search) -> None:
-    """Once there is a proof, what other attempts lacked is of no interest."""
-    search.notes[:] = [note for note in search.notes if not note.startswith(NEEDS)]

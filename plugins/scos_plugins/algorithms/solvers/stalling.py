@@ -35,8 +35,7 @@ class StallDetector:
         then, now = (_volume((worst - costs) / spread + 0.1) for costs in (earlier, front.costs))
         if now > then * (1 + LEAST_GAIN):
             return False
-        if STALLED not in self._search.notes:
-            self._search.notes.append(STALLED)
+        self._search.notes.say("stalled", STALLED)
         return True
 
 

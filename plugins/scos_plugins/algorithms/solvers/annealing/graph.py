@@ -1,12 +1,13 @@
 """A model's formulas as flat arrays, in which a changed choice can be followed node by node."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from scos_framework.plugin import (
     Call,
+    Chance,
     Chosen,
     Floats,
     Fold,
@@ -20,6 +21,9 @@ from scos_framework.plugin import (
     add,
     in_order,
 )
+
+NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
+"""The kinds of formula node that it takes. They become nodes of the kinds below."""
 
 SUM, MAXIMUM, MINIMUM, PRODUCT, THRESHOLD, CURVE = range(6)
 KINDS: dict[np.ufunc, int] = {
@@ -77,8 +81,10 @@ class Graph(NamedTuple):
     legs_at: Lists  # of each task
 
 
-def obstacle(model: Model) -> str | None:
+def declines(model: Model) -> str | None:
     """Why a model has no such graph. Its scores are no obstacle: they are left out."""
+    if reason := model.why_unreadable(NODES):
+        return reason
     if len(model.site_names) > MOST_SITES and model.legs:
         return f"it has more than {MOST_SITES:,} sites"
     for name in (name for name, measure in model.measures.items() if not measure.score):
@@ -155,12 +161,15 @@ class Builder:
         return self._known[key]
 
     def _made(self, name: str, node: Fold | Call) -> int:
-        if isinstance(node, Fold):
-            kind, number, weights = KINDS[node.operation], node.start, node.weights
-        elif isinstance(node, Threshold):
-            kind, number, weights = THRESHOLD, node.cutoff, (1.0,)
-        else:
-            kind, number, weights = CURVE, self._curve(name, node), (1.0,)
+        match node:
+            case Fold():
+                kind, number, weights = KINDS[node.operation], node.start, node.weights
+            case Threshold():
+                kind, number, weights = THRESHOLD, node.cutoff, (1.0,)
+            case Call():
+                kind, number, weights = CURVE, self._curve(name, node), (1.0,)
+            case _:
+                assert_never(node)
         pairs = list(zip(node.terms, weights, strict=True))
         inner = [
             (self._node(name, term), weight)
@@ -176,26 +185,35 @@ class Builder:
             self._enter(name, term, own, weight)
         return own
 
-    def _enter(self, name: str, leaf: Formula, target: int, weight: float) -> None:
+    def _enter(self, name: str, term: Formula, target: int, weight: float) -> None:
+        """Have a leaf add its figures straight to the sum `target`."""
         model, measure = self.model, self.model.measures[name]
-        if isinstance(leaf, Leg) and measure.legs is not None and leaf in self._leg_number:
-            self._legs.append(
-                (self._leg_number[leaf], target, weight, list(model.measures).index(name))
-            )
-        elif isinstance(leaf, Run | Chosen):
-            if isinstance(leaf, Run):
-                span = model.span(leaf.task)
-                candidates, figures = np.arange(span.start, span.stop), measure.values[span]
-            else:
-                candidates, figures = model.members(leaf)
-            self._runs.append(
-                np.column_stack([candidates, np.full(len(figures), target), weight * figures])
-            )
+        match term:
+            case Run():
+                span = model.span(term.task)
+                candidates = np.arange(span.start, span.stop)
+                self._enter_figures(candidates, target, weight * measure.values[span])
+            case Chosen():
+                candidates, figures = model.members(term)
+                self._enter_figures(candidates, target, weight * figures)
+            case Leg():
+                if measure.legs is not None and term in self._leg_number:
+                    column = list(model.measures).index(name)
+                    self._legs.append((self._leg_number[term], target, weight, column))
+            case Quantity() | Fold() | Call():
+                pass  # it is a node of its own, with an edge to the sum
+            case Chance():
+                raise AssertionError("not among NODES")
+            case _:
+                assert_never(term)
+
+    def _enter_figures(self, candidates: Ints, target: int, figures: Floats) -> None:
+        self._runs.append(np.column_stack([candidates, np.full(len(figures), target), figures]))
 
     def _curve(self, name: str, node: Call) -> int:
         """A plugin's function cannot be compiled, but a table of it is enough to steer by."""
         model = self.model
-        plans = np.random.default_rng(0).integers(model.sizes, size=(256, len(model.tasks)))
+        plans = model.encoding.random(256, np.random.default_rng(0))
         seen = np.atleast_1d(model.node_values(name, node.terms[0], plans)[node.terms[0]])
         low, high = seen.min(), max(seen.max(), np.nextafter(seen.min(), np.inf))
         with np.errstate(all="ignore"):

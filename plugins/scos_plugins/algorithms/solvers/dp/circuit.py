@@ -1,11 +1,13 @@
 """The formulas as registers that fill up while tasks are given providers one by one."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 import numpy as np
 
 from scos_framework.plugin import (
     Call,
+    Chance,
     Chosen,
     Floats,
     Fold,
@@ -13,6 +15,7 @@ from scos_framework.plugin import (
     Leg,
     Limit,
     Model,
+    Quantity,
     Run,
     add,
     compute,
@@ -57,25 +60,32 @@ class Circuit:
         register = self.register(name, node)
         if register in self.stage_of or register in self.known:
             return
-        if isinstance(node, Chosen):
-            candidates, figures = self.model.members(node)
-            task = self.model.tasks[self.model.task_of[candidates[0]]]
-            self.figures[node] = np.bincount(candidates, figures, len(self.model.sites)).astype(
-                float
-            )[self.model.span(task)]
-            self.stage_of[register] = position[task]
-            self.stages[position[task]].leaves.append(register)
-            return
-        if isinstance(node, Run | Leg):
-            if isinstance(node, Leg) and (
-                self.model.measures[name].legs is None or node not in self.legs
-            ):
+        match node:
+            case Run():
+                self._place_leaf(register, position[node.task])
+            case Leg() if self.model.measures[name].legs is None or node not in self.legs:
                 self.known[register] = 0.0
-                return
-            self.stage_of[register] = max(position[task] for task in node if task is not None)
-            self.stages[self.stage_of[register]].leaves.append(register)
-            return
-        assert isinstance(node, Fold | Call)
+            case Leg():
+                self._place_leaf(register, max(position[end] for end in node if end is not None))
+            case Chosen():  # after lowering, all its candidates are of one task
+                candidates, figures = self.model.members(node)
+                task = self.model.tasks[self.model.task_of[candidates[0]]]
+                by_candidate = np.bincount(candidates, figures, len(self.model.sites))
+                self.figures[node] = by_candidate[self.model.span(task)].astype(float)
+                self._place_leaf(register, position[task])
+            case Fold() | Call():
+                self._place_branch(name, node)
+            case Quantity() | Chance():
+                raise AssertionError("not among NODES")
+            case _:
+                assert_never(node)
+
+    def _place_leaf(self, register: Register, stage: int) -> None:
+        self.stage_of[register] = stage
+        self.stages[stage].leaves.append(register)
+
+    def _place_branch(self, name: str, node: Fold | Call) -> None:
+        register = self.register(name, node)
         weights = node.weights if isinstance(node, Fold) else (1.0,)
         terms = [
             (self.register(name, term), weight)
@@ -116,12 +126,13 @@ class Circuit:
         def extremes(leaf: Formula) -> Floats:
             if (name, leaf) in self.known:
                 return np.zeros(2)
-            if isinstance(leaf, Run):
-                figures = measure.values[model.span(leaf.task)]
-            elif isinstance(leaf, Leg):
-                figures = measure.legs[model.routes.between(*model.site_pairs(leaf))]
-            else:
-                figures = self.figures[leaf]
+            match leaf:
+                case Run():
+                    figures = measure.values[model.span(leaf.task)]
+                case Leg():
+                    figures = measure.legs[model.routes.between(*model.site_pairs(leaf))]
+                case _:
+                    figures = self.figures[leaf]
             return np.array([figures.min(), figures.max()])
 
         with np.errstate(all="ignore"):

@@ -82,7 +82,7 @@ class Forecast:
     def __init__(self, model: Model, stages: Sequence[Stage]) -> None:
         logs = {task: np.log(len(set(model.sites_of(task).tolist()))) for task in model.tasks}
         states = [np.exp(min(100, sum(logs[task] for task in stage.frontier))) for stage in stages]
-        self.sizes = model.sizes[[model.column_of[stage.task] for stage in stages]]
+        self.sizes = model.encoding.choices.sizes[[model.column_of[stage.task] for stage in stages]]
         self.work = np.array([1, *states[:-1]]) * self.sizes
         self.per_state, self.measured_at = 1.0, 1
 

@@ -5,15 +5,33 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from scos_framework.plugin import MISSING_ROUTES, Floats, Limit, Model, Search, ThreadPool, deadline
+from scos_framework.plugin import (
+    MISSING_ROUTES,
+    Call,
+    Chosen,
+    Floats,
+    Fold,
+    Leg,
+    Limit,
+    Model,
+    Run,
+    Search,
+    ThreadPool,
+    Threshold,
+    deadline,
+)
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.dp.bounding import Goal
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
-from scos_plugins.algorithms.solvers.dp.lowering import obstacle
 from scos_plugins.algorithms.solvers.dp.metering import Watch, Work
 from scos_plugins.algorithms.solvers.dp.programme import pareto_plans
 from scos_plugins.algorithms.solvers.dp.stages import Stage
-from scos_plugins.algorithms.solvers.solver import Allowance, GaveUp
+from scos_plugins.algorithms.solvers.rising import is_rising
+from scos_plugins.algorithms.solvers.solver import GaveUp, why_formulas_prove_nothing
 from scos_plugins.algorithms.solvers.weighted.sweep import Sweep
+
+NODES = (Run, Leg, Chosen, Fold, Call, Threshold)
+"""The kinds of node that labels can hold."""
 
 TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken as known
 TRIAL_EXTENSIONS = 100_000
@@ -30,7 +48,15 @@ class DynamicProgramme:
     """Takes any model whose formulas only rise with their terms."""
 
     def declines(self, model: Model) -> str | None:
-        return obstacle(model)
+        """Labels can be compared only if more of a term never gives less."""
+        if reason := why_formulas_prove_nothing(model) or model.why_unreadable(NODES):
+            return reason
+        for name, measure in model.measures.items():
+            if not is_rising(model.aggregate(name), measure.is_signed):
+                return f"a structure works out {name} with a function that solvers cannot see into"
+            if measure.extra and not is_rising(measure.extra, signed=True):
+                return f"{name} can fall as its terms rise"
+        return None
 
     def prove(self, search: Search, allowance: Allowance) -> str:
         """Put the whole front in the archive, or the plans nearest to impossible limits."""
@@ -68,7 +94,7 @@ def _watch(search: Search, allowance: Allowance, work: Work) -> None:
     search.report(work.stage / len(search.model.tasks))
     if work.bytes > allowance.memory_mb * 2**20:
         raise GaveUp(f"more than {allowance.memory_mb:g} MB of memory")
-    if allowance.by_clock and search.budget.elapsed > allowance.seconds:
+    if allowance.seconds_left < 0:
         raise GaveUp("more time")
     if allowance.hasty and _hopeful_seconds(work, allowance) > allowance.seconds:
         raise GaveUp("more time")

@@ -3,10 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 
-from scos_framework.plugin import Call, Chosen, Floats, Fold, InputError, Ints, Leg, Limit
+from scos_framework.plugin import (
+    Call,
+    Chance,
+    Chosen,
+    Floats,
+    Fold,
+    InputError,
+    Ints,
+    Leg,
+    Limit,
+    Quantity,
+    Run,
+)
 from scos_plugins.algorithms.solvers.dp.bounding import Goal, Incumbents
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
 from scos_plugins.algorithms.solvers.dp.labels import Labels, Layer
@@ -76,14 +89,19 @@ class Transition:
 
         routes: dict[Leg, Ints] = {}
         for name, leaf in self.stage.leaves:
-            if isinstance(leaf, Leg):
-                if leaf not in routes:
-                    routes[leaf] = model.routes.between(site(leaf.origin), site(leaf.target))
-                yield (name, leaf), model.measures[name].legs.take(routes[leaf])
-            elif isinstance(leaf, Chosen):
-                yield (name, leaf), self.circuit.figures[leaf][genes]
-            else:
-                yield (name, leaf), model.measures[name].values[model.span(task)][genes]
+            match leaf:
+                case Run():
+                    yield (name, leaf), model.measures[name].values[model.span(task)][genes]
+                case Leg():
+                    if leaf not in routes:
+                        routes[leaf] = model.routes.between(site(leaf.origin), site(leaf.target))
+                    yield (name, leaf), model.measures[name].legs.take(routes[leaf])
+                case Chosen():
+                    yield (name, leaf), self.circuit.figures[leaf][genes]
+                case Quantity() | Chance() | Fold() | Call():
+                    raise AssertionError("no leaf of a stage")
+                case _:
+                    assert_never(leaf)
 
     def _pass_up(self, register: Register, value: Floats, values: dict[Register, Floats]) -> None:
         """Fold a finished node's value into each node that has it as a term."""
@@ -91,7 +109,8 @@ class Transition:
             _, node = parent
             if isinstance(node, Call):
                 values[parent] = node.function(value)
-            elif isinstance(node, Fold):
+            else:
+                assert isinstance(node, Fold)
                 so_far = values[parent] if parent in values else self.circuit.start(parent)
                 values[parent] = node.operation(so_far, value if weight == 1 else weight * value)
 

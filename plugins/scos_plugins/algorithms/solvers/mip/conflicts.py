@@ -3,12 +3,12 @@
 from functools import partial
 
 from scos_framework.plugin import MISSING_ROUTES
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 
 
-def explain(dispatcher: Dispatcher, effort: Effort) -> None:
+def explain(dispatcher: Dispatcher, allowance: Allowance) -> None:
     """Fill the archive with the plans that the explanation rests on.
 
     A smallest set of limits that no plan seen meets is either a true conflict, or yields a plan
@@ -20,7 +20,7 @@ def explain(dispatcher: Dispatcher, effort: Effort) -> None:
 
     def are_settled(questions: list[Optimum]) -> bool:
         dispatcher.pool.run(
-            partial(dispatcher.session().settle, best, effort) for best in questions
+            partial(dispatcher.session().settle, best, allowance) for best in questions
         )
         dispatcher.hand_in()
         return all(best.is_proved for best in questions)

@@ -7,29 +7,22 @@ from contextlib import contextmanager
 import numpy as np
 
 from scos_framework.plugin import Bound, Model, Search, ThreadPool, held
+from scos_plugins.algorithms.solvers.mip.expressions import NODES
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap, Formulation
-from scos_plugins.algorithms.solvers.mip.highs import Effort, Rows
+from scos_plugins.algorithms.solvers.mip.highs import Rows
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
-
-NODES_PER_SECOND = 200  # assumed, so that no clock decides under a budget of evaluations
+from scos_plugins.algorithms.solvers.solver import why_formulas_prove_nothing
 
 
 def formulated(model: Model) -> Formulation | str:
     """The model's linear form, or why it has none."""
-    if model.inexact:
-        return f"the formula for {model.inexact[0]} is only a guide"
+    if reason := why_formulas_prove_nothing(model) or model.why_unreadable(NODES):
+        return reason
     try:
         return Formulation(model)
     except Inexpressible as cause:
         return str(cause)
-
-
-def effort_until(search: Search, seconds: float, by_clock: bool, gap: float = 0) -> Effort:
-    """The effort that lasts until the search has run for `seconds`."""
-    if by_clock:
-        return Effort(search.budget.started + seconds - search.budget.reserve, gap=gap)
-    return Effort(nodes=NODES_PER_SECOND * seconds, gap=gap)
 
 
 class Dispatcher:

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
 
 
 def start_ends(
-    dispatcher: Dispatcher, objectives: list[int], effort: Effort
+    dispatcher: Dispatcher, objectives: list[int], allowance: Allowance
 ) -> list[Future[Optimum]]:
     """Start a job for each of the objectives. Each gives that objective's optimum."""
     axes, futures = dispatcher.formulation.objectives, []
@@ -31,23 +31,23 @@ def start_ends(
         # A job may use its share of what is left when it starts.
         share = (
             min(1, dispatcher.pool.threads / (len(objectives) - place))
-            if effort.nodes == np.inf
+            if allowance.nodes == np.inf
             else 1
         )
         job = partial(
-            _end, dispatcher.session(), dispatcher.question(axes[number]), others, effort, share
+            _end, dispatcher.session(), dispatcher.question(axes[number]), others, allowance, share
         )
         futures.append(dispatcher.pool.submit(job))
     return futures
 
 
 def _end(
-    session: Session, best: Optimum, others: Axis | None, effort: Effort, share: float
+    session: Session, best: Optimum, others: Axis | None, allowance: Allowance, share: float
 ) -> Optimum:
-    effort = effort.share(share)
-    session.settle(best, effort.share(0.6) if others else effort)
+    allowance = allowance.share(share)
+    session.settle(best, allowance.share(0.6) if others else allowance)
     if others and best.plan is not None:
         tied = Optimum(others, [*best.caps, Cap.at(best.axis, best.position)])
         tied.consider(best.plan[None], session.model.evaluate(best.plan[None]))
-        session.settle(tied, effort)
+        session.settle(tied, allowance)
     return best

@@ -10,16 +10,16 @@ from functools import partial
 import numpy as np
 
 from scos_framework.plugin import Floats
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 from scos_plugins.algorithms.solvers.mip.zones import Zones
 
 ZONES_AT_ONCE = 16  # fixed, so that the number of threads does not change the answer
 
 
-def whole_front(dispatcher: Dispatcher, effort: Effort) -> bool:
+def whole_front(dispatcher: Dispatcher, allowance: Allowance) -> bool:
     """Find every non-dominated point, and say whether that is proved. A plan must be known."""
     model, known = dispatcher.search.model, dispatcher.search.archive.best()
     assert known is not None
@@ -33,14 +33,15 @@ def whole_front(dispatcher: Dispatcher, effort: Effort) -> bool:
     sessions = [dispatcher.session() for _ in range(ZONES_AT_ONCE)]
     is_proved, solves = all(axis.is_sharp for axis in axes), 0
     while len(corners := zones.some_open(ZONES_AT_ONCE)):
-        if (solves := solves + len(corners)) > effort.solves:
+        solves += len(corners)
+        if solves > allowance.nodes:  # as many programmes as nodes in each keeps both in scale
             return False
         questions = [_question(dispatcher, axes, corner) for corner in corners]
         jobs = zip(sessions, questions, strict=False)
-        dispatcher.pool.run(partial(session.settle, best, effort) for session, best in jobs)
+        dispatcher.pool.run(partial(session.settle, best, allowance) for session, best in jobs)
         dispatcher.hand_in()
         for corner, best in zip(corners, questions, strict=True):
-            if not (best.is_settled or best.is_near_enough(effort)):
+            if not (best.is_settled or best.is_near_enough(allowance)):
                 return False
             is_proved &= best.is_proved
             zones.clear(np.append(best.position, corner[1:]))

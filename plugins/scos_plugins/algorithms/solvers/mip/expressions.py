@@ -8,11 +8,13 @@ spares a maximum that is being pushed down any binary variables.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
 
 from scos_framework.plugin import (
     Call,
+    Chance,
     Chosen,
     Floats,
     Fold,
@@ -28,6 +30,9 @@ from scos_framework.plugin import (
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
 from scos_plugins.algorithms.solvers.mip.lattice import step_of
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible, Linear, Matrix, weighted_sum
+
+NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
+"""The kinds of node that have a linear form."""
 
 MOST_COMBINATIONS = 5000
 UNITS_IN_SPREAD = 1000
@@ -88,22 +93,30 @@ class Expressions:
         return weighted_sum(terms, [1] * len(terms))
 
     def _built(self, node: Formula, sign: int) -> Linear:
-        if isinstance(node, Run):
-            figures = self.measure.values[self.model.span(node.task)]
-            return Linear.lookup(self.choices.of(node.task), figures)
-        if isinstance(node, Leg):
-            return (
-                self.choices.leg(node, self.measure.legs) if node in self.legs else Linear.fixed(0)
-            )
-        if isinstance(node, Chosen):
-            return self.choices.sum_of(*self.model.members(node))
-        if isinstance(node, Quantity):
-            return self._of_other(node.name).of(self.model.formula(node.name), sign)
-        if isinstance(node, Threshold):
-            return self._threshold(node, sign)
-        if isinstance(node, Call):
-            return Linear.lookup(*self._small(node))
-        assert isinstance(node, Fold)
+        match node:
+            case Run():
+                figures = self.measure.values[self.model.span(node.task)]
+                return Linear.lookup(self.choices.of(node.task), figures)
+            case Leg() if node in self.legs:
+                return self.choices.leg(node, self.measure.legs)
+            case Leg():
+                return Linear.fixed(0)
+            case Chosen():
+                return self.choices.sum_of(*self.model.members(node))
+            case Quantity():
+                return self._of_other(node.name).of(self.model.formula(node.name), sign)
+            case Threshold():
+                return self._threshold(node, sign)
+            case Call():
+                return Linear.lookup(*self._small(node))
+            case Fold():
+                return self._fold(node, sign)
+            case Chance():
+                raise AssertionError("not among NODES")
+            case _:
+                assert_never(node)
+
+    def _fold(self, node: Fold, sign: int) -> Linear:
         if node.operation is np.multiply:
             return self._product(node)
         terms = [self._known[key] for key in _needs(node, sign)]
@@ -206,12 +219,22 @@ class Expressions:
         return table
 
     def _tasks_of(self, node: Formula) -> Iterable[str | None]:
+        """The tasks whose choice a node reads by itself, and not through its terms."""
         model = self.model
-        if isinstance(node, Chosen):
-            return [model.tasks[task] for task in np.unique(model.task_of[model.members(node)[0]])]
-        if isinstance(node, Run) or (isinstance(node, Leg) and node in self.legs):
-            return node
-        return model.tasks if isinstance(node, Quantity) else ()
+        match node:
+            case Run() | Chance():
+                return [node.task]
+            case Leg():
+                return node if node in self.legs else ()
+            case Chosen():
+                candidates, _ = model.members(node)
+                return [model.tasks[task] for task in np.unique(model.task_of[candidates])]
+            case Quantity():
+                return model.tasks
+            case Fold() | Call():
+                return ()
+            case _:
+                assert_never(node)
 
     def _table(self, formula: Formula) -> tuple[Ints, Floats] | None:
         """A variable and the formula's value for each combination of its tasks' candidates."""

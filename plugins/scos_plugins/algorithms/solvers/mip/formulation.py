@@ -12,7 +12,7 @@ from scos_framework.plugin import Floats, Limit, Mask, Model
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
 from scos_plugins.algorithms.solvers.mip.expressions import Expressions, unit_of
 from scos_plugins.algorithms.solvers.mip.lattice import Step, common_step, step_of
-from scos_plugins.algorithms.solvers.mip.linear import Inexpressible, Linear, Matrix, weighted_sum
+from scos_plugins.algorithms.solvers.mip.linear import Linear, Matrix, weighted_sum
 
 RESOLUTION = 1e-9  # of a spread: what HiGHS tells apart, where values have no step
 STRIDE = 1e-7  # and what a row's tolerance cannot bridge
@@ -104,9 +104,6 @@ class Formulation:
     """Raises Inexpressible if the model has no linear form."""
 
     def __init__(self, model: Model) -> None:
-        for name, measure in model.measures.items():
-            if measure.score:
-                raise Inexpressible(f"the objective {name!r} scores whole plans")
         self.model, self.matrix = model, Matrix()
         self.choices = PlanVariables(model, self.matrix)
         self._step = cache(lambda name: step_of(model, name))

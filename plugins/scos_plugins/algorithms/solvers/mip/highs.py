@@ -1,15 +1,15 @@
 """All that talks to HiGHS (Huangfu and Hall, 2018)."""
 
 import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, Mask
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.linear import Matrix
 
@@ -21,29 +21,6 @@ WIDEST_OBJECTIVE = 1e7  # in its own units, since huge costs upset the simplex m
 # On a small programme with a good plan in hand, these cost more than they save.
 SEARCHES = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 LEAN = {f"mip_heuristic_run_{name}": False for name in SEARCHES} | {"mip_allow_restart": False}
-
-
-@dataclass(frozen=True)
-class Effort:
-    """When to stop. Where a seed must repeat, nodes count and the clock does not."""
-
-    until: float = math.inf  # by time.perf_counter
-    nodes: float = math.inf  # of each branch-and-bound tree
-    gap: float = 0  # relative to the objective; infinite if any plan will do
-
-    @property
-    def solves(self) -> float:
-        """The most programmes for one front. As many as the nodes of each keeps both in scale."""
-        return self.nodes
-
-    @property
-    def seconds(self) -> float:
-        return self.until - time.perf_counter()
-
-    def share(self, fraction: float) -> "Effort":
-        """That part of what is left."""
-        until = time.perf_counter() + fraction * self.seconds
-        return replace(self, until=until, nodes=fraction * self.nodes)
 
 
 @dataclass(frozen=True)
@@ -94,7 +71,7 @@ class Relaxation:
         self._highs.setOptionValue("presolve", "off")  # it takes longer than the solve does
         self._row_of: dict[Axis, int] = {}
 
-    def solve(self, axis: Axis, caps: Sequence[Cap], effort: Effort) -> Relaxed | None:
+    def solve(self, axis: Axis, caps: Sequence[Cap], allowance: Allowance) -> Relaxed | None:
         """None if it ran out of time, or HiGHS could not settle it."""
         highs, everything = self._highs, np.ones(len(self._rows.highs), bool)
         caps = [row for cap in caps for row in cap.rows]
@@ -108,7 +85,7 @@ class Relaxation:
             position = positions.get(capped, math.inf)
             highs.changeRowBounds(row, -math.inf, (position - capped.linear.constant) / capped.unit)
         unit = _set_objective(highs, axis, everything)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(effort.seconds, 0))
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(allowance.seconds_left, 0))
         highs.run()
         status = highs.getModelStatus().name
         if status == "kInfeasible":
@@ -130,20 +107,20 @@ class Restriction:
     barred: Sequence[Ints] = ()  # plans to shut out, each as its candidates
 
     def solve(
-        self, axis: Axis, below: float, effort: Effort, stopping: Event, lean: bool
+        self, axis: Axis, below: float, allowance: Allowance, stopping: Event, lean: bool
     ) -> Solved:
         """Look for the least position that is under `below`."""
         highs, constant = self._loaded(), axis.linear.constant
         unit = _set_objective(highs, axis, self.kept)
         options = {
             "mip_rel_gap": 0.0,  # its own defaults stop short of a proof
-            "mip_max_improving_sols": 1 if effort.gap == math.inf else 2**31 - 1,
-            "mip_abs_gap": max(0.9 * axis.resolution, min(effort.gap, 1) * _size(axis, below))
+            "mip_max_improving_sols": 1 if allowance.gap == math.inf else 2**31 - 1,
+            "mip_abs_gap": max(0.9 * axis.resolution, min(allowance.gap, 1) * _size(axis, below))
             / unit,
             "mip_feasibility_tolerance": 1e-7,
             "objective_bound": (below - constant) / unit,
-            "time_limit": max(effort.seconds, 0),
-            "mip_max_nodes": int(min(1 + effort.nodes, 2**31 - 1)),
+            "time_limit": max(allowance.seconds_left, 0),
+            "mip_max_nodes": int(min(1 + allowance.nodes, 2**31 - 1)),
         }
         for name, value in (options | (LEAN if lean else {})).items():
             highs.setOptionValue(name, value)

@@ -8,10 +8,13 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
+from typing import assert_never
 
 import numpy as np
 
 from scos_framework.plugin import (
+    Call,
+    Chance,
     Chosen,
     Floats,
     Fold,
@@ -38,23 +41,39 @@ def step_of(model: Model, name: str, formula: Formula | None = None) -> Step:
     of_runs = cache(lambda: step_of_figures(measure.values))
     of_legs = cache(lambda: Fraction(0) if measure.legs is None else step_of_figures(measure.legs))
     steps: dict[Formula, Step] = {}
-    for node in in_order(formula or model.formula(name)):
-        if isinstance(node, Run | Leg):
-            steps[node] = of_runs() if isinstance(node, Run) else of_legs()
-        elif isinstance(node, Chosen):
-            steps[node] = step_of_figures(model.members(node)[1])
-        elif isinstance(node, Quantity):
-            steps[node] = step_of(model, node.name)
-        elif not isinstance(node, Fold):
-            steps[node] = Fraction(1) if isinstance(node, Threshold) else None
-        elif node.operation is np.multiply:
-            factors = [steps[term] for term in node.terms if not isinstance(term, Threshold)]
-            steps[node] = Fraction(1) if not factors else factors[0] if len(factors) == 1 else None
-        else:
-            start = node.start if math.isfinite(node.start) else 0
-            terms = dict.fromkeys(zip(node.weights, map(steps.get, node.terms), strict=True))
-            steps[node] = common_step([(start, Fraction(1)), *terms])
-    return steps[node]
+    whole = formula or model.formula(name)
+    for node in in_order(whole):
+        match node:
+            case Run():
+                steps[node] = of_runs()
+            case Leg():
+                steps[node] = of_legs()
+            case Chosen():
+                steps[node] = step_of_figures(model.members(node)[1])
+            case Quantity():
+                steps[node] = step_of(model, node.name)
+            case Threshold():
+                steps[node] = Fraction(1)
+            case Call() | Chance():
+                steps[node] = None
+            case Fold():
+                steps[node] = _step_of_fold(node, steps)
+            case _:
+                assert_never(node)
+    return steps[whole]
+
+
+def _step_of_fold(node: Fold, steps: dict[Formula, Step]) -> Step:
+    """`steps` has those of its terms."""
+    if node.operation is not np.multiply:
+        start = node.start if math.isfinite(node.start) else 0
+        terms = dict.fromkeys(zip(node.weights, map(steps.get, node.terms), strict=True))
+        return common_step([(start, Fraction(1)), *terms])
+    # A threshold only switches a product on or off, which keeps the other factor's step.
+    factors = [steps[term] for term in node.terms if not isinstance(term, Threshold)]
+    if not factors:
+        return Fraction(1)
+    return factors[0] if len(factors) == 1 else None
 
 
 def common_step(terms: Iterable[tuple[float, Step]]) -> Step:

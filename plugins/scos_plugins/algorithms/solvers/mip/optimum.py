@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from threading import Event, Lock
 
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, Mask, Model
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.highs import Effort, Relaxation, Relaxed, Restriction, Rows
+from scos_plugins.algorithms.solvers.mip.highs import Relaxation, Relaxed, Restriction, Rows
 
 CORE = 60  # candidates beside the relaxation's own, in the first small programme
 CORE_SHARE, CORE_NODES = 0.2, 200
@@ -51,12 +52,12 @@ class Optimum:
         unsure = 0 if self.axis.is_sharp else SAFETY * self.axis.linear.spread
         return self.axis.sum_at(min(self.bound, self.position) - unsure)
 
-    def is_near_enough(self, effort: Effort) -> bool:
-        """Whether the gap is within what the effort asks for."""
-        if self.plan is None or effort.gap == math.inf:
+    def is_near_enough(self, allowance: Allowance) -> bool:
+        """Whether the gap is within what the allowance asks for."""
+        if self.plan is None or allowance.gap == math.inf:
             return self.plan is not None
         size = 1.0 if self.axis.is_logarithm else abs(self.position)
-        return self.position - self.bound <= effort.gap * size
+        return self.position - self.bound <= allowance.gap * size
 
     def consider(self, plans: Ints, values: Floats) -> bool:
         """Take the best of some evaluated plans, if it is better. Says if any keeps the caps."""
@@ -79,24 +80,24 @@ class Session:
         self._relaxation: Relaxation | None = None
         self._task_of = model.task_of
 
-    def is_over(self, effort: Effort) -> bool:
-        return effort.seconds <= 0 or self.stopping.is_set()
+    def is_over(self, allowance: Allowance) -> bool:
+        return allowance.seconds_left <= 0 or self.stopping.is_set()
 
-    def settle(self, best: Optimum, effort: Effort) -> Optimum:
-        """Improve the plan and the bound until they meet, or the effort is spent."""
-        relaxed = self.relax(best, effort)
-        if relaxed and not (best.is_settled or best.is_near_enough(effort)):
-            brief = effort.share(CORE_SHARE)
-            self.repair(best, relaxed, CORE, replace(brief, nodes=min(brief.nodes, CORE_NODES)))
-        self.finish(best, relaxed, effort)
+    def settle(self, best: Optimum, allowance: Allowance) -> Optimum:
+        """Improve the plan and the bound until they meet, or the allowance is spent."""
+        relaxed = self.relax(best, allowance)
+        if relaxed and not (best.is_settled or best.is_near_enough(allowance)):
+            brief = allowance.share(CORE_SHARE)
+            self.repair(best, relaxed, CORE, brief.within_nodes(CORE_NODES))
+        self.finish(best, relaxed, allowance)
         return best
 
-    def relax(self, best: Optimum, effort: Effort) -> Relaxed | None:
+    def relax(self, best: Optimum, allowance: Allowance) -> Relaxed | None:
         """Take the relaxation's bound, and its plan when rounded."""
-        if self.is_over(effort):
+        if self.is_over(allowance):
             return None
         self._relaxation = self._relaxation or Relaxation(self.rows)
-        if relaxed := self._relaxation.solve(best.axis, best.caps, effort):
+        if relaxed := self._relaxation.solve(best.axis, best.caps, allowance):
             best.bound = max(best.bound, relaxed.bound)
             if relaxed.bound < math.inf:
                 self._take(best, relaxed.values)
@@ -107,7 +108,7 @@ class Session:
         best: Optimum,
         relaxed: Relaxed,
         spare: int | None,
-        effort: Effort,
+        allowance: Allowance,
         order_by: Floats | None = None,
     ) -> None:
         """Solve over a core: the relaxation's candidates, and unless `spare` is None, some more."""
@@ -126,13 +127,13 @@ class Session:
                 core[best.plan + self.model.offsets] = True
         kept = self._worthwhile(best, relaxed)
         kept[:count] &= core
-        self._branch(best, kept, effort, lean=True)
+        self._branch(best, kept, allowance, lean=True)
 
-    def finish(self, best: Optimum, relaxed: Relaxed | None, effort: Effort) -> None:
+    def finish(self, best: Optimum, relaxed: Relaxed | None, allowance: Allowance) -> None:
         """Branch on all that can still win. An easy programme is best done without heuristics."""
-        brief = replace(effort, nodes=min(effort.nodes, 5 * CORE_NODES))
-        for lean, own in ((best.plan is not None, brief), (False, effort)):
-            if not best.is_settled and not best.is_near_enough(effort):
+        brief = allowance.within_nodes(5 * CORE_NODES)
+        for lean, own in ((best.plan is not None, brief), (False, allowance)):
+            if not best.is_settled and not best.is_near_enough(allowance):
                 bound = self._branch(best, self._worthwhile(best, relaxed), own, lean)
                 best.bound = max(best.bound, bound)
 
@@ -143,18 +144,18 @@ class Session:
         room = best.target - relaxed.bound + SAFETY * best.axis.linear.spread
         return ~self.rows.all_or_nothing | (relaxed.penalties <= room)
 
-    def _branch(self, best: Optimum, kept: Mask, effort: Effort, lean: bool) -> float:
+    def _branch(self, best: Optimum, kept: Mask, allowance: Allowance, lean: bool) -> float:
         """Gives a bound on the plans of the kept variables."""
         barred: list[Ints] = []
         bound = -math.inf
-        while len(barred) < MOST_BARRED and not self.is_over(effort):
+        while len(barred) < MOST_BARRED and not self.is_over(allowance):
             restriction = Restriction(self.rows, kept, best.caps, barred)
-            solved = restriction.solve(best.axis, best.target, effort, self.stopping, lean)
+            solved = restriction.solve(best.axis, best.target, allowance, self.stopping, lean)
             bound = max(bound, solved.bound)
             if solved.values is None:
                 break
             is_admitted = self._take(best, solved.values)
-            if bound >= best.target or not solved.is_finished or (effort.gap and is_admitted):
+            if bound >= best.target or not solved.is_finished or (allowance.gap and is_admitted):
                 break
             # The solver's tolerances let through a plan that is not what it took it for.
             barred.append(self.found[-1] + self.model.offsets)

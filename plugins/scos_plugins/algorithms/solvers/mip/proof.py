@@ -6,20 +6,19 @@ from functools import partial
 import numpy as np
 
 from scos_framework.plugin import Model, Search
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.conflicts import explain
 from scos_plugins.algorithms.solvers.mip.dispatcher import (
     Dispatcher,
     dispatching,
-    effort_until,
     formulated,
 )
 from scos_plugins.algorithms.solvers.mip.ends import start_ends
 from scos_plugins.algorithms.solvers.mip.epsilon import whole_front
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.neighbourhoods import improve
 from scos_plugins.algorithms.solvers.mip.repairs import Repairs
-from scos_plugins.algorithms.solvers.solver import Allowance, GaveUp
+from scos_plugins.algorithms.solvers.solver import GaveUp
 
 FIRST_LEVELS = 32
 GRACE = 0.97  # HiGHS should stop by itself, before the deadline stops it
@@ -47,15 +46,16 @@ class MixedInteger:
         is_open = not (search.archive.feasible or search.best_is_proved)
         if is_open and isinstance(formulation := self.formulation(search.model), Formulation):
             with dispatching(search, formulation) as dispatcher:
-                explain(dispatcher, effort_until(search, allowance.seconds, allowance.by_clock))
+                explain(dispatcher, allowance)
 
     def prove(self, search: Search, allowance: Allowance) -> str:
         formulation = self.formulation(search.model)
         assert isinstance(formulation, Formulation)
-        effort = effort_until(search, GRACE * allowance.seconds, allowance.by_clock, self.gap)
+        allowance = Allowance.until(search, GRACE * allowance.seconds, allowance.by_clock)
+        allowance = replace(allowance, gap=self.gap)
         with dispatching(search, formulation) as dispatcher:
             if not (prove_optimum if len(formulation.objectives) == 1 else _front)(
-                dispatcher, effort
+                dispatcher, allowance
             ):
                 is_sharp = all(axis.is_sharp for axis in formulation.objectives)
                 cause = "a gap of 0" if self.gap else "more time"
@@ -63,42 +63,46 @@ class MixedInteger:
         return "Solved by mixed-integer programming."
 
 
-def prove_optimum(dispatcher: Dispatcher, effort: Effort) -> bool:
+def prove_optimum(dispatcher: Dispatcher, allowance: Allowance) -> bool:
     """One thread works on the proof. Under a time limit, a second looks for better plans."""
     [axis] = dispatcher.formulation.objectives
     best = dispatcher.question(axis)
-    proof = dispatcher.pool.submit(partial(dispatcher.session().settle, best, effort))
-    if dispatcher.pool.threads > 1 and effort.until < np.inf:
+    proof = dispatcher.pool.submit(partial(dispatcher.session().settle, best, allowance))
+    if dispatcher.pool.threads > 1 and allowance.by_clock:
         seed = int(dispatcher.search.rng.integers(2**32))
-        dispatcher.pool.submit(partial(improve, dispatcher.session(), best, effort, seed))
+        dispatcher.pool.submit(partial(improve, dispatcher.session(), best, allowance, seed))
     dispatcher.pool.result(proof)
     dispatcher.hand_in()
     dispatcher.record(best)
     if best.is_proved and best.plan is None:
-        explain(dispatcher, effort)
+        explain(dispatcher, allowance)
     return best.is_proved
 
 
-def find_any_plan(dispatcher: Dispatcher, effort: Effort) -> bool:
+def find_any_plan(dispatcher: Dispatcher, allowance: Allowance) -> bool:
     """Whether a plan within the limits is known, or is found. If none exists, explain why."""
     if dispatcher.search.archive.feasible:
         return True
     best = dispatcher.question(dispatcher.formulation.objectives[0])
-    dispatcher.pool.run([partial(dispatcher.session().settle, best, replace(effort, gap=np.inf))])
+    dispatcher.pool.run(
+        [partial(dispatcher.session().settle, best, replace(allowance, gap=np.inf))]
+    )
     dispatcher.hand_in()
     if best.plan is None and best.is_proved:
-        explain(dispatcher, effort)
+        explain(dispatcher, allowance)
     return best.plan is not None
 
 
-def _front(dispatcher: Dispatcher, effort: Effort) -> bool:
+def _front(dispatcher: Dispatcher, allowance: Allowance) -> bool:
     objectives = list(range(len(dispatcher.formulation.objectives)))
-    ends = list(map(dispatcher.pool.result, start_ends(dispatcher, objectives, effort.share(0.5))))
+    ends = list(
+        map(dispatcher.pool.result, start_ends(dispatcher, objectives, allowance.share(0.5)))
+    )
     dispatcher.hand_in()
     for best in ends:
         dispatcher.record(best)
-    if not find_any_plan(dispatcher, effort):
+    if not find_any_plan(dispatcher, allowance):
         return dispatcher.search.best_is_proved
     # A rough front spreads the work evenly, and is what is left if time runs out.
-    Repairs(dispatcher, FIRST_LEVELS).sketch(effort.share(0.5))
-    return whole_front(dispatcher, effort)
+    Repairs(dispatcher, FIRST_LEVELS).sketch(allowance.share(0.5))
+    return whole_front(dispatcher, allowance)

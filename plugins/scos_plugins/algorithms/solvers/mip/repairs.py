@@ -1,16 +1,15 @@
 """A good front from relaxations and small repairs, which suits networks and many limits."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from scos_framework.plugin import Population
 from scos_plugins.algorithms.scales import spread_of
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
 from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.highs import Effort
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
 
@@ -27,26 +26,26 @@ class Repairs:
         is_ready = dispatcher.search.archive.feasible
         self.questions = _questions(dispatcher, known, levels) if known and is_ready else []
 
-    def sketch(self, effort: Effort) -> None:
+    def sketch(self, allowance: Allowance) -> None:
         """Repair with only the relaxation's own candidates. Coarse levels go first."""
-        self._pass(self.questions, None, effort)
+        self._pass(self.questions, None, allowance)
 
-    def refine(self, spare: int, effort: Effort) -> None:
+    def refine(self, spare: int, allowance: Allowance) -> None:
         """Repair with `spare` more candidates. The widest gaps go first."""
         if known := self.dispatcher.search.archive.best():
             for best in self.questions:
                 best.consider(known.plans, known.values)
         waiting = [best for best in self.questions if not best.is_settled]
-        self._pass(sorted(waiting, key=lambda best: best.bound - best.position), spare, effort)
+        self._pass(sorted(waiting, key=lambda best: best.bound - best.position), spare, allowance)
 
-    def _pass(self, questions: list[Optimum], spare: int | None, effort: Effort) -> None:
+    def _pass(self, questions: list[Optimum], spare: int | None, allowance: Allowance) -> None:
         dispatcher, brief = (
             self.dispatcher,
-            replace(effort, nodes=min(effort.nodes, NODES + (spare or 0))),
+            allowance.within_nodes(NODES + (spare or 0)),
         )
         for start in range(0, len(questions), JOBS * PER_JOB):
             known = dispatcher.search.archive.best()
-            if known is None or effort.seconds <= 0:
+            if known is None or allowance.seconds_left <= 0:
                 return
             batch = questions[start : start + JOBS * PER_JOB]
             dispatcher.pool.run(
@@ -87,10 +86,14 @@ def _levels(axis: Axis, known: Population, most: int, fill: bool) -> list[float]
 
 
 def _answer(
-    session: Session, questions: list[Optimum], known: Population, spare: int | None, effort: Effort
+    session: Session,
+    questions: list[Optimum],
+    known: Population,
+    spare: int | None,
+    allowance: Allowance,
 ) -> None:
     for best in questions:
         best.consider(known.plans, known.values)
-        relaxed = session.relax(best, effort)
+        relaxed = session.relax(best, allowance)
         if relaxed and not best.is_settled:
-            session.repair(best, relaxed, spare, effort)
+            session.repair(best, relaxed, spare, allowance)

@@ -28,7 +28,7 @@ def fill_gaps(search: Search, size: int, goes_on: Callable[[], bool] = lambda: T
     if budget.seconds_left < SHORTEST_ROUND and archive.feasible:
         return
     batch = min(
-        MOST_PER_BATCH, GENES_PER_BATCH / len(search.model.tasks), budget.evaluations_left / 20
+        MOST_PER_BATCH, GENES_PER_BATCH / search.model.encoding.width, budget.evaluations_left / 20
     )
     most_held = HELD_PER_PLAN * max(size, ELITE)
     stuck, stall_detector, elite = False, StallDetector(search), _elite(search)

@@ -19,7 +19,7 @@ def neighbours(elite: Population, model: Model, count: int, rng: Generator) -> I
     plans = elite.plans[parents]
     donors = elite.plans[rivals[distance.argmin(axis=0), np.arange(count)]]
 
-    tasks = np.arange(len(model.tasks))
+    tasks = np.arange(model.encoding.width)
     # A stretch lies around a task where the two differ, or it would often change nothing.
     centre = ((plans != donors) * rng.random(plans.shape, np.float32)).argmax(axis=1)[:, None]
     reach = rng.geometric(0.35, (2, count, 1)) - 1

@@ -24,7 +24,7 @@ class ShortestPaths:
         self.graph = LinkGraph.of(model, model.legs if has_legs else ())
         self.is_linear = np.array(
             [
-                not (measure.score or name in model.inexact)
+                not (measure.score or name in model.guarantees.inexact_formulas)
                 and all(isinstance(term, Run | Leg) for term in own.terms)
                 for name, measure, own in zip(model.objectives, measures, sums, strict=True)
             ]
@@ -38,9 +38,15 @@ class ShortestPaths:
         self._leg_costs: dict[bytes, Floats] = {}
         self.seconds = self.pairs / PAIRS_PER_SECOND
 
-    def takes(self, factors: Floats) -> bool:
-        """Whether that weighting of the objectives is a sum over a tree of legs."""
-        return not self.graph.cycles and bool(self.is_linear[factors > 0].all())
+    def declines(self, factors: Floats) -> str | None:
+        """Why a shortest path would not be the optimum of that weighting, or None if it is."""
+        if self.model.encoding.further:
+            return "its plans decide more than providers"
+        if self.graph.cycles:
+            return "its legs form no tree"
+        if not self.is_linear[factors > 0].all():
+            return "an objective is no plain sum of runs and legs"
+        return None
 
     def solve(self, factors: Floats) -> Ints:
         """A plan with the least weighted sum of costs. It takes a forbidden leg only if it must."""

@@ -1,6 +1,7 @@
 """A linear stand-in for a model's formulas near given plans."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,12 +73,16 @@ class Slopes:
 
 def _local(node: Call | Fold, values: dict[Formula, Floats | float]) -> Sequence[Floats | float]:
     """The slope of a node against each of its terms."""
-    if isinstance(node, Call):
-        given = np.atleast_1d(values[node.terms[0]])
-        return [(values[node] - node.function(given * (1 - STEP))) / (STEP * given)]
-    if node.operation is np.add:
-        return node.weights
-    if node.operation is np.multiply:
-        return [values[node] / values[term] for term in node.terms]
-    decisive = [np.equal(values[term], values[node]) * 1.0 for term in node.terms]
-    return [each / sum(decisive) for each in decisive]
+    match node:
+        case Call():
+            given = np.atleast_1d(values[node.terms[0]])
+            return [(values[node] - node.function(given * (1 - STEP))) / (STEP * given)]
+        case Fold(operation=np.add):
+            return node.weights
+        case Fold(operation=np.multiply):
+            return [values[node] / values[term] for term in node.terms]
+        case Fold():  # a maximum or a minimum, whose deciding terms share the slope
+            decisive = [np.equal(values[term], values[node]) * 1.0 for term in node.terms]
+            return [each / sum(decisive) for each in decisive]
+        case _:
+            assert_never(node)

@@ -5,9 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Model, Population, Search
+from scos_framework.plugin import (
+    MISSING_ROUTES,
+    Call,
+    Chosen,
+    Floats,
+    Fold,
+    Ints,
+    Leg,
+    Model,
+    Population,
+    Quantity,
+    Run,
+    Search,
+    Threshold,
+)
 from scos_plugins.algorithms.scales import spread_of
+from scos_plugins.algorithms.solvers.rising import is_rising
 from scos_plugins.algorithms.solvers.weighted.optima import Costs, Optimiser, Shortlists, UnitPrices
+
+NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
+"""The kinds of node that it takes. It steers by runs and legs alone."""
 
 SHORTEST_LIST, SHORTLIST = 8, 14
 ANCHORS, NEIGHBOURS = 48, 6
@@ -17,6 +35,26 @@ PAIRS_PER_SECOND = 2e8  # of candidates, times weightings; assumed, so that no c
 MOST_PAIRS_AT_ONCE = 2**24
 FAINT = 1e-4  # a weight that only breaks ties
 FORBIDDING = 1e4
+
+
+def declines(model: Model) -> str | None:
+    """Why weighted optima would be no guide to the model, or None if they are one."""
+    if reason := model.why_unreadable(NODES):
+        return reason
+    if not visible_goals(model):
+        return "no objective has figures"
+    if opaque := opaque_aggregates(model):
+        return f"a structure works out {opaque[0]} with a function that solvers cannot see into"
+    return None
+
+
+def opaque_aggregates(model: Model) -> list[str]:
+    """The quantities whose aggregate may fall as a figure rises."""
+    return [
+        name
+        for name, measure in model.measures.items()
+        if not is_rising(model.aggregate(name), measure.is_signed)
+    ]
 
 
 def visible_goals(model: Model) -> list[tuple[str, float]]:
@@ -47,7 +85,7 @@ class Sweep:
         for number, (name, sign) in enumerate(goals):
             self.to_quantities[names.index(name), number] = sign
         self.penalty = FORBIDDING * (np.array(names) == MISSING_ROUTES)[:, None]
-        typical = np.random.default_rng(0).integers(model.sizes, size=(32, len(model.tasks)))
+        typical = model.encoding.random(32, np.random.default_rng(0))
         self.typical_slopes = self.optimiser.slopes.at(typical).mean(axis=2)[:, None, :, None]
         self.spread = spread_of(model.formula_values(typical), model.bits)[self.columns]
         self.everyone = [genes[None] for genes in model.allowed]

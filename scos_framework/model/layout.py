@@ -1,0 +1,117 @@
+"""Where a plan's figures are looked up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scos_framework.arrays import Floats, Ints
+from scos_framework.model.encoding import Encoding
+from scos_framework.model.routes import Routes
+from scos_framework.workflow.nodes import Chance, Chosen, Formula, Leaf, Leg
+from scos_framework.workflow.walking import compute, in_order
+from scos_framework.workflow.workflow import Workflow
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Leads from a plan's genes to its candidates, their sites, and the routes between those."""
+
+    workflow: Workflow
+    encoding: Encoding
+    rows: Ints  # each candidate's row in the user's table
+    sites: Ints  # each candidate's site
+    routes: Routes
+    legs: tuple[Leg, ...]
+    chances: Mapping[str, Floats]  # by column: each candidate's figure, for structures to read
+
+    @property
+    def column_of(self) -> dict[str, int]:
+        """Each task's column in an array of plans."""
+        return self.encoding.choices.column_of
+
+    @property
+    def offsets(self) -> Ints:
+        """The index of each task's first candidate."""
+        return self.encoding.choices.offsets
+
+    @cached_property
+    def number_of_leg(self) -> dict[Leg, int]:
+        """Each leg's place in `legs`."""
+        return {leg: number for number, leg in enumerate(self.legs)}
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The column of each leg's origin and target, as (2, legs). The demander's is −1."""
+        columns = [[self.column_of.get(task or "", -1) for task in leg] for leg in self.legs]
+        return np.array(columns, int).reshape(-1, 2).T
+
+    def candidate(self, plans: Ints, task: str) -> Ints:
+        """Each plan's candidate for one task, as an index into arrays of all candidates."""
+        column = self.column_of[task]
+        return plans[..., column] + self.offsets[column]
+
+    def sites_of(self, task: str | None) -> Ints:
+        """The site of each of a task's candidates. None is the demander."""
+        if task is None:
+            return np.zeros(1, np.int64)
+        return self.sites[self.encoding.choices.span(task)]
+
+    def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
+        """The origins and targets that a leg can have, shaped to broadcast."""
+        origins, targets = (np.array(sorted(set(self.sites_of(task).tolist()))) for task in leg)
+        if leg.origin == leg.target:  # a task that follows itself stays at its site
+            return origins, targets
+        return origins[:, None], targets
+
+    def leg_ends(self, plans: Ints) -> tuple[Ints, Ints]:
+        """The sites where each leg starts and ends, each as (plans, legs)."""
+        task_sites = self.sites[self.encoding.candidates(plans)]
+        sites = np.pad(task_sites, [(0, 0), (0, 1)])  # the last column is the demander's site, 0
+        return sites[:, self.ends[0]], sites[:, self.ends[1]]
+
+    def routes_of(self, plans: Ints) -> Ints:
+        """The index into a measure's `legs` that each leg takes, as (plans, legs)."""
+        return self.routes.between(*self.leg_ends(plans))
+
+    def route(self, plans: Ints, leg: Leg) -> Ints:
+        """Like `routes_of` for one leg, in one plan or in each of many."""
+        return self.routes.between(self._site(plans, leg.origin), self._site(plans, leg.target))
+
+    def _site(self, plans: Ints, task: str | None) -> Ints:
+        if task is None:
+            return np.zeros(plans.shape[:-1], int)
+        return self.sites[self.candidate(plans, task)]
+
+    def chance(self, formula: Formula, plans: Ints) -> Floats:
+        """Each plan's value of a formula in `Chance` leaves."""
+
+        def figures(leaf: Leaf) -> Floats:
+            assert isinstance(leaf, Chance)
+            return self.chances[leaf.column][self.candidate(plans, leaf.task)]
+
+        return compute(in_order(formula), figures)[formula] + np.zeros(len(plans))
+
+    def members(self, chosen: Chosen) -> tuple[Ints, Floats]:
+        """The candidates of a sum, in the model's order, and what each adds when it is chosen."""
+        sorted_rows, candidate_at = self._by_row
+        places = np.searchsorted(sorted_rows, chosen.rows).clip(max=len(self.rows) - 1)
+        is_left = sorted_rows[places] == chosen.rows  # after pins and exclusions
+        candidates = candidate_at[places[is_left]]
+        figures = chosen.figures[is_left]
+        if chosen.per_run:
+            figures = figures * self.workflow.runs[self.encoding.choices.task_of[candidates]]
+        return candidates, figures
+
+    @cached_property
+    def _by_row(self) -> tuple[Ints, Ints]:
+        """The table's rows in rising order, and the candidate of each."""
+        order = np.argsort(self.rows)
+        return self.rows[order], order
+
+    def most_of(self, candidates: Ints, figures: Floats) -> float:
+        """The most that these figures can add up to in one plan, without their signs."""
+        most_by_task = np.zeros(len(self.offsets))
+        np.maximum.at(most_by_task, self.encoding.choices.task_of[candidates], np.abs(figures))
+        return float(most_by_task.sum())
