@@ -52,6 +52,8 @@ nav:
       - design.md
   - Reference:
       - scos_framework: reference/main.md
-      - scos_framework.plugin: reference/plugin.md
+      - reference/plugin.md
+      - reference/solvers.md
+      - reference/older.md
       - scos_framework.testing: reference/testing.md
       - glossary.md

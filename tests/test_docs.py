@@ -44,7 +44,8 @@ def test_the_reference_is_up_to_date():
 
 @pytest.mark.parametrize("module", [scos, plugin, testing], ids=lambda module: module.__name__)
 def test_the_reference_describes_every_public_name(module):
-    text = (reference.FOLDER / reference.PAGES[module.__name__]).read_text("utf-8")
+    files = [file for file, page in reference.PAGES.items() if page.module == module.__name__]
+    text = "\n## ".join((reference.FOLDER / file).read_text("utf-8") for file in files)
     entries = dict(re.findall(r"^## `(\w+)`\n(.*?)(?=^## |\Z)", text, re.MULTILINE | re.DOTALL))
     assert set(entries) == set(module.__all__)
     for name, entry in entries.items():

@@ -124,7 +124,7 @@ def test_no_plan_outscores_the_recommendation_by_more_than_its_gap(seed):
         assert ((best - listed(problem.model)) * signs @ factors).max() <= gap + 1e-9
         assert result.recommendation["proved"] == (gap == 0)
     else:
-        assert problem.model.inexact or len(result.front) <= 1
+        assert not problem.model.guarantees.formulas_are_exact or len(result.front) <= 1
 
 
 def test_a_large_series_has_a_proved_recommendation(tmp_path):
