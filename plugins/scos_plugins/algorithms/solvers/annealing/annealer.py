@@ -1,47 +1,104 @@
-"""Steers the compiled chains: their weightings, starts and temperatures, round by round."""
+"""Steers the compiled chains: their weightings, starts and temperatures, round by round.
+
+Each round anneals many short chains. A chain minimises a random weighted sum of the objectives,
+and starts at a known plan that is good for that sum. The search then evaluates the plans that the
+chains found, so the next round starts from a better front.
+
+Two scales let the same settings suit any problem:
+
+- A plan's *position* on an objective is about 0 at the best known value and 1 at the worst.
+- An *effect* is how far a change of one task usually moves a quantity. Temperatures and penalties
+  are multiples of the effect on a chain's weighted sum.
+"""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, Population, Search, ThreadPool, thinned
-from scos_plugins.algorithms.solvers.annealing.chains import Aims, Chains, Finds, anneal
+from scos_plugins.algorithms.solvers.annealing.chains import (
+    LAST_POSITION,
+    Aims,
+    Chains,
+    Finds,
+    anneal,
+)
 from scos_plugins.algorithms.solvers.annealing.graph import Builder
-from scos_plugins.algorithms.solvers.annealing.moves import Offers
+from scos_plugins.algorithms.solvers.annealing.moves import MOVE_COLUMNS, Offers
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues
 from scos_plugins.algorithms.solvers.stalling import StallDetector
 
 JOBS = 4  # in a round; fixed, so that the number of threads does not change the answer
 MOVES_PER_JOB = 200_000
-MOVES_PER_CANDIDATE = 25  # in one chain
-CELLS = 150_000
-MARGIN = 0.05  # of the grid, around the known front
-MOST_CAUGHT, MOST_STARTS, MOST_HELD = 4000, 3000, 40_000
-HOTTEST, COOLEST, LAST = 0.5, 0.05, 0.02  # temperatures, as shares of a usual move's effect
-KICKED = 0.5
+BASE_MOVES = 500  # in one chain, however small the problem
+MOVES_PER_CANDIDATE = 25  # in one chain, on top of those
+MOST_FINDS = 4000  # of one job
+
+GRID_CELLS = 150_000
+GRID_MARGIN = 0.05  # around the known front, as a share of its spread
+
+MOST_ARCHIVED = 40_000  # a larger archive is thinned to half of this
+THINNING_PACE = 0.5  # the share of the surplus that each pass drops
+MOST_INFEASIBLE_STARTS = 50  # the least violating plans, while none is feasible
+MOST_STARTS = 3000  # the most known plans that count towards the size of a chain's sample
+PLANS_PER_DRAW = 8  # a chain starts at the best of a sample, with one draw for so many plans
+EFFECT_SAMPLES = 200  # trial moves that measure the effects
+
+WEIGHT_CONCENTRATION = 0.7  # Dirichlet's parameter; under 1, it favours the ends of the front
+KICKED_SHARE = 0.5  # of the chains
+
+# Temperatures, in effects. A chain's first lies between the hottest and the coolest start.
+HOTTEST_START = 0.5
+COOLEST_START = 0.05
+LAST_TEMPERATURE = 0.02
+
+# The range of the penalties that the next round inherits, as multiples of the first round's rule.
+LEAST_PENALTY_FACTOR = 0.1
+MOST_PENALTY_FACTOR = 100
+
+
+class _KnownGrid(NamedTuple):
+    """The grid of a `Finds`, filled from the plans that are known. See there for the fields."""
+
+    side: int
+    lowest: Floats
+    best_sums: Floats
 
 
 class Annealer:
-    """Scores are left out of the chains, and count only when their plans are evaluated."""
+    """Anneals a search's model, starting from its archive, which must hold a plan.
+
+    Scores are left out of the chains, and count only when their plans are evaluated.
+    """
 
     def __init__(self, search: Search) -> None:
-        self.search, model = search, search.model
-        builder, names = Builder(model), list(model.measures)
-        self.columns = [n for n, x in enumerate(model.objectives) if not model.measures[x].score]
-        self.roots = np.array([builder.root(names[column]) for column in self.columns])
+        model = search.model
+        self.search = search
+        builder = Builder(model)
+        names = list(model.measures)
+        # The objectives that the chains steer by, as columns of a population's values.
+        self.columns = [
+            column for column, name in enumerate(model.objectives) if not model.measures[name].score
+        ]
+        self.objective_nodes = np.array([builder.root(names[column]) for column in self.columns])
         self.limits = [
             limit
             for limit in model.limits
             if not (model.measures[limit.name].score or limit.name in model.filters)
         ]
-        self.limit_roots = np.array([builder.root(x.name) for x in self.limits], np.int64)
-        self.graph, self.depths, self.offers = builder.graph(), builder.depths, Offers.of(model)
-        self.length = min(MOVES_PER_JOB, MOVES_PER_CANDIDATE * len(self.offers.allowed) + 500)
-        self.penalties: Floats | None = None  # as the last chains left them, for a usual move of 1
+        self.limit_nodes = np.array([builder.root(limit.name) for limit in self.limits], np.int64)
+        self.graph = builder.graph()
+        self.depths = builder.depths
+        self.offers = Offers.of(model)
+        wanted_length = MOVES_PER_CANDIDATE * len(self.offers.allowed) + BASE_MOVES
+        self.chain_length = min(MOVES_PER_JOB, wanted_length)
+        self.penalties: Floats | None = None  # (limits,): in effects, as the last chains left them
 
     def run(self, most_rounds: int, until_feasible: bool = False) -> None:
         """Anneal until the budget is spent or nothing improves."""
-        search, stall_detector = self.search, StallDetector(self.search)
+        search = self.search
+        stall_detector = StallDetector(search)
         with ThreadPool(search.threads, search.report) as pool:
             for number in search.generations(most_rounds):
                 self.round(pool)
@@ -50,104 +107,160 @@ class Annealer:
                     return
 
     def round(self, pool: ThreadPool) -> None:
-        search, model = self.search, self.search.model
-        known = self._known()
-        effects, violations = self._effects(known)
-        aims = self._aims(known, effects)
+        """Run a batch of chains in each job, and have the search evaluate what they find."""
+        search = self.search
+        known = self._known_plans()
+        value_effects, violation_effects = self._effects(known)
+        aims = self._aims(known, value_effects)
         positions = (known.values[:, self.columns] - aims.ideals) * aims.scales
-        effects = effects * np.abs(aims.scales)
+        position_effects = value_effects * np.abs(aims.scales)
         if self.penalties is None:
-            self.penalties = 1 / violations
-        chains = [self._chains(known, positions, effects, self.penalties) for _ in range(JOBS)]
-        grid = _grid(positions[known.violation == 0])
+            # At first, a usual move's violation weighs as much as its effect on the objectives.
+            self.penalties = 1 / violation_effects
+
+        batches = [
+            self._chains(known, positions, position_effects, self.penalties) for _ in range(JOBS)
+        ]
+        grid = _known_grid(positions[known.violation == 0])
         seeds = search.rng.integers(2**62, size=JOBS)
-        caught = pool.run(
-            partial(self._job, aims, own, grid, x) for own, x in zip(chains, seeds, strict=True)
+        found = pool.run(
+            partial(self._job, aims, chains, grid, seed)
+            for chains, seed in zip(batches, seeds, strict=True)
         )
+
         if self.limits:
-            left = [own.penalties / (own.weights @ effects)[:, None] for own in chains]
-            self.penalties = np.clip(
-                np.median(np.concatenate(left), axis=0), 0.1 / violations, 100 / violations
-            )
-        search.evaluate(np.concatenate(caught) - model.offsets)
+            self.penalties = _inherited_penalties(batches, position_effects, violation_effects)
+        search.evaluate(np.concatenate(found) - search.model.offsets)
         search.record(known)
 
-    def _known(self) -> Population:
+    def _known_plans(self) -> Population:
+        """The plans that chains may start at. An archive that has grown too large is thinned."""
         archive = self.search.archive
         best = archive.best()
         assert best is not None
         if not archive.feasible:
-            return best[best.violation.argsort(kind="stable")[:50]]
-        if len(best) > MOST_HELD:
-            archive.keep(best := best[thinned(best.costs, MOST_HELD // 2, pace=0.5)])
+            by_violation = best.violation.argsort(kind="stable")
+            return best[by_violation[:MOST_INFEASIBLE_STARTS]]
+        if len(best) > MOST_ARCHIVED:
+            best = best[thinned(best.costs, MOST_ARCHIVED // 2, pace=THINNING_PACE)]
+            archive.keep(best)
         return best
 
     def _effects(self, known: Population) -> tuple[Floats, Floats]:
         """How much one changed task usually moves each objective, and each limit's violation."""
         model, rng = self.search.model, self.search.rng
-        some = known[rng.integers(len(known), size=200)]
-        plans, tasks = some.plans.copy(), rng.integers(len(model.tasks), size=len(some))
-        plans[np.arange(len(plans)), tasks] = rng.integers(model.sizes[tasks])
-        changes = np.abs(model.formula_values(plans) - some.values)
-        usual = np.array([np.median(x[x > 0]) if x.any() else 1.0 for x in changes.T])
-        by_name = dict(zip(model.measures, usual, strict=True))
-        return usual[self.columns], np.array(
-            [by_name[x.name] / (abs(x.bound) or 1) for x in self.limits]
-        )
+        sample = known[rng.integers(len(known), size=EFFECT_SAMPLES)]
+        tasks = rng.integers(len(model.tasks), size=len(sample))
+        moved = sample.plans.copy()
+        moved[np.arange(len(moved)), tasks] = rng.integers(model.sizes[tasks])
 
-    def _aims(self, known: Population, effects: Floats) -> Aims:
-        costs, signs = known.costs[:, self.columns], self.search.model.signs[self.columns]
-        spreads = np.maximum(np.ptp(costs, axis=0), effects)
+        changes = np.abs(model.formula_values(moved) - sample.values)  # (samples, quantities)
+        effects = np.array([_usual_change(column) for column in changes.T])
+        effect_of = dict(zip(model.measures, effects, strict=True))
+        # A violation is relative to its bound.
+        on_limits = [effect_of[limit.name] / (abs(limit.bound) or 1) for limit in self.limits]
+        return effects[self.columns], np.array(on_limits)
+
+    def _aims(self, known: Population, value_effects: Floats) -> Aims:
+        """Scale the objectives so that the known plans, with a margin, lie from 0 to 1."""
+        costs = known.costs[:, self.columns]
+        signs = self.search.model.signs[self.columns]
+        spreads = np.maximum(np.ptp(costs, axis=0), value_effects)  # a lone plan has no spread
+        bounds = [limit.sign * limit.ceiling for limit in self.limits]
+        limit_scales = [limit.sign / (abs(limit.bound) or 1) for limit in self.limits]
         return Aims(
-            self.roots,
-            signs * (costs.min(axis=0) - MARGIN * spreads),
-            signs / (spreads * (1 + 2 * MARGIN)),
-            self.limit_roots,
-            np.array([limit.sign * limit.ceiling for limit in self.limits], float),
-            np.array([limit.sign / (abs(limit.bound) or 1) for limit in self.limits], float),
+            objectives=self.objective_nodes,
+            ideals=signs * (costs.min(axis=0) - GRID_MARGIN * spreads),
+            scales=signs / (spreads * (1 + 2 * GRID_MARGIN)),
+            limits=self.limit_nodes,
+            bounds=np.array(bounds, float),
+            limit_scales=np.array(limit_scales, float),
         )
 
     def _chains(
-        self, known: Population, positions: Floats, effects: Floats, penalties: Floats
+        self, known: Population, positions: Floats, position_effects: Floats, penalties: Floats
     ) -> Chains:
-        """Each starts at the best of some known plans, for a weighting of its own."""
-        rng, count = self.search.rng, MOVES_PER_JOB // self.length
-        weights = rng.dirichlet(np.full(len(self.columns), 0.7), count)
-        drawn = rng.integers(len(known), size=(count, min(len(known), MOST_STARTS) // 8 + 1))
-        best = np.einsum("cnm,cm->cn", positions[drawn], weights).argmin(axis=1)
-        usual = (weights @ effects)[:, None]
-        first = COOLEST * (HOTTEST / COOLEST) ** rng.random(count)
+        """One job's chains. Each starts at the best of some known plans, for its own weighting.
+
+        `positions` is (known plans, objectives), and `position_effects` is (objectives,).
+        """
+        rng = self.search.rng
+        count = MOVES_PER_JOB // self.chain_length
+        weights = rng.dirichlet(np.full(len(self.columns), WEIGHT_CONCENTRATION), count)
+
+        sample_size = min(len(known), MOST_STARTS) // PLANS_PER_DRAW + 1
+        samples = rng.integers(len(known), size=(count, sample_size))
+        weighted_sums = np.einsum("cnm,cm->cn", positions[samples], weights)  # shaped as `samples`
+        start_rows = samples[np.arange(count), weighted_sums.argmin(axis=1)]
+
+        chain_effects = (weights @ position_effects)[:, None]
+        first_temperatures = COOLEST_START * (HOTTEST_START / COOLEST_START) ** rng.random(count)
+        last_temperatures = np.full(count, LAST_TEMPERATURE)
+        is_kicked = rng.random(count) < KICKED_SHARE
         return Chains(
-            known.plans[drawn[np.arange(count), best]] + self.search.model.offsets,
-            weights,
-            usual * penalties,
-            usual * np.column_stack([first, np.full(count, LAST)]),
-            (rng.random(count) < KICKED).astype(np.int64),
+            plans=known.plans[start_rows] + self.search.model.offsets,
+            weights=weights,
+            penalties=chain_effects * penalties,
+            temperatures=chain_effects * np.column_stack([first_temperatures, last_temperatures]),
+            is_kicked=is_kicked.astype(np.int64),
         )
 
-    def _job(self, aims: Aims, chains: Chains, grid: tuple[int, Floats, Floats], seed: int) -> Ints:
-        tasks, (side, lowest, best_sums) = len(self.search.model.tasks), grid
-        room = np.empty((MOST_CAUGHT, tasks), np.int64)
-        finds = Finds(side, lowest, best_sums.copy(), room, np.zeros(1, np.int64))
-        values, move = NodeValues.of(self.depths), np.zeros((tasks + 1, 3), np.int64)
-        plan, stream = np.append(chains.starts[0], len(self.graph.legs.sites) - 1), np.array([seed])
-        anneal(
-            self.graph, self.offers, aims, chains, self.length, values, plan, finds, stream, move
+    def _job(self, aims: Aims, chains: Chains, grid: _KnownGrid, seed: int) -> Ints:
+        """Run the chains. Gives their finds and last plans, as (plans, tasks) of candidates."""
+        tasks = len(self.search.model.tasks)
+        finds = Finds(
+            side=grid.side,
+            lowest=grid.lowest,
+            best_sums=grid.best_sums.copy(),  # the chains write to it, and jobs share the grid
+            plans=np.empty((MOST_FINDS, tasks), np.int64),
+            filled=np.zeros(1, np.int64),
         )
-        return np.concatenate([room[: finds.filled[0]], chains.starts])
+        values = NodeValues.of(self.depths)
+        demander = len(self.graph.legs.sites) - 1
+        plan = np.append(chains.plans[0], demander)
+        stream = np.array([seed])
+        move = np.zeros((tasks + 1, MOVE_COLUMNS), np.int64)
+        length = self.chain_length
+        anneal(self.graph, self.offers, aims, chains, length, values, plan, finds, stream, move)
+        return np.concatenate([finds.plans[: finds.filled[0]], chains.plans])
 
 
-def _grid(positions: Floats) -> tuple[int, Floats, Floats]:
-    """The side of a `Finds`'s grid and its two tables, for the plans that are known."""
-    cuts = positions.shape[1] - 1
-    side = int(CELLS ** (1 / cuts)) if cuts else 1
-    places = (positions[:, :-1].clip(0, 0.999999) * side).astype(int)
-    best_sums = np.full(side**cuts, np.inf)
-    np.minimum.at(best_sums, places @ side ** np.arange(cuts)[::-1], positions.sum(axis=1))
-    lowest = np.full((side,) * cuts, np.inf)
-    if cuts:
-        inside = (places < side - 1).all(axis=1)
-        np.minimum.at(lowest, tuple(places[inside].T + 1), positions[inside, -1])
-    for axis in range(cuts):
+def _usual_change(changes: Floats) -> float:
+    """The median of the changes that are not 0. If all are, 1 serves as a scale."""
+    return np.median(changes[changes > 0]).item() if changes.any() else 1.0
+
+
+def _inherited_penalties(
+    batches: list[Chains], position_effects: Floats, violation_effects: Floats
+) -> Floats:
+    """For each limit, the median of the penalties that the chains ended with, in effects."""
+    in_effects = [
+        chains.penalties / (chains.weights @ position_effects)[:, None] for chains in batches
+    ]
+    return np.clip(
+        np.median(np.concatenate(in_effects), axis=0),
+        LEAST_PENALTY_FACTOR / violation_effects,
+        MOST_PENALTY_FACTOR / violation_effects,
+    )
+
+
+def _known_grid(positions: Floats) -> _KnownGrid:
+    """The grid for the known feasible plans, whose `positions` are (plans, objectives)."""
+    axes = positions.shape[1] - 1  # the last objective is not cut into cells
+    side = int(GRID_CELLS ** (1 / axes)) if axes else 1
+    coordinates = (positions[:, :-1].clip(0, LAST_POSITION) * side).astype(int)
+
+    strides = side ** np.arange(axes)[::-1]
+    best_sums = np.full(side**axes, np.inf)
+    np.minimum.at(best_sums, coordinates @ strides, positions.sum(axis=1))
+
+    # A plan is sure to be lower than a whole cell only from the next cell on, along every axis.
+    # So it is entered there, and running minima carry it to all the cells beyond.
+    lowest = np.full((side,) * axes, np.inf)
+    if axes:
+        has_next_cell = (coordinates < side - 1).all(axis=1)
+        next_cells = tuple(coordinates[has_next_cell].T + 1)
+        np.minimum.at(lowest, next_cells, positions[has_next_cell, -1])
+    for axis in range(axes):
         np.minimum.accumulate(lowest, axis=axis, out=lowest)
-    return side, lowest.ravel(), best_sums
+    return _KnownGrid(side, lowest.ravel(), best_sums)

@@ -1,5 +1,9 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) of many weightings, compiled.
 
+A chain minimises an energy: a weighted sum of the objectives, plus penalties. It takes every move
+that does not raise the energy. It takes a worse one with the chance exp(−worsening / temperature),
+and the temperature falls geometrically.
+
 Limits and rules are penalties that rise while they are broken and fall while they are kept, so a
 chain can cross between islands of plans that keep them.
 """
@@ -10,7 +14,7 @@ from typing import NamedTuple
 from scos_framework.plugin import Floats, Ints
 from scos_plugins.algorithms.solvers.annealing.compiling import compiled, inlined
 from scos_plugins.algorithms.solvers.annealing.graph import SUM, Graph
-from scos_plugins.algorithms.solvers.annealing.moves import Offers, draw, propose
+from scos_plugins.algorithms.solvers.annealing.moves import NEW, OLD, TASK, Offers, draw, propose
 from scos_plugins.algorithms.solvers.annealing.values import (
     NodeValues,
     add,
@@ -20,40 +24,54 @@ from scos_plugins.algorithms.solvers.annealing.values import (
     settle,
 )
 
-ADAPT_EVERY = 64  # moves
-HARDER, SOFTER = 1.08, 0.95
+ADAPT_EVERY = 64  # moves between changes of the temperature and the penalties
+PENALTY_RISE = 1.08  # the factor for a limit that is broken
+PENALTY_FALL = 0.95  # and for one that is kept
+LEAST_PENALTY = 1e-9  # so that a penalty can always rise again
+MOST_PENALTY = 1e12  # so that it stays finite
+HOPELESS = 12  # temperatures: a worsening this large is refused without a draw
 DRIFT = 1e-12  # of a bound: the error that adding and taking off figures may leave
+LAST_POSITION = 0.999999  # just under 1, so that it falls in the grid's last cell
+LEAST_GAIN = 1e-9  # in a sum of positions; less is rounding
 
 
 class Aims(NamedTuple):
-    """What a plan is judged on. An objective's position is (its node's value − ideal) × scale."""
+    """What a plan is judged on.
 
-    objectives: Ints  # nodes
+    An objective's position is (its node's value − ideal) × scale. A limit's violation is
+    (its node's value − bound) × scale, where that is positive.
+    """
+
+    objectives: Ints  # (objectives,): their nodes
     ideals: Floats
     scales: Floats  # negative where more is better
-    limits: Ints  # nodes
+    limits: Ints  # (limits,): their nodes
     bounds: Floats
-    limit_scales: Floats  # likewise
+    limit_scales: Floats  # negative where the bound is a minimum
 
 
 class Chains(NamedTuple):
-    """A row for each chain."""
+    """The settings of some chains. Annealing overwrites their plans and penalties."""
 
-    starts: Ints  # plans, as candidates
-    weights: Floats  # of the objectives' positions
-    penalties: Floats  # of the limits' violations; they adapt
-    temperatures: Floats  # the first and the last
-    is_kicked: Ints  # whether its first move, which is always kept, empties a provider
+    plans: Ints  # (chains, tasks): the candidates at the start, and afterwards at the end
+    weights: Floats  # (chains, objectives): of the positions
+    penalties: Floats  # (chains, limits): the weights of the violations
+    temperatures: Floats  # (chains, 2): the first and the last
+    is_kicked: Ints  # (chains,): 1 if its first move, which is always kept, empties a provider
 
 
 class Finds(NamedTuple):
-    """The plans worth evaluating. All positions but the last are cut into a grid of cells."""
+    """The plans worth evaluating, and a grid that tells in constant time which those are.
 
-    side: int
-    lowest: Floats  # by cell: the least last position of known plans in cells that are all lower
-    best_sums: Floats  # by cell: the least sum of positions of known plans in it
-    plans: Ints  # room for what is found
-    filled: Ints  # how many plans are in it
+    All positions but the last are cut into cells. A feasible plan is worth evaluating if no known
+    plan in a wholly lower cell dominates it, and it has the best sum of positions in its own cell.
+    """
+
+    side: int  # cells along each axis
+    lowest: Floats  # (cells,): the least last position of known plans in cells that are all lower
+    best_sums: Floats  # (cells,): the least sum of positions of the plans seen in it
+    plans: Ints  # (room, tasks): what is found
+    filled: Ints  # (1,): how many rows of `plans` are in use
 
 
 @compiled
@@ -71,109 +89,148 @@ def anneal(
 ) -> None:
     """Run each chain for `length` moves, and leave its last plan in place of its start.
 
-    `values` starts as all 0, and `plan` as anything but for the demander at its end. `move` has
-    rows of task, new candidate and old candidate.
+    Good plans on the way go into `finds`. The other arguments are room to work in:
+
+    - `values` starts as all 0.
+    - `plan` is (tasks + 1,). It starts as any plan, followed by the demander.
+    - `stream` is (1,), the state of the random generator.
+    - `move` is (tasks + 1, 3), as `moves.py` describes it.
+
+    This is one long function because numba optimises a callee again in each of its callers, so
+    that further layers of helpers would take longer to compile.
     """
     tasks = len(plan) - 1
+
+    # Enter the whole of `plan`. From here on, the values only follow changes.
     for node in range(len(values.now)):
-        add(values, node, graph.nodes.numbers[node] * (graph.nodes.kinds[node] == SUM))
+        is_sum = graph.nodes.kinds[node] == SUM
+        add(values, node, graph.nodes.numbers[node] * is_sum)
     for task in range(tasks):
         add_listed(values, graph.runs, plan[task], 1.0)
     for leg in range(len(graph.legs.ends)):
         add_leg(values, graph.legs, plan, leg, 1.0)
-    for chain in range(len(chains.starts)):
-        temperature, energy = chains.temperatures[chain, 0], 0.0
+
+    for chain in range(len(chains.plans)):
+        energy = 0.0
+        temperature = chains.temperatures[chain, 0]
         cooling = (chains.temperatures[chain, 1] / temperature) ** (ADAPT_EVERY / length)
-        for step in range(-1 - chains.is_kicked[chain], length):
-            if step == -1 - chains.is_kicked[chain]:  # going to the start is one large move
+        # The steps below 0 are forced. The first goes to the chain's start, as one large move,
+        # and a second is the kick.
+        first_step = -1 - chains.is_kicked[chain]
+        for step in range(first_step, length):
+            is_forced = step < 0
+            if step == first_step:
                 changes = tasks
                 for task in range(tasks):
-                    move[task, 0], move[task, 1] = task, chains.starts[chain, task]
+                    move[task, TASK] = task
+                    move[task, NEW] = chains.plans[chain, task]
             else:
-                changes = propose(offers, plan, stream, move, step < 0)
+                changes = propose(offers, plan, stream, move, is_forced)
+
+            # Make the move. Its plan may be a find, even if the chain then refuses it.
             _apply(graph, values, plan, move, changes)
             propagate(values, graph.nodes, graph.users)
             penalty = _penalty(aims, chains.penalties, chain, values.now)
             if penalty == 0:
-                _offer(aims, values.now, plan, finds)
-            worsening = _merit(aims, chains.weights, chain, values.now) + penalty - energy
-            keep = step < 0 or worsening <= 0
-            if not keep and worsening < 12 * temperature:
+                _note_find(aims, values.now, plan, finds)
+
+            # Keep it or undo it, by the Metropolis rule.
+            worsening = _weighted_sum(aims, chains.weights, chain, values.now) + penalty - energy
+            keep = is_forced or worsening <= 0
+            if not keep and worsening < HOPELESS * temperature:
                 keep = draw(stream) < math.exp(-worsening / temperature)
             settle(values, keep)
             if keep:
                 energy += worsening
-            for change in range(0 if keep else changes):
-                plan[move[changes - 1 - change, 0]] = move[changes - 1 - change, 2]
+            else:
+                for change in range(changes - 1, -1, -1):
+                    plan[move[change, TASK]] = move[change, OLD]
+
             if step % ADAPT_EVERY == 0:
                 temperature *= cooling
-                energy += _adapt(aims, chains.penalties, chain, values.now)
+                energy += _adapt_penalties(aims, chains.penalties, chain, values.now)
+
         for task in range(tasks):
-            chains.starts[chain, task] = plan[task]
+            chains.plans[chain, task] = plan[task]
 
 
 @inlined
 def _apply(graph: Graph, values: NodeValues, plan: Ints, move: Ints, changes: int) -> None:
-    for half in range(2 * changes):  # take the old candidate off, and then put the new one on
-        change, sign = half // 2, half % 2 * 2.0 - 1.0
-        task = move[change, 0]
+    """Change the plan and the sums that its figures go into. The move notes the old candidates."""
+    # Each change has two halves: take the old candidate's figures off, then add the new one's.
+    # They share a loop so that its body is inlined only once.
+    for half in range(2 * changes):
+        change = half // 2
+        sign = half % 2 * 2.0 - 1.0  # −1, and then 1
+        task = move[change, TASK]
         if sign > 0:
-            move[change, 2], plan[task] = plan[task], move[change, 1]
+            move[change, OLD] = plan[task]
+            plan[task] = move[change, NEW]
         add_listed(values, graph.runs, plan[task], sign)
         for entry in range(graph.legs_at.starts[task], graph.legs_at.starts[task + 1]):
             add_leg(values, graph.legs, plan, graph.legs_at.targets[entry], sign)
 
 
 @inlined
-def _merit(aims: Aims, weights: Floats, chain: int, values: Floats) -> float:
+def _weighted_sum(aims: Aims, weights: Floats, chain: int, now: Floats) -> float:
     total = 0.0
-    for axis in range(len(aims.objectives)):
-        total += weights[chain, axis] * _position(aims, axis, values)
+    for objective in range(len(aims.objectives)):
+        total += weights[chain, objective] * _position(aims, objective, now)
     return total
 
 
 @inlined
-def _position(aims: Aims, axis: int, values: Floats) -> float:
-    return (values[aims.objectives[axis]] - aims.ideals[axis]) * aims.scales[axis]
+def _position(aims: Aims, objective: int, now: Floats) -> float:
+    value = now[aims.objectives[objective]]
+    return (value - aims.ideals[objective]) * aims.scales[objective]
 
 
 @inlined
-def _violation(aims: Aims, limit: int, values: Floats) -> float:
-    excess = (values[aims.limits[limit]] - aims.bounds[limit]) * aims.limit_scales[limit]
+def _violation(aims: Aims, limit: int, now: Floats) -> float:
+    excess = (now[aims.limits[limit]] - aims.bounds[limit]) * aims.limit_scales[limit]
     return excess if excess > DRIFT else 0.0
 
 
 @inlined
-def _penalty(aims: Aims, penalties: Floats, chain: int, values: Floats) -> float:
+def _penalty(aims: Aims, penalties: Floats, chain: int, now: Floats) -> float:
     total = 0.0
     for limit in range(len(aims.limits)):
-        total += penalties[chain, limit] * _violation(aims, limit, values)
+        total += penalties[chain, limit] * _violation(aims, limit, now)
     return total
 
 
 @inlined
-def _adapt(aims: Aims, penalties: Floats, chain: int, values: Floats) -> float:
-    """Gives what that adds to the present plan's penalty."""
+def _adapt_penalties(aims: Aims, penalties: Floats, chain: int, now: Floats) -> float:
+    """Raise the penalties of broken limits and lower the rest. Gives the change in the energy."""
     added = 0.0
     for limit in range(len(aims.limits)):
-        violation, old = _violation(aims, limit, values), penalties[chain, limit]
-        penalties[chain, limit] = min(max(old * (HARDER if violation else SOFTER), 1e-9), 1e12)
-        added += (penalties[chain, limit] - old) * violation
+        violation = _violation(aims, limit, now)
+        factor = PENALTY_RISE if violation else PENALTY_FALL
+        old = penalties[chain, limit]
+        new = min(max(old * factor, LEAST_PENALTY), MOST_PENALTY)
+        penalties[chain, limit] = new
+        added += (new - old) * violation
     return added
 
 
 @inlined
-def _offer(aims: Aims, values: Floats, plan: Ints, finds: Finds) -> None:
-    """Keep the plan, unless the grid shows it to be dominated or no news."""
-    cell, total, position = 0, 0.0, 0.0
-    for axis in range(len(aims.objectives)):
-        if axis:
-            cell = cell * finds.side + int(min(max(position, 0.0), 0.999999) * finds.side)
-        position = _position(aims, axis, values)
+def _note_find(aims: Aims, now: Floats, plan: Ints, finds: Finds) -> None:
+    """Add a feasible plan to the finds, if the grid shows it to be worth evaluating."""
+    cell = 0
+    total = 0.0
+    position = 0.0
+    for objective in range(len(aims.objectives)):
+        if objective:  # the cell lags one objective behind, which leaves the last one out of it
+            coordinate = int(min(max(position, 0.0), LAST_POSITION) * finds.side)
+            cell = cell * finds.side + coordinate
+        position = _position(aims, objective, now)
         total += position
-    is_news = total < finds.best_sums[cell] - 1e-9
-    if is_news and position <= finds.lowest[cell] and finds.filled[0] < len(finds.plans):
+
+    is_best_in_cell = total < finds.best_sums[cell] - LEAST_GAIN
+    # `position` is now the last objective's.
+    if is_best_in_cell and position <= finds.lowest[cell] and finds.filled[0] < len(finds.plans):
         finds.best_sums[cell] = total
+        row = finds.filled[0]
         for task in range(finds.plans.shape[1]):
-            finds.plans[finds.filled[0], task] = plan[task]
-        finds.filled[0] += 1
+            finds.plans[row, task] = plan[task]
+        finds.filled[0] = row + 1

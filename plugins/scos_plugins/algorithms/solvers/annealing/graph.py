@@ -1,4 +1,10 @@
-"""A model's formulas as flat arrays, in which a changed choice can be followed node by node."""
+"""A model's formulas as flat arrays, in which a changed choice can be followed node by node.
+
+A node of the graph is a sum, maximum, minimum, product, threshold or curve of other nodes, which
+are its *terms*. It is a *user* of each of them. A formula's leaves, such as a task's cost, get no
+nodes. Each candidate and each leg lists the sums that its figures go into instead, so a move
+updates a sum by taking the old figures off and adding the new ones, however many terms it has.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, assert_never
@@ -32,53 +38,57 @@ KINDS: dict[np.ufunc, int] = {
     np.minimum: MINIMUM,
     np.multiply: PRODUCT,
 }
-CURVE_POINTS = 257
-MOST_SITES = 2500
+CURVE_HEADER = 2  # a curve's row starts with its lowest and its highest argument
+CURVE_POINTS = 257  # and goes on with its values at this many evenly spaced arguments
+CURVE_SAMPLES = 256  # random plans that show the range of the argument
+MOST_SITES = 2500  # the table of routes grows with their square
 
 
 class Lists(NamedTuple):
-    """For each owner, some targets with a number each. Owner i has `starts[i]:starts[i + 1]`."""
+    """A list for each owner, of targets with a number each: a matrix in compressed sparse rows."""
 
-    starts: Ints
-    targets: Ints
-    numbers: Floats
+    starts: Ints  # (owners + 1,): owner i has the entries `starts[i]:starts[i + 1]`
+    targets: Ints  # (entries,)
+    numbers: Floats  # (entries,)
 
     @classmethod
     def of(cls, owners: int, entries: Sequence[tuple[int, int, float]] | Floats) -> "Lists":
+        """From rows of owner, target and number. Each owner's entries keep their order."""
         table = np.array(entries, float).reshape(-1, 3)
-        owner, target, number = table[np.argsort(table[:, 0], kind="stable")].T
-        starts = np.searchsorted(owner, np.arange(owners + 1))
-        return cls(starts, target.astype(np.int64), number.copy())
+        by_owner = np.argsort(table[:, 0], kind="stable")
+        owner_of, targets, numbers = table[by_owner].T
+        starts = np.searchsorted(owner_of, np.arange(owners + 1))
+        return cls(starts, targets.astype(np.int64), numbers.copy())
 
 
 class Nodes(NamedTuple):
-    """Nodes come after their terms."""
+    """What each node works out. Nodes come after their terms."""
 
-    kinds: Ints
-    numbers: Floats  # a sum's start, a threshold's cutoff, or a curve's row
-    terms: Lists  # of each node that is no sum
+    kinds: Ints  # (nodes,)
+    numbers: Floats  # (nodes,): a fold's start, a threshold's cutoff, or a curve's row
+    terms: Lists  # of each node; a sum's are never read, as it follows changes
     curves: Floats  # (curves, 2 + points): a function's range, and its values over it
 
 
 class Legs(NamedTuple):
-    """How a leg's figures are looked up."""
+    """How a leg's figures are looked up: from its tasks to their sites, and then to a route."""
 
-    sums: Lists  # of each leg: the sums that it adds to, and its weight
+    sums: Lists  # of each leg: the sums that it adds to, and its weight in them
     columns: Ints  # for each entry of `sums`, its column in `figures`
     figures: Floats  # (routes, quantities)
     ends: Ints  # (legs, 2): tasks; one past the last is the demander
-    routes: Ints  # (sites, sites)
-    sites: Ints  # of each candidate, and last of the demander
+    routes: Ints  # (sites, sites): rows of `figures`
+    sites: Ints  # (candidates + 1,): of each candidate, and last of the demander
 
 
 class Graph(NamedTuple):
-    """Figures of candidates and legs go straight into sums."""
+    """The nodes, and the ways by which a changed choice reaches them."""
 
     nodes: Nodes
-    users: Lists  # of each node, with its weight in them
+    users: Lists  # of each node: the nodes that use it, and its weight in them
     runs: Lists  # of each candidate: the sums that it adds to, and how much
     legs: Legs
-    legs_at: Lists  # of each task
+    legs_at: Lists  # of each task: the legs that start or end at it
 
 
 def declines(model: Model) -> str | None:
@@ -87,107 +97,135 @@ def declines(model: Model) -> str | None:
         return reason
     if len(model.site_names) > MOST_SITES and model.legs:
         return f"it has more than {MOST_SITES:,} sites"
-    for name in (name for name, measure in model.measures.items() if not measure.score):
-        if any(isinstance(x, Call) and len(x.terms) != 1 for x in in_order(model.formula(name))):
-            return f"{name} is worked out with a function of several terms"
+    for name, measure in model.measures.items():
+        if measure.score:
+            continue
+        for node in in_order(model.formula(name)):
+            if isinstance(node, Call) and len(node.terms) != 1:
+                return f"{name} is worked out with a function of several terms"
     return None
 
 
 class Builder:
-    """Gathers the nodes of some quantities."""
+    """Gathers the nodes of some quantities. Call `root` for each of them, and then `graph`.
+
+    A leaf has other figures in each quantity, so the methods pass the quantity's `name` along.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._nodes: list[tuple[int, float, int]] = []  # kind, number and depth
+        self._kinds: list[int] = []
+        self._numbers: list[float] = []
+        self._depths: list[int] = []
         self._edges: list[tuple[int, int, float]] = []  # term, user and weight
-        self._runs: list[Floats] = [np.zeros((0, 3))]
-        self._legs: list[tuple[int, int, float, int]] = []
+        self._runs: list[Floats] = [np.zeros((0, 3))]  # rows of candidate, sum and figure
+        self._legs: list[tuple[int, int, float, int]] = []  # leg, sum, weight and column
         self._curves: list[Floats] = []
-        self._known: dict[tuple[str, Formula], int] = {}
+        self._node_of: dict[tuple[str, Formula], int] = {}
         self._leg_number = {leg: number for number, leg in enumerate(model.legs)}
 
     def root(self, name: str) -> int:
         """The node of a quantity's value."""
         whole = self.model.formula(name)
-        for node in in_order(whole):
-            if isinstance(node, Fold | Call):
-                self._node(name, node)
+        for part in in_order(whole):  # terms first, so that a deep formula needs no deep recursion
+            if isinstance(part, Fold | Call):
+                self._node(name, part)
         return self._node(name, whole)
 
     @property
     def depths(self) -> Ints:
-        """For each node, the length of the longest chain of terms under it."""
-        return np.array([depth for _, _, depth in self._nodes])
+        """For each node, the length of the longest path of terms under it."""
+        return np.array(self._depths)
 
     def graph(self) -> Graph:
-        count, legs = len(self._nodes), self._leg_tables()
-        kinds, numbers, _ = map(np.array, zip(*self._nodes, strict=True))
-        terms = Lists.of(count, [(user, term, weight) for term, user, weight in self._edges])
-        curves = np.array(self._curves).reshape(-1, 2 + CURVE_POINTS)
-        ends = [(task, leg, 0) for leg, pair in enumerate(legs.ends.tolist()) for task in set(pair)]
+        """All that has been gathered, as arrays."""
+        count = len(self._kinds)
+        terms = [(user, term, weight) for term, user, weight in self._edges]
+        nodes = Nodes(
+            kinds=np.array(self._kinds),
+            numbers=np.array(self._numbers, float),
+            terms=Lists.of(count, terms),
+            curves=np.array(self._curves).reshape(-1, CURVE_HEADER + CURVE_POINTS),
+        )
+        legs = self._leg_tables()
+        legs_at = [
+            (task, leg, 0) for leg, ends in enumerate(legs.ends.tolist()) for task in set(ends)
+        ]
         return Graph(
-            Nodes(kinds, numbers.astype(float), terms, curves),
-            Lists.of(count, self._edges),
-            Lists.of(len(self.model.sites), np.concatenate(self._runs)),
-            legs,
-            Lists.of(len(self.model.tasks) + 1, ends),
+            nodes=nodes,
+            users=Lists.of(count, self._edges),
+            runs=Lists.of(len(self.model.sites), np.concatenate(self._runs)),
+            legs=legs,
+            legs_at=Lists.of(len(self.model.tasks) + 1, legs_at),
         )
 
     def _leg_tables(self) -> Legs:
-        model, demander = self.model, len(self.model.tasks)
-        entries = np.array(sorted(self._legs)).reshape(-1, 4)
+        model = self.model
+        demander = len(model.tasks)
         ends = [[model.column_of.get(task or "", demander) for task in leg] for leg in model.legs]
-        no_legs = np.zeros(model.routes.missing + 1)
-        figures = [no_legs if x.legs is None else x.legs for x in model.measures.values()]
-        sites = np.arange(len(model.site_names) if ends else 1)
-        return Legs(
-            Lists.of(len(ends), entries[:, :3]),
-            entries[:, 3].astype(np.int64),
-            np.transpose(figures).copy(),
-            np.array(ends, np.int64).reshape(-1, 2),
-            model.routes.between(sites[:, None], sites).astype(np.int64),
-            np.append(model.sites, 0).astype(np.int64),
-        )
-
-    def _node(self, name: str, node: Formula) -> int:
-        if isinstance(node, Quantity):
-            return self.root(node.name)
-        is_switch = isinstance(node, Threshold) and isinstance(node.terms[0], Chosen)
-        key = ("" if is_switch or isinstance(node, Chosen) else name), node
-        if key not in self._known:
-            self._known[key] = self._made(
-                name, node if isinstance(node, Fold | Call) else add([node])
-            )
-        return self._known[key]
-
-    def _made(self, name: str, node: Fold | Call) -> int:
-        match node:
-            case Fold():
-                kind, number, weights = KINDS[node.operation], node.start, node.weights
-            case Threshold():
-                kind, number, weights = THRESHOLD, node.cutoff, (1.0,)
-            case Call():
-                kind, number, weights = CURVE, self._curve(name, node), (1.0,)
-            case _:
-                assert_never(node)
-        pairs = list(zip(node.terms, weights, strict=True))
-        inner = [
-            (self._node(name, term), weight)
-            for term, weight in pairs
-            if not (kind == SUM and isinstance(term, Run | Leg | Chosen))
+        # Sorted by leg already, so that `columns` stays in step with the entries of `sums`.
+        entries = np.array(sorted(self._legs)).reshape(-1, 4)
+        zeros = np.zeros(model.routes.missing + 1)
+        figures = [
+            zeros if measure.legs is None else measure.legs for measure in model.measures.values()
         ]
-        own = len(self._nodes)
-        self._nodes.append(
-            (kind, number, max((self._nodes[n][2] + 1 for n, _ in inner), default=0))
+        sites = np.arange(len(model.site_names) if ends else 1)  # no legs need no large table
+        return Legs(
+            sums=Lists.of(len(ends), entries[:, :3]),
+            columns=entries[:, 3].astype(np.int64),
+            figures=np.transpose(figures).copy(),
+            ends=np.array(ends, np.int64).reshape(-1, 2),
+            routes=model.routes.between(sites[:, None], sites).astype(np.int64),
+            sites=np.append(model.sites, 0).astype(np.int64),
         )
-        self._edges += [(term, own, weight) for term, weight in inner]
-        for term, weight in pairs if kind == SUM else ():
-            self._enter(name, term, own, weight)
-        return own
 
-    def _enter(self, name: str, term: Formula, target: int, weight: float) -> None:
-        """Have a leaf add its figures straight to the sum `target`."""
-        model, measure = self.model, self.model.measures[name]
+    def _node(self, name: str, formula: Formula) -> int:
+        """The node of a formula, which is made on its first use."""
+        if isinstance(formula, Quantity):
+            return self.root(formula.name)
+        # A `Chosen` carries its own figures, so all quantities share it and any threshold on it.
+        is_switch = isinstance(formula, Threshold) and isinstance(formula.terms[0], Chosen)
+        is_shared = is_switch or isinstance(formula, Chosen)
+        key = ("" if is_shared else name, formula)
+        if key not in self._node_of:
+            # A leaf can only go into a sum, so it gets one to itself.
+            operation = formula if isinstance(formula, Fold | Call) else add([formula])
+            self._node_of[key] = self._new_node(name, operation)
+        return self._node_of[key]
+
+    def _new_node(self, name: str, formula: Fold | Call) -> int:
+        match formula:
+            case Fold():
+                kind, number, weights = KINDS[formula.operation], formula.start, formula.weights
+            case Threshold():
+                kind, number, weights = THRESHOLD, formula.cutoff, (1.0,)
+            case Call():
+                kind, number, weights = CURVE, self._new_curve(name, formula), (1.0,)
+            case _:
+                assert_never(formula)
+
+        weighted_terms = list(zip(formula.terms, weights, strict=True))
+        weighted_nodes = []
+        for term, weight in weighted_terms:
+            goes_straight_in = kind == SUM and isinstance(term, Run | Leg | Chosen)
+            if not goes_straight_in:
+                weighted_nodes.append((self._node(name, term), weight))
+
+        node = len(self._kinds)
+        depth = max((self._depths[term_node] + 1 for term_node, _ in weighted_nodes), default=0)
+        self._kinds.append(kind)
+        self._numbers.append(number)
+        self._depths.append(depth)
+        self._edges += [(term_node, node, weight) for term_node, weight in weighted_nodes]
+        if kind == SUM:
+            for term, weight in weighted_terms:
+                self._enter_leaf(name, term, node, weight)
+        return node
+
+    def _enter_leaf(self, name: str, term: Formula, target: int, weight: float) -> None:
+        """If the term is a leaf, have it add its figures straight to the sum `target`."""
+        model = self.model
+        measure = model.measures[name]
         match term:
             case Run():
                 span = model.span(term.task)
@@ -208,17 +246,22 @@ class Builder:
                 assert_never(term)
 
     def _enter_figures(self, candidates: Ints, target: int, figures: Floats) -> None:
-        self._runs.append(np.column_stack([candidates, np.full(len(figures), target), figures]))
+        targets = np.full(len(figures), target)
+        self._runs.append(np.column_stack([candidates, targets, figures]))
 
-    def _curve(self, name: str, node: Call) -> int:
-        """A plugin's function cannot be compiled, but a table of it is enough to steer by."""
+    def _new_curve(self, name: str, call: Call) -> int:
+        """Tabulate a plugin's function, and give its row among the curves.
+
+        The function cannot be compiled, but a table of it is enough to steer by.
+        """
         model = self.model
-        plans = model.encoding.random(256, np.random.default_rng(0))
-        seen = np.atleast_1d(model.node_values(name, node.terms[0], plans)[node.terms[0]])
-        low, high = seen.min(), max(seen.max(), np.nextafter(seen.min(), np.inf))
+        term = call.terms[0]
+        plans = model.encoding.random(CURVE_SAMPLES, np.random.default_rng(0))
+        arguments = np.atleast_1d(model.node_values(name, term, plans)[term])
+        low = arguments.min()
+        high = max(arguments.max(), np.nextafter(low, np.inf))  # look-ups divide by the range
         with np.errstate(all="ignore"):
-            values = node.function(np.linspace(low, high, CURVE_POINTS))
-        self._curves.append(
-            np.concatenate([[low, high], np.nan_to_num(values, posinf=0, neginf=0)])
-        )
+            values = call.function(np.linspace(low, high, CURVE_POINTS))
+        finite_values = np.nan_to_num(values, posinf=0, neginf=0)
+        self._curves.append(np.concatenate([[low, high], finite_values]))
         return len(self._curves) - 1
