@@ -1,4 +1,9 @@
-"""pymoo's algorithms, run on our operators, budget and archive."""
+"""pymoo's algorithms, run on our operators, budget and archive.
+
+NSGA-III (Deb and Jain, 2014) sorts plans into fronts, and shares the last places out among evenly
+spread reference directions. SMS-EMOA (Beume, Naujoks and Emmerich, 2007) drops the plans that add
+least hypervolume. pymoo is optional, so it is imported only when one of them runs.
+"""
 
 import math
 from importlib.util import find_spec
@@ -20,6 +25,8 @@ from scos_framework.plugin import (
 if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
+ENDLESS = 10**9  # generations: our budget ends the run, so pymoo must not
+
 
 class FromPymoo(Evolution, Algorithm):
     """pymoo selects parents and survivors. All else goes through the toolbox."""
@@ -28,33 +35,38 @@ class FromPymoo(Evolution, Algorithm):
     crossover_rate: float = Field(0.9, ge=0, le=1, description="The chance for each pair.")
 
     def algorithm(self, objectives: int, **options: object) -> "PymooAlgorithm":
+        """Make pymoo's algorithm for so many objectives. The options are for its constructor."""
         raise NotImplementedError
 
     def run(self, search: Search) -> None:
         if not find_spec("pymoo"):
             raise missing_extra("this algorithm", "pymoo")
-        from scos_plugins.algorithms.evolutionary.pymoo_adapter import Mate, Mutate, Plans
+        from scos_plugins.algorithms.evolutionary.pymoo_adapter import (
+            PlanProblem,
+            ToolboxCrossover,
+            ToolboxMutation,
+        )
 
         toolbox = build_toolbox(search, self)
         first = toolbox.first_population()
-        problem = Plans(search, first)
+        problem = PlanProblem(search, first)
         # pymoo divides by each objective's range, which may be 0.
         with seeded_globals(search.rng), np.errstate(divide="ignore", invalid="ignore"):
             algorithm = self.algorithm(
                 problem.n_obj,
                 pop_size=self.population,
                 sampling=first.plans,
-                crossover=Mate(toolbox, self.crossover_rate),
-                mutation=Mutate(toolbox, search),
+                crossover=ToolboxCrossover(toolbox, self.crossover_rate),
+                mutation=ToolboxMutation(toolbox, search),
                 eliminate_duplicates=False,
             )
-            algorithm.setup(
-                problem, termination=("n_gen", 10**9), seed=int(search.rng.integers(2**31))
-            )
-            algorithm.next()
+            seed = int(search.rng.integers(2**31))
+            algorithm.setup(problem, termination=("n_gen", ENDLESS), seed=seed)
+            algorithm.next()  # the first step only evaluates the first population
             for _ in search.generations(self.generations):
                 algorithm.next()
-                search.record(search.population(*algorithm.pop.get("X", "values")))
+                plans, values = algorithm.pop.get("X", "values")
+                search.record(search.population(plans, values))
 
 
 class Nsga3(FromPymoo):
@@ -66,10 +78,11 @@ class Nsga3(FromPymoo):
 
         from scos_plugins.algorithms.evolutionary.pymoo_adapter import seeded_tournament
 
-        steps = 1
-        while math.comb(steps + objectives, steps + 1) <= self.population:
-            steps += 1
-        directions = get_reference_directions("das-dennis", objectives, n_partitions=steps)
+        # Take the finest lattice of directions that has no more of them than there are plans.
+        partitions = 1
+        while _direction_count(objectives, partitions + 1) <= self.population:
+            partitions += 1
+        directions = get_reference_directions("das-dennis", objectives, n_partitions=partitions)
         return NSGA3(directions[: self.population], selection=seeded_tournament(), **options)
 
 
@@ -80,3 +93,8 @@ class SmsEmoa(FromPymoo):
         from pymoo.algorithms.moo.sms import SMSEMOA
 
         return SMSEMOA(normalize=False, **options)
+
+
+def _direction_count(objectives: int, partitions: int) -> int:
+    """How many directions Das and Dennis's lattice has, with each axis cut into so many parts."""
+    return math.comb(partitions + objectives - 1, partitions)

@@ -1,3 +1,11 @@
+"""MOPSO, the multi-objective particle swarm optimisation of Coello Coello et al. (2004).
+
+Each particle is a plan that remembers its personal best. In each generation it moves towards that
+and towards a leader. Leaders come from the elite, a bounded set of non-dominated plans on a grid,
+and mostly from its thin boxes. Ever fewer particles mutate as the search goes on. The options call
+the elite `archive`; it is not the search's own archive.
+"""
+
 import numpy as np
 from numpy.random import Generator
 
@@ -13,6 +21,8 @@ from scos_framework.plugin import (
     build_toolbox,
 )
 from scos_plugins.operators.grid import DIVISIONS, gridded_archive
+
+REPLACE_CHANCE = 0.5  # that a plan becomes the personal best when neither beats the other
 
 
 class Mopso(Evolution, Algorithm):
@@ -38,29 +48,43 @@ class Mopso(Evolution, Algorithm):
         if selection == "box-roulette":  # on the archive's own grid
             selection = {"name": selection, "divisions": self.divisions}
         toolbox = build_toolbox(search, self.model_copy(update={"selection": selection}))
-        rng, rows = search.rng, np.arange(self.population)
-        swarm = bests = toolbox.first_population()
+        rng = search.rng
+        swarm = toolbox.first_population()
+        bests = swarm
         elite = gridded_archive(swarm, self.archive, self.divisions, rng)
         for _ in search.generations(self.generations):
             leaders = elite.plans[toolbox.select_all(elite, len(swarm))]
             plans = self._fly(swarm.plans, bests.plans, leaders, rng)
-            mutates = rng.random(len(swarm)) < (1 - search.fraction) ** self.mutation_decay
+            mutation_chance = (1 - search.fraction) ** self.mutation_decay
+            mutates = rng.random(len(swarm)) < mutation_chance
             if mutates.any():
                 plans[mutates] = toolbox.mutate_all(plans[mutates])
             swarm = toolbox.evaluate_all(plans, novel=True)
             elite = gridded_archive(elite + swarm, self.archive, self.divisions, rng)
-            by_chance = ~_beats(bests, swarm) & (rng.random(len(swarm)) < 0.5)
-            bests = (bests + swarm)[rows + len(rows) * (_beats(swarm, bests) | by_chance)]
+            bests = self._personal_bests(bests, swarm, rng)
             search.record(swarm)
 
     def _fly(self, plans: Ints, bests: Ints, leaders: Ints, rng: Generator) -> Ints:
-        own, social = rng.random((2, len(plans), 1)) * [[[self.cognitive]], [[self.social]]]
-        draw = rng.random(plans.shape) * (social + own + self.inertia)
-        return np.where(draw < social, leaders, np.where(draw < social + own, bests, plans))
+        """The particles' next plans. All the arrays of plans are (particles, genes)."""
+        own_draws, leader_draws = rng.random((2, len(plans), 1))
+        own_pull = own_draws * self.cognitive
+        leader_pull = leader_draws * self.social
+        # Each gene's roll falls on the leader's pull, the personal best's, or else the inertia.
+        rolls = rng.random(plans.shape) * (leader_pull + own_pull + self.inertia)
+        without_leader = np.where(rolls < leader_pull + own_pull, bests, plans)
+        return np.where(rolls < leader_pull, leaders, without_leader)
+
+    def _personal_bests(self, bests: Population, swarm: Population, rng: Generator) -> Population:
+        """Each particle's best plan, now that it has moved to its plan in `swarm`."""
+        is_lucky = rng.random(len(swarm)) < REPLACE_CHANCE
+        is_replaced = _beats(swarm, bests) | (is_lucky & ~_beats(bests, swarm))
+        rows = np.arange(self.population)
+        both = bests + swarm
+        return both[np.where(is_replaced, rows + self.population, rows)]
 
 
 def _beats(one: Population, other: Population) -> Mask:
-    """Row by row, whether `one` dominates `other`."""
+    """Row by row, whether `one` has less violation than `other`, or as much and dominates it."""
     gain = other.rounded_costs - one.rounded_costs
     dominates = (gain.min(axis=1) >= 0) & (gain.max(axis=1) > 0)
     return np.where(one.violation == other.violation, dominates, one.violation < other.violation)

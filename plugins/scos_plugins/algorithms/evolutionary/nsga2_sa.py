@@ -1,3 +1,10 @@
+"""NSGA-II with simulated annealing (Chen et al., 2023).
+
+Breeding explores widely, but is slow to polish a good plan. So after each generation of NSGA-II,
+short chains of annealing start at good plans, each in a direction of its own. The non-dominated
+plans that they visit then compete with the population for survival.
+"""
+
 from typing import Literal
 
 import numpy as np
@@ -41,38 +48,46 @@ class Nsga2Sa(Breeding, Algorithm):
         toolbox = build_toolbox(search, self)
         population = toolbox.first_population()
         for _ in search.generations(self.generations):
-            population = toolbox.survivors(population + toolbox.breed(population))
-            invaders = non_dominated(self._anneal(search, toolbox, population))
-            population = toolbox.survivors(population + invaders)
+            children = toolbox.breed(population)
+            population = toolbox.survivors(population + children)
+            annealed = self._anneal(search, toolbox, population)
+            population = toolbox.survivors(population + non_dominated(annealed))
             search.record(population)
 
     def _anneal(self, search: Search, toolbox: Toolbox, population: Population) -> Population:
-        """Run all the chains in step, and return every plan that they moved to."""
+        """Run all the chains in step, and return their starts and every plan that they moved to."""
         weights = self._directions(search, population)
-        if self.start == "best":
-            nearest = population[population.violation == population.violation.min()]
-            current = nearest[np.einsum("cm,nm->cn", weights, nearest.costs).argmin(axis=1)]
-        else:
-            current = population[np.arange(self.chains) % len(population)]
+        current = self._starts(population, weights)
         visited = [current]
         rows = np.arange(self.chains)
         for step in range(self.chain_length):
             moved = toolbox.evaluate_all(toolbox.move_all(current.plans))
             worsening = ((moved.costs - current.costs) * weights).sum(axis=1)
-            accepted = np.where(
+            # Violation comes first. The acceptance rule decides only where that is unchanged.
+            is_accepted = np.where(
                 moved.violation == current.violation,
                 toolbox.accept_all(worsening, step),
                 moved.violation < current.violation,
             )
-            current = (current + moved)[rows + self.chains * accepted]
-            visited.append(moved[accepted])
+            both = current + moved
+            current = both[np.where(is_accepted, rows + self.chains, rows)]
+            visited.append(moved[is_accepted])
         return Population.join(visited)
 
+    def _starts(self, population: Population, weights: Floats) -> Population:
+        """A plan for each chain to start at."""
+        if self.start == "ranked":  # survivors come best first
+            return population[np.arange(self.chains) % len(population)]
+        least_violating = population[population.violation == population.violation.min()]
+        weighted_sums = np.einsum("cm,nm->cn", weights, least_violating.costs)  # (chains, plans)
+        return least_violating[weighted_sums.argmin(axis=1)]
+
     def _directions(self, search: Search, population: Population) -> Floats:
-        """Weights for each chain, over each objective's spread in the population."""
+        """Weights as (chains, objectives), divided by each objective's spread in the population."""
         objectives = population.costs.shape[1]
         if self.direction == "weighting":
             weights = search.rng.dirichlet(np.ones(objectives), self.chains)
         else:
-            weights = np.eye(objectives)[search.rng.integers(objectives, size=self.chains)]
+            chosen = search.rng.integers(objectives, size=self.chains)
+            weights = np.eye(objectives)[chosen]
         return weights / spread_of(population.costs, search.model.bits)

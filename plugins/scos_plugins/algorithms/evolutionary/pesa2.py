@@ -1,3 +1,11 @@
+"""PESA-II, the Pareto envelope-based selection algorithm of Corne et al. (2001).
+
+A bounded set of non-dominated plans, the elite, lies on a grid over the objectives. Selection
+picks a box of the grid, preferring those with few plans, and then a parent in it. So thin parts
+of the front breed as much as crowded ones, or more. The options call the elite `archive`; it is
+not the search's own archive.
+"""
+
 from scos_framework.plugin import Algorithm, Breeding, Choice, Field, Search, build_toolbox
 from scos_plugins.operators.grid import DIVISIONS, gridded_archive
 
@@ -14,9 +22,9 @@ class Pesa2(Breeding, Algorithm):
         if selection == "box-tournament":  # on the archive's own grid
             selection = {"name": selection, "divisions": self.divisions}
         toolbox = build_toolbox(search, self.model_copy(update={"selection": selection}))
-        grid = self.archive, self.divisions, search.rng
-        elite = gridded_archive(toolbox.first_population(), *grid)
+        first = toolbox.first_population()
+        elite = gridded_archive(first, self.archive, self.divisions, search.rng)
         for _ in search.generations(self.generations):
-            population = toolbox.breed(elite)
-            elite = gridded_archive(elite + population, *grid)
-            search.record(population)
+            children = toolbox.breed(elite)
+            elite = gridded_archive(elite + children, self.archive, self.divisions, search.rng)
+            search.record(children)
