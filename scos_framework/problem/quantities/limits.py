@@ -9,36 +9,52 @@ from scos_framework.tables.amounts import amount_in
 
 
 def limits_of(settings: Settings, measures: Mapping[str, Measure], has_chance: bool) -> list[Limit]:
-    """A limit whose confidence matters is on a percentile, which has a name of its own."""
-    limits, faults = [], Faults()
+    """All the limits. `has_chance` says whether the workflow can run in more than one way.
+
+    A limit whose confidence matters is on a percentile, which has a name of its own.
+    """
+    limits = []
+    faults = Faults()
     for name, bounds in settings.limits.items():
         with faults.gathering():
-            limits += _limits(name, bounds, measures[name], has_chance)
+            limits += _limits_on(name, bounds, measures[name], has_chance)
     faults.raise_any()
     return limits
 
 
-def _limits(name: str, bounds: Bounds, measure: Measure, has_chance: bool) -> list[Limit]:
-    written: dict[Sense, float | str | None] = {"min": bounds.min, "max": bounds.max}
-    amounts = {
-        side: _amount(given, measure, f"limits.{name}.{side}")
-        for side, given in written.items()
-        if given is not None
-    }
-    if len(amounts) == 2 and amounts["min"] > amounts["max"]:
-        raise InputError(f"limits.{name}: min {bounds.min} is above max {bounds.max}")
-    is_swayed = has_chance and measure.aggregate not in ("min", "max")
-    varies = is_swayed or measure.spreads or measure.leg_spreads
-    if bounds.confidence and (measure.score or measure.needs):
+def _limits_on(name: str, bounds: Bounds, measure: Measure, has_chance: bool) -> list[Limit]:
+    """A limit for each side on which the quantity is bounded."""
+    amounts = _amounts(name, bounds, measure)
+    confidence = bounds.confidence
+    if confidence and (measure.score or measure.needs):
         raise InputError(f"limits.{name}.confidence: {name} has only an expected value")
-    if not (bounds.confidence and varies and measure.values.any() | (measure.legs is not None)):
-        return [Limit(name, side, amount, bounds.confidence) for side, amount in amounts.items()]
-    label = f"{name} in {100 * bounds.confidence:g}% of cases"
+    if not (confidence and _is_uncertain(measure, has_chance)):
+        return [Limit(name, side, amount, confidence) for side, amount in amounts.items()]
+    label = f"{name} in {100 * confidence:g}% of cases"
+    percentile_names = {"min": f"least {label}", "max": label}
     return [
-        Limit(f"least {label}" if side == "min" else label, side, amount, bounds.confidence, name)
+        Limit(percentile_names[side], side, amount, confidence, of=name)
         for side, amount in amounts.items()
     ]
 
 
-def _amount(given: float | str, measure: Measure, place: str) -> float:
-    return given if isinstance(given, float) else amount_in(given, measure.unit, place)
+def _amounts(name: str, bounds: Bounds, measure: Measure) -> dict[Sense, float]:
+    """The bounds that are given, in the quantity's unit."""
+    written: dict[Sense, float | str | None] = {"min": bounds.min, "max": bounds.max}
+    amounts: dict[Sense, float] = {}
+    for side, given in written.items():
+        if isinstance(given, float):
+            amounts[side] = given
+        elif given is not None:
+            amounts[side] = amount_in(given, measure.unit, f"limits.{name}.{side}")
+    if len(amounts) == 2 and amounts["min"] > amounts["max"]:
+        raise InputError(f"limits.{name}: min {bounds.min} is above max {bounds.max}")
+    return amounts
+
+
+def _is_uncertain(measure: Measure, has_chance: bool) -> bool:
+    """Whether one plan's value can differ between outcomes, so that a confidence matters."""
+    follows_workflow = has_chance and measure.aggregate not in ("min", "max")
+    if not (follows_workflow or measure.spreads or measure.leg_spreads):
+        return False
+    return bool(measure.values.any()) or measure.legs is not None  # else it has no figures to vary

@@ -1,6 +1,6 @@
 """The plan that a new one is compared with: today's suppliers, or the plan before a change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from scos_framework.errors import Faults, InputError, listed, lookalikes, suggestion
 from scos_framework.problem.settings import Settings
@@ -11,24 +11,41 @@ from scos_framework.tables.headers import fold
 def checked_baseline(
     settings: Settings, candidates: Candidates, named: Iterable[str], warnings: list[str]
 ) -> dict[str, str] | None:
-    """With its tasks as the problem spells them. Its providers may have gone since."""
+    """The baseline's provider for each task, with the tasks as the problem spells them.
+
+    Providers may have gone since and tasks may be new, which earns only a warning. `named` has
+    all the providers, even those who declined to bid.
+    """
     if settings.baseline is None:
         return None
     if isinstance(settings.baseline, str):
         raise InputError("baseline: should be a provider for each task; load() reads a file")
-    tasks = {fold(task): task for task in candidates} | {task: task for task in candidates}
-    Faults(
-        f"baseline: unknown task {task!r}{suggestion(task, candidates)}"
-        for task in settings.baseline
-        if task not in tasks and fold(task) not in tasks
-    ).raise_any()
-    plan = {tasks.get(task) or tasks[fold(task)]: x for task, x in settings.baseline.items()}
-    known = {fold(x): x for x in (*named, *(label for own in candidates.values() for label in own))}
+    plan = _with_tasks_respelt(settings.baseline, candidates)
+
+    labels = [label for offers in candidates.values() for label in offers]
+    known = {fold(name): name for name in (*named, *labels)}
     gone = [name for name in dict.fromkeys(plan.values()) if fold(name) not in known]
-    for name, match in lookalikes(gone, known.values()):
+    # A name that is nearly a known one is more likely misspelt than gone.
+    if slip := next(lookalikes(gone, known.values()), None):
+        name, match = slip
         raise InputError(f"baseline: unknown provider {name!r}; did you mean {match!r}?")
     if gone:
         warnings.append(f"The baseline has {listed(gone)}, from whom there is no quote now.")
-    if new := [task for task in candidates if task not in plan]:
-        warnings.append(f"The baseline lacks {listed(new)}; each counts as a change.")
+    if new_tasks := [task for task in candidates if task not in plan]:
+        warnings.append(f"The baseline lacks {listed(new_tasks)}; each counts as a change.")
+    return plan
+
+
+def _with_tasks_respelt(baseline: Mapping[str, str], candidates: Candidates) -> dict[str, str]:
+    """Match the tasks whatever their case and spacing. An exact spelling wins."""
+    task_of = {fold(task): task for task in candidates} | {task: task for task in candidates}
+    plan = {}
+    faults = Faults()
+    for written, provider in baseline.items():
+        task = task_of.get(written) or task_of.get(fold(written))
+        if task is None:
+            faults.append(f"baseline: unknown task {written!r}{suggestion(written, candidates)}")
+        else:
+            plan[task] = provider
+    faults.raise_any()
     return plan
