@@ -1,4 +1,9 @@
-"""When each task of one plan starts and finishes, in each trial, and which are critical."""
+"""When each task of one plan starts and finishes, in each trial, and which are critical.
+
+This is the critical path method (Kelley and Walker, 1959), for all the trials of a trace at once.
+A forward pass starts each visit when the last of its goods arrive, and notes whose goods those
+were. A backward pass follows those notes from the end, and so finds the longest paths.
+"""
 
 from collections.abc import Callable
 
@@ -19,8 +24,10 @@ Causes = list[tuple[int, Mask]]
 
 def first_duration(model: Model) -> str | None:
     """The quantity that timelines show."""
-    timed = (n for n in model.quantities if model.measures[n].aggregate == "duration")
-    return next((name for name in timed if model.has_figures(name)), None)
+    for name in model.quantities:
+        if model.measures[name].aggregate == "duration" and model.has_figures(name):
+            return name
+    return None
 
 
 def chances_in(model: Model, plan: Ints) -> Callable[[Formula], float]:
@@ -29,55 +36,103 @@ def chances_in(model: Model, plan: Ints) -> Callable[[Formula], float]:
 
 
 class Timing:
-    """Lists with an array of trials for each visit of the trace."""
+    """The schedule of one plan, by the duration called `name`.
+
+    `starts`, `finishes` and `critical` each hold an array of (trials,) for every visit of the
+    trace. A visit's times mean something only in the trials in which it is active.
+    """
 
     def __init__(self, model: Model, plan: Ints, name: str, trace: Trace) -> None:
-        self._trace, self._figures = trace, FigureColumns(model.layout, model.measures[name])
-        self._row = self._figures.of(plan[None])[0]
-        self.starts, self.finishes = [np.zeros(trace.dice.count)], [np.zeros(trace.dice.count)]
-        causes: list[Causes] = [[]]
-        for number, visit in enumerate(trace.visits[1:], start=1):
-            start, own = self._arrival(visit.sources, number)
-            causes.append(own)
-            self.starts.append(start)
-            self.finishes.append(start + self._figure(Run(visit.task or "")))
-        self.critical = [np.zeros(trace.dice.count, bool) for _ in trace.visits[:-1]]
-        self.critical.append(trace.visits[-1].active)
-        for number in reversed(range(len(trace.visits))):
-            for source, trials in causes[number] if self.critical[number].any() else ():
-                self.critical[source] = self.critical[source] | (trials & self.critical[number])
+        self._trace = trace
+        self._figures = FigureColumns(model.layout, model.measures[name])
+        self._plan_figures = self._figures.of(plan[None])[0]
+        self.starts: list[Floats] = [np.zeros(trace.dice.count)]
+        self.finishes: list[Floats] = [np.zeros(trace.dice.count)]
+        causes = self._forward_pass()
+        self.critical = self._backward_pass(causes)
 
-    def _arrival(self, sources: Sources, target: int) -> tuple[Floats, Causes]:
-        """When the goods that a visit waits for are there."""
-        times, causes = [np.full(self._trace.dice.count, -np.inf)], []
+    def _forward_pass(self) -> list[Causes]:
+        """Fill in the starts and finishes, and give the causes of each visit's start."""
+        causes: list[Causes] = [[]]  # the first visit waits for nothing
+        for number, visit in enumerate(self._trace.visits[1:], start=1):
+            start, visit_causes = self._last_arrival(visit.sources, number)
+            duration = self._draw_duration(Run(visit.task or ""))  # the demander takes no time
+            self.starts.append(start)
+            self.finishes.append(start + duration)
+            causes.append(visit_causes)
+        return causes
+
+    def _backward_pass(self, causes: list[Causes]) -> list[Mask]:
+        """The last visit is critical, and so is each one that a critical visit waited for."""
+        visits = self._trace.visits
+        critical: list[Mask] = [np.zeros(self._trace.dice.count, bool) for _ in visits[:-1]]
+        critical.append(visits[-1].active)
+        for number in reversed(range(len(visits))):
+            if not critical[number].any():
+                continue
+            for source, trials in causes[number]:
+                critical[source] = critical[source] | (trials & critical[number])
+        return critical
+
+    def _last_arrival(self, sources: Sources, target: int) -> tuple[Floats, Causes]:
+        """When all the goods that a visit waits for are there, and whose came last."""
+        arrivals = []  # for each source, with -inf in the trials in which it sends nothing
+        causes_by_source = []
         for source, trials in sources.items():
             if isinstance(source, Meeting):
-                time, own = self._met(source, trials, target)
+                arrival, causes = self._meeting_arrival(source, trials, target)
             else:
-                leg = self._figure(self._trace.leg(source, target))
-                time, own = self.finishes[source] + leg, [(source, trials)]
-            times.append(np.where(trials, time, -np.inf))
-            causes.append(own)
-        start = np.nan_to_num(np.max(times, axis=0), neginf=0)
-        latest = np.array(times[1:]) >= start - NOISE * np.abs(start)
-        pairs = zip(causes, latest, strict=True)
-        return start, [(visit, trials & late) for own, late in pairs for visit, trials in own]
+                travel = self._draw_duration(self._trace.leg(source, target))
+                arrival = self.finishes[source] + travel
+                causes = [(source, trials)]
+            arrivals.append(np.where(trials, arrival, -np.inf))
+            causes_by_source.append(causes)
 
-    def _met(self, meeting: Meeting, trials: Mask, target: int) -> tuple[Floats, Causes]:
-        branches = [self._arrival(within(x, trials), target) for x in meeting.branches]
-        time = meet(meeting, (own for own, _ in branches))
-        nearest = np.argmin([np.abs(own - time) for own, _ in branches], axis=0)
-        return time, [
-            (visit, present & (nearest == number))
-            for number, (_, causes) in enumerate(branches)
-            for visit, present in causes
-        ]
+        no_arrival = np.full(self._trace.dice.count, -np.inf)  # since there may be no source
+        start = np.nan_to_num(np.max([no_arrival, *arrivals], axis=0), neginf=0)
+        # As (sources, trials). Arrivals that tie but for noise all count as last.
+        came_last = np.array(arrivals) >= start - NOISE * np.abs(start)
+        last_causes: Causes = []
+        for causes, is_last in zip(causes_by_source, came_last, strict=True):
+            last_causes += _narrowed(causes, is_last)
+        return start, last_causes
 
-    def _figure(self, leaf: Run | Leg) -> Floats | float:
-        if (first := self._figures.column_of.get(leaf)) is None:
+    def _meeting_arrival(
+        self, meeting: Meeting, trials: Mask, target: int
+    ) -> tuple[Floats, Causes]:
+        """The arrival that a structure's own formula makes of its branches' arrivals.
+
+        The formula can be anything, so the branch that comes nearest to it counts as the cause.
+        """
+        arrivals = []
+        causes_by_branch = []
+        for branch in meeting.branches:
+            arrival, causes = self._last_arrival(within(branch, trials), target)
+            arrivals.append(arrival)
+            causes_by_branch.append(causes)
+        combined = meet(meeting, iter(arrivals))
+        nearest = np.argmin([np.abs(arrival - combined) for arrival in arrivals], axis=0)
+        nearest_causes: Causes = []
+        for number, causes in enumerate(causes_by_branch):
+            nearest_causes += _narrowed(causes, nearest == number)
+        return combined, nearest_causes
+
+    def _draw_duration(self, leaf: Run | Leg) -> Floats | float:
+        """How long a run or a leg takes. If that is uncertain, each call draws all trials anew."""
+        mean_column = self._figures.column_of.get(leaf)
+        if mean_column is None:
             return 0.0
-        if not (spreads := self._figures.spreads_of(leaf)):
-            return float(self._row[first])
-        noises = [x for spread in spreads for x in spread.noises(self._trace.dice.uniform)]
-        sizes = self._row[first + 1 : first + 1 + len(noises)]
-        return self._row[first] + sum(a * b for a, b in zip(sizes, noises, strict=True))
+        mean = self._plan_figures[mean_column]
+        spreads = self._figures.spreads_of(leaf)
+        if not spreads:
+            return float(mean)
+        noises: list[Floats] = []
+        for spread in spreads:
+            noises += spread.noises(self._trace.dice.uniform)
+        sizes = self._plan_figures[mean_column + 1 : mean_column + 1 + len(noises)]
+        return mean + sum(size * noise for size, noise in zip(sizes, noises, strict=True))
+
+
+def _narrowed(causes: Causes, condition: Mask) -> Causes:
+    """The causes in only those trials for which `condition` holds."""
+    return [(visit, trials & condition) for visit, trials in causes]

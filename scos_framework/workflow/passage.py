@@ -1,4 +1,12 @@
-"""What structures compute with: goods on their way, and their passage through a step."""
+"""What structures compute with: goods on their way, and their passage through a step.
+
+A leg's figure depends on the tasks at both of its ends, but a step does not know what follows it.
+So each step is given `Goods`, which say where the goods may be, and pays for the legs that bring
+them in. It gives back a `Passage`: a formula for what it spent, and the `Goods` that leave it.
+
+Structures build their passage from those of their steps, with `in_series`, `all_of`, `one_of` and
+`joined`. Chance enters as weights, so the formulas are in means.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -17,27 +25,33 @@ class _Join:
 
     combine: Callable[[list[Formula]], Formula]
     passages: tuple["Passage", ...]
-    known: dict[str | None, Formula] = field(default_factory=dict)
+    arrivals: dict[str | None, Formula] = field(default_factory=dict)  # a cache, by next task
 
     def to(self, task: str | None) -> Formula:
-        if task not in self.known:
-            self.known[task] = self.combine([passage.to(task) for passage in self.passages])
-        return self.known[task]
+        if task not in self.arrivals:
+            branch_arrivals = [passage.to(task) for passage in self.passages]
+            self.arrivals[task] = self.combine(branch_arrivals)
+        return self.arrivals[task]
 
 
 class Goods(NamedTuple):
     """Goods ready to leave: where from, and how often on average from each place."""
 
+    # A place is a task, branches that have yet to meet, or None for the demander.
     sources: tuple[tuple[str | _Join | None, float], ...]
     by_chance: bool = False  # whether chance decides among the places
 
     def to(self, task: str | None) -> Formula:
         """What it takes to bring them to `task`, or to the demander."""
-        return add(
-            [s.to(task) if isinstance(s, _Join) else Leg(s, task) for s, _ in self.sources],
-            [weight for _, weight in self.sources],
-            averaged=self.by_chance,
-        )
+        legs: list[Formula] = []
+        weights = []
+        for source, weight in self.sources:
+            if isinstance(source, _Join):
+                legs.append(source.to(task))
+            else:
+                legs.append(Leg(source, task))
+            weights.append(weight)
+        return add(legs, weights, averaged=self.by_chance)
 
     @staticmethod
     def mix(lots: Iterable["Goods"], weights: Iterable[float]) -> "Goods":
@@ -45,8 +59,10 @@ class Goods(NamedTuple):
         by_chance = False
         merged: dict[str | _Join | None, float] = {}
         for lot, weight in zip(lots, weights, strict=True):
-            by_chance |= bool(weight) and (lot.by_chance or weight != 1)
-            for source, share in lot.sources if weight else ():
+            if not weight:
+                continue
+            by_chance |= lot.by_chance or weight != 1
+            for source, share in lot.sources:
                 merged[source] = merged.get(source, 0.0) + weight * share
         return Goods(tuple(merged.items()), by_chance and len(merged) > 1)
 
@@ -92,29 +108,36 @@ def one_of(passages: Sequence[Passage], chances: Sequence[float | Formula]) -> P
 
     Chances that depend on the plan are formulas, and must add up to 1.
     """
-    odds = [chance for chance in chances if not isinstance(chance, Formula)]
-    if len(odds) == len(chances):
-        return _by_odds(passages, odds)
+    numbers = [chance for chance in chances if not isinstance(chance, Formula)]
+    if len(numbers) == len(chances):
+        return _by_fixed_odds(passages, numbers)
 
     def expected(terms: Sequence[Formula]) -> Formula:
-        pairs = zip(chances, terms, strict=True)
-        return add([multiply(pair) for pair in pairs if not _is_zero(pair[1])], averaged=True)
+        weighted = [
+            multiply((chance, term))
+            for chance, term in zip(chances, terms, strict=True)
+            if not _is_zero(term)
+        ]
+        return add(weighted, averaged=True)
 
-    leaving = joined(expected, [Passage(add([]), passage.outbound) for passage in passages])
-    return Passage(expected([passage.spent for passage in passages]), leaving.outbound)
+    # The weights in Goods are numbers. A join can weigh the outbound legs by formulas instead.
+    departures = [Passage(add([]), passage.outbound) for passage in passages]
+    outbound = joined(expected, departures).outbound
+    spent = expected([passage.spent for passage in passages])
+    return Passage(spent, outbound)
 
 
 def _is_zero(formula: Formula) -> bool:
-    whole = add([formula])
-    return not (whole.terms or whole.start)
+    as_sum = add([formula])
+    return not (as_sum.terms or as_sum.start)
 
 
-def _by_odds(passages: Sequence[Passage], chances: Sequence[float]) -> Passage:
-    possible = [passage for passage, chance in zip(passages, chances, strict=True) if chance]
-    if len(possible) == 1:
+def _by_fixed_odds(passages: Sequence[Passage], odds: Sequence[float]) -> Passage:
+    possible = [passage for passage, share in zip(passages, odds, strict=True) if share]
+    if len(possible) == 1:  # nothing is left to chance, so it must not be marked as averaged
         return possible[0]
-    whole = sum(chances)
-    mean = all_of(passages, [chance / whole for chance in chances])
+    total = sum(odds)
+    mean = all_of(passages, [share / total for share in odds])
     return Passage(add([mean.spent], averaged=True), mean.outbound)
 
 
@@ -124,41 +147,66 @@ def joined(combine: Callable[[list[Formula]], Formula], passages: Sequence[Passa
         raise TypeError("`combine` is given formulas, so use maximum, minimum or add of scos")
     if not all(isinstance(passage, Passage) for passage in passages):
         raise TypeError("only passages can be joined; get each from step.run(inbound)")
-    return Passage(add([]), Goods(((_Join(combine, tuple(passages)), 1.0),)))
+    # Nothing is spent yet: the join holds it all, until the next task is known.
+    join = _Join(combine, tuple(passages))
+    return Passage(add([]), _all_at(join))
+
+
+def _all_at(place: str | _Join | None) -> Goods:
+    """Goods that are certain to be at one place."""
+    return Goods(((place, 1.0),))
 
 
 def join_in(
     duration: Callable[[list[Step], Goods], Passage], parts: int
 ) -> Callable[[list[Formula]], Formula] | None:
-    """The `combine` of a structure's duration, if all that it does is to join its parts."""
-    inbound = Goods(((None, 1.0),))
-    passages = [Passage(Run(str(n)), Goods(((str(n), 1.0),))) for n in range(parts)]
-    given: list[Goods] = []
+    """The `combine` of a structure's duration, if all that it does is to join its parts.
 
-    def run(passage: Passage, goods: Goods) -> Passage:
-        given.append(goods)
+    To find out, this calls `duration` on as many dummy steps as there are `parts`, and looks at
+    what they were given and what comes back.
+    """
+    inbound = _all_at(None)
+    names = [str(number) for number in range(parts)]
+    passages = [Passage(Run(name), _all_at(name)) for name in names]
+    received: list[Goods] = []
+
+    def run_dummy(passage: Passage, goods: Goods) -> Passage:
+        received.append(goods)
         return passage
 
-    spent, outbound = duration([Step("", 0, partial(run, x)) for x in passages], inbound)
-    [(join, share), *others] = outbound.sources
-    if others or share != 1 or not isinstance(join, _Join) or not _is_zero(spent):
-        return None
-    return join.combine if list(join.passages) == passages and set(given) == {inbound} else None
+    steps = [Step("", 0, partial(run_dummy, passage)) for passage in passages]
+    spent, outbound = duration(steps, inbound)
+    [(source, weight), *other_sources] = outbound.sources
+    if other_sources or weight != 1 or not isinstance(source, _Join):
+        return None  # the goods do not leave from a single join
+    if not _is_zero(spent):
+        return None  # it spends something besides
+    if list(source.passages) != passages:
+        return None  # it changes, reorders or leaves out a part
+    if set(received) != {inbound}:
+        return None  # the parts do not all start from the inbound goods
+    return source.combine
 
 
 def in_series(steps: Sequence[Step], inbound: Goods) -> Passage:
     """The steps one after another, given that at least one of them runs."""
     spent: list[Formula] = []
-    shares: list[float] = []
-    begun, goods = 0.0, inbound  # the chance that a step has run, and where the goods then are
+    run_chances: list[float] = []
+    begun = 0.0  # the chance that any step so far has run
+    goods = inbound  # where the goods are, given that one has
     for step in steps:
         if step.skip == 1:
             continue
-        runs, stays = 1 - step.skip, begun * step.skip
-        passage = step.run_taken(Goods.mix([goods, inbound], [begun, 1 - begun]))
+        arriving = Goods.mix([goods, inbound], [begun, 1 - begun])
+        passage = step.run_taken(arriving)
+        run_chance = 1 - step.skip
         spent.append(passage.spent)
-        shares.append(runs)
-        begun = 1.0 if begun == 1 else runs + stays
-        goods = Goods.mix([passage.outbound, goods], [runs / begun, stays / begun])
-    shares = [share / begun for share in shares]
-    return Passage(add(spent, shares, averaged=min(shares) < 1), goods)
+        run_chances.append(run_chance)
+
+        # The goods now leave from this step if it ran, or else stay at an earlier one that did.
+        stay_chance = begun * step.skip
+        if begun != 1:  # a certainty must stay exactly 1, which the sum might miss by rounding
+            begun = run_chance + stay_chance
+        goods = Goods.mix([passage.outbound, goods], [run_chance / begun, stay_chance / begun])
+    weights = [run_chance / begun for run_chance in run_chances]  # given that some step runs
+    return Passage(add(spent, weights, averaged=min(weights) < 1), goods)

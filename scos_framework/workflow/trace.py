@@ -1,5 +1,7 @@
 """Plays a workflow out many times at once, and records who hands goods to whom in each trial.
 
+All trials go through the workflow together, and a mask of (trials,) says which take each way.
+Loops are unrolled, so the record is a flat list of visits, each after those that send to it.
 A trace holds no figures, so one serves every plan and every quantity.
 """
 
@@ -24,6 +26,7 @@ from scos_framework.workflow.structure import Structure
 from scos_framework.workflow.trials import Meeting, Play, Sources, Trials, within
 
 MOST_STEPS = 2000  # beyond what the tasks need
+STEPS_PER_TASK = 4  # allowed for a task and the blocks around it, so that size alone is no bar
 
 
 class Stretch(NamedTuple):
@@ -38,34 +41,51 @@ class Visit(NamedTuple):
     """One run of a task, in some of the trials."""
 
     task: str | None
-    active: Mask
-    sources: Sources
+    active: Mask  # the trials in which it takes place
+    sources: Sources  # where its goods come from
 
 
 class Trace:
-    """The first visit is where the goods come from, and the last is where they go. Neither runs."""
+    """The visits of a stretch in all the trials of some dice. Raises CannotSimulate.
+
+    A visit's number is its place in `visits`. The first visit is where the goods come from, and
+    the last is where they go. Neither runs a task. `counts` has each trial's number of runs.
+    """
 
     def __init__(self, stretch: Stretch, dice: Dice, most_steps: int = MOST_STEPS) -> None:
-        self.dice, self._most_steps = dice, most_steps
-        self._steps_left = most_steps + 4 * len(list(tasks_of(stretch.part)))
+        self.dice = dice
+        self._most_steps = most_steps
+        task_count = len(list(tasks_of(stretch.part)))
+        self._steps_left = most_steps + STEPS_PER_TASK * task_count
         self._combines: dict[Block, Callable[[list[Formula]], Formula] | None] = {}
-        everyone = np.ones(dice.count, bool)
-        self.visits = [Visit(stretch.before, everyone, {})]
-        ended = self._part(stretch.part, Trials(dice, everyone, 0 * everyone, {0: everyone}))
-        self.counts = sum((visit.active for visit in self.visits[1:]), 0 * everyone)  # of runs
-        self.visits.append(Visit(stretch.after, everyone, ended.sources))
+
+        all_trials = np.ones(dice.count, bool)
+        self.visits = [Visit(stretch.before, all_trials, {})]
+        at_start = Trials(dice, all_trials, runs=np.zeros(dice.count, int), sources={0: all_trials})
+        at_end = self._play(stretch.part, at_start)
+        self.visits.append(Visit(stretch.after, all_trials, at_end.sources))
+
+        self.counts = np.zeros(dice.count, int)
+        for number in self.runs:
+            self.counts += self.visits[number].active
 
     @classmethod
     def of_all_outcomes(cls, stretch: Stretch, most: int) -> "Trace | None":
-        """A trial for each way that the chances can fall, unless there are more than `most`."""
-        scripts: list[list[int]] = []
-        fresh: list[list[int]] = [[]]
+        """A trial for each way that the chances can fall, unless there are more than `most`.
+
+        A script lists the way that each chance falls in one trial. Playing a script completes it,
+        and yields a new script for each way not taken. Once none is new, all are played together.
+        """
+        complete: list[list[int]] = []
+        unplayed: list[list[int]] = [[]]
         try:
-            while fresh:
-                cls(stretch, dice := ScriptedDice(fresh, most - len(scripts) - len(fresh)))
-                scripts += dice.scripts
-                fresh = dice.offshoots
-            return cls(stretch, ScriptedDice(scripts, 0))
+            while unplayed:
+                room = most - len(complete) - len(unplayed)
+                dice = ScriptedDice(unplayed, room)
+                cls(stretch, dice)  # played only for what the dice note down
+                complete += dice.scripts
+                unplayed = dice.offshoots
+            return cls(stretch, ScriptedDice(complete, 0))
         except CannotSimulate:
             return None
 
@@ -87,35 +107,58 @@ class Trace:
             else:
                 yield source, present
 
-    def _part(self, part: Part, trials: Trials) -> Trials:
+    def _play(self, part: Part, trials: Trials) -> Trials:
+        """Take the trials through a task or a block, and give them as they are afterwards."""
         self._steps_left -= 1
         if self._steps_left < 0:
             raise too_long(self._most_steps)
         if isinstance(part, str):
-            return self._task(part, trials) if trials.active.any() else trials
-        parts = [Play(partial(self._part, x), partial(reduce_chance, x)) for x in part.parts]
+            return self._play_task(part, trials)
+        plays = [
+            Play(run=partial(self._play, inner), chance=partial(reduce_chance, inner))
+            for inner in part.parts
+        ]
         with blaming(part.culprit):
             if part not in self._combines:
                 self._combines[part] = _combine_of(part)
-            if combine := self._combines[part]:
-                ended = [play(trials) for play in parts]
-                meeting = Meeting(combine, tuple(branch.sources for branch in ended))
-                return replace(trials.after(ended), sources={meeting: trials.active})
+            combine = self._combines[part]
+            if combine:
+                return _play_side_by_side(plays, trials, combine)
             if not overrides(part.structure, Structure.simulate):
                 raise CannotSimulate(f"the structure {part.kind!r} has no simulation")
-            return part.structure.simulate(parts, trials)
+            return part.structure.simulate(plays, trials)
 
-    def _task(self, task: str, trials: Trials) -> Trials:
+    def _play_task(self, task: str, trials: Trials) -> Trials:
+        """Record a visit, from which the goods of the active trials then leave."""
+        if not trials.active.any():
+            return trials
+        number = len(self.visits)
         self.visits.append(Visit(task, trials.active, within(trials.sources, trials.active)))
-        sources: Sources = {len(self.visits) - 1: trials.active}
+        sources: Sources = {number: trials.active}
         return replace(trials, runs=trials.runs + trials.active, sources=sources)
 
 
+def _play_side_by_side(
+    plays: list[Play], trials: Trials, combine: Callable[[list[Formula]], Formula]
+) -> Trials:
+    """Take the trials through every branch, and leave the goods at a meeting of them all."""
+    branches = [play(trials) for play in plays]
+    meeting = Meeting(combine, tuple(branch.sources for branch in branches))
+    return replace(trials.after(branches), sources={meeting: trials.active})
+
+
 def _combine_of(block: Block) -> Callable[[list[Formula]], Formula] | None:
-    """A `simulate` can only wait for all branches, so any other join is read from `duration`."""
+    """How a block's branches meet, or None if the block is left to its structure's `simulate`.
+
+    A `simulate` can only wait for all branches, so any other join is read from `duration`.
+    """
     structure = block.structure
     if block.kind in defaults.STRUCTURES or not overrides(structure, Structure.duration):
         return None
     combine = join_in(structure.duration, len(block.parts))
-    has_own = overrides(structure, Structure.simulate)
-    return None if has_own and (combine is maximum or any(map(skip_of, block.parts))) else combine
+    if not overrides(structure, Structure.simulate):
+        return combine
+    # Its own `simulate` can wait for the latest, and knows best what a skipped branch means.
+    if combine is maximum or any(skip_of(part) for part in block.parts):
+        return None
+    return combine

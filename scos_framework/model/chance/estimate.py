@@ -1,4 +1,15 @@
-"""Chooses how to work out one quantity: by its formula, by listing outcomes, or by samples."""
+"""Chooses how to work out one quantity: by its formula, by listing outcomes, or by samples.
+
+A task that always runs starts the workflow afresh, so an expected duration is a sum over the
+stretches between such tasks. Each stretch gets the first of these methods that fits it:
+
+1. Its formula, if putting in mean figures gives the true mean.
+2. A list of all its outcomes, if no figure is uncertain and the outcomes are few.
+3. A list for each branch, if it is one parallel block and those lists are short.
+4. Samples, which alone are not exact.
+
+A percentile is no sum over stretches, so it takes the whole workflow as one.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +20,7 @@ from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.chance.figures import FigureColumns
 from scos_framework.model.chance.outcomes import Outcomes
-from scos_framework.model.chance.summaries import Latest, Mean, Percentile, Summary
+from scos_framework.model.chance.summaries import ExpectedMaximum, Mean, Percentile, Summary
 from scos_framework.model.evaluation.aggregates import AggregateEvaluator
 from scos_framework.model.measure import Limit
 from scos_framework.workflow.blocks import Block, Part, skip_of
@@ -22,10 +33,13 @@ from scos_framework.workflow.traits import takes_mean_too_early
 from scos_framework.workflow.walking import in_order
 from scos_framework.workflow.workflow import Workflow
 
-FEW_OUTCOMES, MOST_OUTCOMES = 256, 4096
-MOST_STEPS = 20_000
+FEW_OUTCOMES = 256  # with more, parallel branches are listed one by one
+MOST_OUTCOMES = 4096  # in one list
+MOST_STEPS = 20_000  # that a sampled stretch may unroll to
 FRESH_SAMPLES = 2048  # in one batch
 LEAST_ASSUMED = 0.05  # for a chance that depends on the plan, so that every way is sampled
+PLANS_FOR_ASSUMING = 64  # the most plans over which such a chance is averaged
+MEDIAN_ERROR_RATIO = (np.pi / 2) ** 0.5  # a median's standard error over a mean's, if normal
 
 
 def formula_misses_the_mean(workflow: Workflow, figures: FigureColumns) -> bool:
@@ -33,141 +47,192 @@ def formula_misses_the_mean(workflow: Workflow, figures: FigureColumns) -> bool:
     aggregate = figures.measure.aggregate
     if aggregate == "mean" and workflow.chances:
         return True
-    # The runs in a product are independent, so the product of their means is its mean.
-    return aggregate != "product" and takes_mean_too_early(
-        workflow.formula(aggregate), figures.uncertain
-    )
+    if aggregate == "product":  # runs are independent, so the product of their means is its mean
+        return False
+    return takes_mean_too_early(workflow.formula(aggregate), figures.uncertain)
 
 
 class Expectation:
     """A quantity's expectation, or with a `limit` its percentile. Raises CannotSimulate.
 
-    A task that always runs starts the workflow afresh, so an expected duration is a sum over the
-    stretches between such tasks. Each stretch gets the cheapest method that is exact for it.
+    The value is the sum of three parts: a formula, the listed stretches and the sampled ones.
+    Plans are given as (plans, genes), and values come back as (plans,).
     """
 
     def __init__(
         self, workflow: Workflow, figures: FigureColumns, limit: Limit | None, samples: int
     ) -> None:
-        self._workflow, self._figures, self._limit = workflow, figures, limit
+        self._workflow = workflow
+        self._figures = figures
+        self._limit = limit
         self._listed: list[Summary] = []
-        self._sampled: list[Stretch] = []
-        self._evaluator = AggregateEvaluator(figures.layout, [figures.measure], [self._divided()])
-        self._common = self._samples(samples, np.random.default_rng(0))
+        self._sampled_stretches: list[Stretch] = []
+        formula = self._assign_methods()
+        self._formula_evaluator = AggregateEvaluator(figures.layout, [figures.measure], [formula])
+        self._common_samples = self._draw_samples(samples, np.random.default_rng(0))
 
     @property
     def is_sampled(self) -> bool:
         """Whether its values have a sampling error."""
-        return bool(self._sampled)
+        return bool(self._sampled_stretches)
 
     @property
     def seconds(self) -> float:
         """About what one plan takes."""
-        return sum(summary.seconds for summary in (*self._listed, *self._common))
+        return sum(summary.seconds for summary in (*self._listed, *self._common_samples))
 
     def __call__(self, plans: Ints) -> Floats:
-        """All plans get the same samples, so that their differences are far surer than they are."""
-        return self._evaluator(plans)[:, 0] + self._summed([*self._listed, *self._common], plans)
+        """The values on samples that all plans share, known as common random numbers.
+
+        The plans then err alike, so their differences are far surer than their values.
+        """
+        by_formula = self._formula_evaluator(plans)[:, 0]
+        return by_formula + self._sum_of([*self._listed, *self._common_samples], plans)
 
     def afresh(self, plans: Ints, batches: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """The values on new samples, and their standard errors."""
-        draws = np.array(
-            [self._summed(self._samples(FRESH_SAMPLES, rng), plans) for _ in range(batches)]
+        """The values on new samples, and their standard errors, from the scatter of the batches."""
+        estimates = np.array(  # (batches, plans)
+            [self._sum_of(self._draw_samples(FRESH_SAMPLES, rng), plans) for _ in range(batches)]
         )
-        exact = self._evaluator(plans)[:, 0] + self._summed(self._listed, plans)
-        errors = draws.std(axis=0, ddof=1) / batches**0.5
+        exact_part = self._formula_evaluator(plans)[:, 0] + self._sum_of(self._listed, plans)
+        errors = estimates.std(axis=0, ddof=1) / batches**0.5
         if self._limit:  # a mean of percentiles could lie between two outcomes
-            return exact + np.sort(draws, axis=0)[batches // 2], errors * (np.pi / 2) ** 0.5
-        return exact + draws.mean(axis=0), errors
+            medians = np.sort(estimates, axis=0)[batches // 2]
+            return exact_part + medians, errors * MEDIAN_ERROR_RATIO
+        return exact_part + estimates.mean(axis=0), errors
 
-    def _summed(self, summaries: list[Summary], plans: Ints) -> Floats:
+    def _sum_of(self, summaries: list[Summary], plans: Ints) -> Floats:
         table = self._figures.of(plans)
-        return sum((summary(table, plans) for summary in summaries), np.zeros(len(plans)))
+        total = np.zeros(len(plans))
+        for summary in summaries:
+            total = total + summary(table, plans)
+        return total
 
-    def _divided(self) -> Formula:
-        """Share the work out among the methods, and give the formula for what is left."""
-        workflow, aggregate = self._workflow, self._figures.measure.aggregate
-        if aggregate in ("min", "max"):  # one run of each task that can run
-            tasks = (task for task, runs in zip(workflow.tasks, workflow.runs, strict=True) if runs)
-            self._sampled.append(Stretch(replace(workflow.root, parts=tuple(tasks))))
+    def _assign_methods(self) -> Formula:
+        """Note which stretches are listed and which sampled, and give a formula for the rest."""
+        workflow = self._workflow
+        aggregate = self._figures.measure.aggregate
+        if aggregate in ("min", "max"):
+            self._sampled_stretches.append(_one_run_of_each_task(workflow))
             return add([])
         if self._limit:
-            if self._limit.confidence == 1:  # listing would overlook an endless loop
-                Trace(Stretch(workflow.root), self._dice(1, np.random.default_rng(0)), MOST_STEPS)
-            self._take(Stretch(workflow.root))
+            whole = Stretch(workflow.root)
+            if self._limit.confidence == 1:
+                # Listing would overlook an endless loop. One trial at its worst raises on it.
+                Trace(whole, self._dice(1, np.random.default_rng(0)), MOST_STEPS)
+            self._list_or_sample(whole, is_uncertain=bool(self._figures.uncertain))
             return add([])
-        if aggregate != "duration":
-            if workflow.has_third_party_structures and takes_mean_too_early(
-                workflow.formula("total"), self._figures.uncertain
-            ):
-                raise CannotSimulate("a structure's total is no plain sum")
-            count = workflow.run_count(workflow.tasks) if aggregate == "mean" else 1
-            return call(np.divide, workflow.formula("total"), count)
-        terms: list[Formula] = [Run(part) for part in workflow.series if isinstance(part, str)]
-        for stretch in _stretches(workflow):
-            formula = reduce_flow(stretch.part, aggregate, stretch.before, stretch.after)
-            if takes_mean_too_early(formula, self._figures.uncertain):
-                self._take(stretch, in_order(formula))
+        if aggregate == "duration":
+            return self._split_duration()
+        return self._total_or_mean_formula()
+
+    def _total_or_mean_formula(self) -> Formula:
+        """The expected total, which for a `mean` is divided by the expected number of runs."""
+        workflow, figures = self._workflow, self._figures
+        total = workflow.formula("total")
+        if workflow.has_third_party_structures and takes_mean_too_early(total, figures.uncertain):
+            raise CannotSimulate("a structure's total is no plain sum")
+        is_mean = figures.measure.aggregate == "mean"
+        divisor = workflow.run_count(workflow.tasks) if is_mean else 1
+        return call(np.divide, total, divisor)
+
+    def _split_duration(self) -> Formula:
+        """The tasks that always run, plus those stretches whose formula is exact."""
+        uncertain = self._figures.uncertain
+        terms: list[Formula] = [
+            Run(part) for part in self._workflow.series if isinstance(part, str)
+        ]
+        for stretch in _stretches(self._workflow):
+            formula = reduce_flow(stretch.part, "duration", stretch.before, stretch.after)
+            if takes_mean_too_early(formula, uncertain):
+                is_uncertain = not uncertain.isdisjoint(in_order(formula))
+                self._list_or_sample(stretch, is_uncertain)
             else:
                 terms.append(formula)
         return add(terms)
 
-    def _take(self, stretch: Stretch, nodes: list[Formula] | None = None) -> None:
-        uncertain = self._figures.uncertain
-        is_uncertain = bool(uncertain) if nodes is None else not uncertain.isdisjoint(nodes)
-        if not is_uncertain and (summary := self._by_listing(stretch)):
-            self._listed.append(summary)
+    def _list_or_sample(self, stretch: Stretch, is_uncertain: bool) -> None:
+        # An uncertain figure can take any value in its range, so no list is complete.
+        summary = None if is_uncertain else self._by_listing(stretch)
+        if summary is None:
+            self._sampled_stretches.append(stretch)
         else:
-            self._sampled.append(stretch)
+            self._listed.append(summary)
 
     def _by_listing(self, stretch: Stretch) -> Summary | None:
-        branches = [] if self._limit else _branches(stretch.part)
-        if trace := Trace.of_all_outcomes(stretch, FEW_OUTCOMES if branches else MOST_OUTCOMES):
+        """An exact summary of the stretch, or None if it has too many outcomes."""
+        branches = [] if self._limit else _parallel_branches(stretch.part)
+        most_outcomes = FEW_OUTCOMES if branches else MOST_OUTCOMES
+        trace = Trace.of_all_outcomes(stretch, most_outcomes)
+        if trace is not None:
             return self._summary(trace)
-        listed = []
+        if not branches:
+            return None
+        branch_outcomes = []
         for branch in branches:
-            if not (trace := Trace.of_all_outcomes(stretch._replace(part=branch), MOST_OUTCOMES)):
+            trace = Trace.of_all_outcomes(stretch._replace(part=branch), MOST_OUTCOMES)
+            if trace is None:
                 return None
-            listed.append(Outcomes(trace, self._figures))
-        return Latest(listed, self._figures.layout) if listed else None
+            branch_outcomes.append(Outcomes(trace, self._figures))
+        return ExpectedMaximum(branch_outcomes, self._figures.layout)
 
-    def _samples(self, count: int, rng: np.random.Generator) -> list[Summary]:
-        return [self._summary(Trace(x, self._dice(count, rng), MOST_STEPS)) for x in self._sampled]
+    def _draw_samples(self, count: int, rng: np.random.Generator) -> list[Summary]:
+        """A summary of `count` new trials for each sampled stretch."""
+        summaries = []
+        for stretch in self._sampled_stretches:
+            trace = Trace(stretch, self._dice(count, rng), MOST_STEPS)
+            summaries.append(self._summary(trace))
+        return summaries
 
     def _dice(self, count: int, rng: np.random.Generator) -> Dice:
         if self._limit and self._limit.confidence == 1:
-            return WorstDice(count, self._usual, rng, high=self._limit.side == "max")
-        return RandomDice(count, self._usual, rng)
+            return WorstDice(count, self._assumed_chance, rng, high=self._limit.side == "max")
+        return RandomDice(count, self._assumed_chance, rng)
 
     def _summary(self, trace: Trace) -> Summary:
-        outcomes, layout = Outcomes(trace, self._figures), self._figures.layout
+        outcomes = Outcomes(trace, self._figures)
+        layout = self._figures.layout
         if self._limit:
             per_run = self._figures.measure.aggregate == "mean"
             return Percentile(outcomes, layout, self._limit, per_run)
         return Mean(outcomes, layout)
 
-    def _usual(self, chance: Formula) -> float:
+    def _assumed_chance(self, chance: Formula) -> float:
+        """A typical value of a chance that depends on the plan, for the dice to draw by."""
         layout = self._figures.layout
         sizes = layout.encoding.sizes
-        plans = np.arange(min(64, sizes.max()))[:, None] % sizes
+        plan_count = min(PLANS_FOR_ASSUMING, sizes.max())
+        plans = np.arange(plan_count)[:, None] % sizes  # each task goes round its candidates
         return max(LEAST_ASSUMED, float(layout.chance(chance, plans).mean()))
 
 
+def _one_run_of_each_task(workflow: Workflow) -> Stretch:
+    """The tasks that can run, in a row. `min` and `max` count each once, however chances fall."""
+    tasks = [task for task, runs in zip(workflow.tasks, workflow.runs, strict=True) if runs]
+    return Stretch(replace(workflow.root, parts=tuple(tasks)))
+
+
 def _stretches(workflow: Workflow) -> Iterator[Stretch]:
-    """What lies between the tasks that always run, if only a leg."""
-    before, parts = None, list[Part]()
-    for part in [*workflow.series, None]:
+    """What lies between the tasks that always run, even where that is only a leg."""
+    before: str | None = None
+    blocks: list[Part] = []
+    for part in [*workflow.series, None]:  # None is the demander, who ends the last stretch
         if isinstance(part, Block):
-            parts.append(part)
+            blocks.append(part)
             continue
-        skip = float(np.prod([skip_of(inner) for inner in parts]))
-        yield Stretch(replace(workflow.root, parts=tuple(parts), skip=skip), before, part)
-        before, parts = part, []
+        skip = float(np.prod([skip_of(block) for block in blocks]))
+        series = replace(workflow.root, parts=tuple(blocks), skip=skip)
+        yield Stretch(series, before, after=part)
+        before = part
+        blocks = []
 
 
-def _branches(series: Part) -> list[Part]:
-    """Those of a lone parallel block of which some branch always runs."""
-    [block, *others] = series.parts if isinstance(series, Block) else [series]
-    if others or isinstance(block, str) or block.kind != defaults.PARALLEL or block.skip:
+def _parallel_branches(series: Part) -> list[Part]:
+    """The branches, if the series is one parallel block that is never skipped. Otherwise none."""
+    parts = series.parts if isinstance(series, Block) else (series,)
+    [block, *others] = parts
+    if others or isinstance(block, str):
+        return []
+    if block.kind != defaults.PARALLEL or block.skip:
         return []
     return list(block.parts)

@@ -13,7 +13,8 @@ from scos_framework.model.measure import Measure
 from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
 from scos_framework.workflow.tape import Tape
 
-MOST_VALUES_AT_ONCE = 2**18
+MOST_VALUES_AT_ONCE = 2**18  # in the widest array of a batch
+FEWEST_PLANS_AT_ONCE = 16  # however wide that is
 
 
 def generations(measures: Mapping[str, Measure]) -> list[list[str]]:
@@ -22,18 +23,23 @@ def generations(measures: Mapping[str, Measure]) -> list[list[str]]:
     try:
         sorter.prepare()
     except CycleError as error:
-        raise InputError(
-            f"objectives: read each other in a circle: {' → '.join(error.args[1])}"
-        ) from None
+        circle = " → ".join(error.args[1])
+        raise InputError(f"objectives: read each other in a circle: {circle}") from None
     groups = []
-    while group := list(sorter.get_ready()):
+    while sorter.is_active():
+        group = list(sorter.get_ready())
         groups.append(group)
         sorter.done(*group)
     return groups
 
 
 class Extras:
-    """Some formulas on one tape. Each candidate lists the sums that it adds to."""
+    """Evaluates some formulas of whole plans together, on one tape.
+
+    A leaf of such a formula is either another quantity, or a sum of figures over those candidates
+    of a set that the plan chooses. There can be many sums, of which a plan touches few. So each
+    candidate lists the sums that it adds to, and a plan goes through only its candidates' lists.
+    """
 
     def __init__(
         self, formulas: Sequence[Formula], column_of: Mapping[str, int], layout: Layout
@@ -44,39 +50,62 @@ class Extras:
         for row, leaf in enumerate(map(whole_plan_leaf, self.tape.leaves)):
             match leaf:
                 case Chosen():
-                    sums.append((row, *layout.members(leaf)))
+                    members, figures = layout.members(leaf)
+                    sums.append((row, members, figures))
                 case Quantity():
                     self.reads.append((row, column_of[leaf.name]))
                 case _:
                     assert_never(leaf)
-        candidates = len(layout.sites)
-        filled = np.zeros(candidates, int)
-        for _, members, _ in sums:
-            filled[members] += 1
-        # As (candidates, the most sums of any), padded with additions of 0.
-        self.rows = np.zeros((candidates, filled.max()), int)
-        self.figures = np.zeros(self.rows.shape)
-        for row, members, figures in sums:
-            filled[members] -= 1
-            self.rows[members, filled[members]] = row
-            self.figures[members, filled[members]] = figures
+        self.rows, self.figures = _by_candidate(sums, candidate_count=len(layout.sites))
 
     def __call__(self, candidates: Ints, values: Floats) -> Floats:
-        """As (plans, formulas), given (plans, tasks) and the quantities known so far."""
-        width = max(len(self.tape.row_of), candidates.shape[1] * self.rows.shape[1])
-        step = max(16, MOST_VALUES_AT_ONCE // width)
-        batches = (slice(start, start + step) for start in range(0, len(values) or 1, step))
-        return np.concatenate([self._batch(candidates[rows], values[rows]) for rows in batches])
+        """The formulas' values, as (plans, formulas).
+
+        `candidates` is (plans, tasks). `values` is (plans, quantities), as far as they are known.
+        """
+        additions_per_plan = candidates.shape[1] * self.rows.shape[1]
+        values_per_plan = max(len(self.tape.row_of), additions_per_plan)
+        batch_size = max(FEWEST_PLANS_AT_ONCE, MOST_VALUES_AT_ONCE // values_per_plan)
+        results = []
+        # With no plans, one empty batch still gives the result its shape.
+        for start in range(0, max(1, len(values)), batch_size):
+            batch = slice(start, start + batch_size)
+            results.append(self._batch(candidates[batch], values[batch]))
+        return np.concatenate(results)
 
     def _batch(self, candidates: Ints, values: Floats) -> Floats:
-        plans, leaves = len(candidates), len(self.tape.leaves)
-        places = self.rows.take(candidates, axis=0) * plans + np.arange(plans)[:, None, None]
-        sums = np.bincount(
-            places.ravel(), self.figures.take(candidates, axis=0).ravel(), leaves * plans
-        )
-        nodes = self.tape.blank(plans)
-        nodes[:leaves] = sums.reshape(leaves, plans)
+        plan_count = len(candidates)
+        leaf_count = len(self.tape.leaves)
+        # Both are (plans, tasks, sums of a candidate). A place is in (leaves, plans), flattened,
+        # so that one `bincount` makes every sum of every plan.
+        plan_numbers = np.arange(plan_count)[:, None, None]
+        places = self.rows.take(candidates, axis=0) * plan_count + plan_numbers
+        figures = self.figures.take(candidates, axis=0)
+        sums = np.bincount(places.ravel(), figures.ravel(), leaf_count * plan_count)
+
+        nodes = self.tape.blank(plan_count)
+        nodes[:leaf_count] = sums.reshape(leaf_count, plan_count)
         for row, column in self.reads:
             nodes[row] = values[:, column]
         with blaming("a plugin's formula"), np.errstate(all="ignore"):
             return self.tape.run(nodes).T
+
+
+def _by_candidate(
+    sums: Sequence[tuple[int, Ints, Floats]], candidate_count: int
+) -> tuple[Ints, Floats]:
+    """For each candidate, the rows of the tape that it adds to, and the figures that it adds.
+
+    Both are (candidates, the most sums of any), padded with additions of 0 to row 0.
+    """
+    free_slots = np.zeros(candidate_count, int)
+    for _, members, _ in sums:
+        free_slots[members] += 1
+    rows = np.zeros((candidate_count, free_slots.max()), int)
+    figures = np.zeros(rows.shape)
+    for row, members, member_figures in sums:
+        free_slots[members] -= 1
+        slots = free_slots[members]  # each candidate's list fills from its end
+        rows[members, slots] = row
+        figures[members, slots] = member_figures
+    return rows, figures
