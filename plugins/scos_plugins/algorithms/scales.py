@@ -8,6 +8,13 @@ NOISY_BITS = 4  # the last of a value's bits, in which equal values may still di
 
 
 def spread_of(values: Floats, bits: int) -> Floats:
-    """Each column's range; or its size if it varies only by noise, or 1 if that is 0."""
-    spread, size = np.ptp(values, axis=0), np.abs(values).max(axis=0)
-    return np.where(spread > 2.0 ** (NOISY_BITS - bits) * size, spread, np.where(size, size, 1))
+    """A positive scale for each column of `values`, which is (plans, quantities).
+
+    It is the column's range. If that is only noise, at a precision of so many `bits`, dividing by
+    it would blow the noise up. The column's largest magnitude then stands in, or 1 if that is 0.
+    """
+    spread = np.ptp(values, axis=0)
+    magnitude = np.abs(values).max(axis=0)
+    noise = 2.0 ** (NOISY_BITS - bits) * magnitude
+    stand_in = np.where(magnitude == 0, 1, magnitude)
+    return np.where(spread > noise, spread, stand_in)

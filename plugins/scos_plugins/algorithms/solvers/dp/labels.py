@@ -1,4 +1,4 @@
-"""Partial plans."""
+"""Labels, which are partial plans. Each array has the labels along its last axis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,24 +13,34 @@ class Labels:
     """Partial plans, sorted by state."""
 
     registers: Floats  # (live registers, labels)
-    parents: Ints  # the label of the stage before that each extends
-    genes: Ints  # the candidate that it adds
-    states: Ints
+    parents: Ints  # (labels,): the label of the layer before that each extends
+    genes: Ints  # (labels,): the candidate that it adds
+    states: Ints  # (labels,): the number of its state
 
     def __len__(self) -> int:
         return len(self.genes)
 
-    def at(self, rows: Ints) -> "Labels":
-        return Labels(*(array.take(rows, axis=-1) for array in vars(self).values()))
+    def at(self, places: Ints) -> "Labels":
+        """The labels at those places."""
+        return Labels(
+            registers=self.registers.take(places, axis=1),
+            parents=self.parents.take(places),
+            genes=self.genes.take(places),
+            states=self.states.take(places),
+        )
 
     @staticmethod
     def join(pieces: Sequence["Labels"]) -> "Labels":
-        columns = zip(*(vars(piece).values() for piece in pieces), strict=True)
-        return Labels(*(np.concatenate(arrays, axis=-1) for arrays in columns))
+        return Labels(
+            registers=np.concatenate([piece.registers for piece in pieces], axis=1),
+            parents=np.concatenate([piece.parents for piece in pieces]),
+            genes=np.concatenate([piece.genes for piece in pieces]),
+            states=np.concatenate([piece.states for piece in pieces]),
+        )
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in vars(self).values())
+        return self.registers.nbytes + self.parents.nbytes + self.genes.nbytes + self.states.nbytes
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Proves the front, or that there is none, within a stated work."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -25,7 +24,7 @@ from scos_plugins.algorithms.solvers.dp.bounding import Goal
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
 from scos_plugins.algorithms.solvers.dp.metering import Watch, Work
 from scos_plugins.algorithms.solvers.dp.programme import pareto_plans
-from scos_plugins.algorithms.solvers.dp.stages import Stage
+from scos_plugins.algorithms.solvers.dp.stages import SHARED, Stage
 from scos_plugins.algorithms.solvers.rising import is_rising
 from scos_plugins.algorithms.solvers.solver import GaveUp, why_formulas_prove_nothing
 from scos_plugins.algorithms.solvers.weighted.sweep import Sweep
@@ -34,14 +33,17 @@ NODES = (Run, Leg, Chosen, Fold, Call, Threshold)
 """The kinds of node that labels can hold."""
 
 TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken as known
-TRIAL_EXTENSIONS = 100_000
+TRIAL_EXTENSIONS = 100_000  # fewer say nothing of the pace
 FASTEST_EXTENSION = 6e-8  # seconds
-HOPE = 0.6  # later stages are larger, and the grid does more of their work
+HOPE = 0.6  # a later extension's time against one so far, as the grid does more in large stages
 WEIGHTINGS = 150  # for plans to bound with
-FEW_PLANS = 100_000
-SWITCH = 0.4
+SWEEP_SECONDS = 0.1  # sizes each quick look for weighted optima
+SECONDS_AFTER_INTERRUPT = 0.5  # the most spent on finding a few plans to show
+FEW_PLANS = 100_000  # so many labels can be held even if none is dropped
+SWITCH_WIDTH = 0.4  # a switch only splits a state in two, which costs less than another axis
 MOST_OPEN = 4  # unfinished parts of formulas, past which labels seldom dominate each other
-EXPLAINING = 3e6  # the most extensions spent on showing that limits conflict
+MOST_FOR_CONFLICT = 3e6  # extensions spent on showing that limits conflict
+MOST_FOR_ONE_LIMIT = 20 * MOST_FOR_CONFLICT  # that work grows only as fast as the workflow does
 
 
 class DynamicProgramme:
@@ -60,37 +62,47 @@ class DynamicProgramme:
 
     def prove(self, search: Search, allowance: Allowance) -> str:
         """Put the whole front in the archive, or the plans nearest to impossible limits."""
-        model, watch = search.model, partial(_watch, search, allowance)
-        goals = list(zip(model.objectives, model.signs.astype(int).tolist(), strict=True))
+        model = search.model
+        watch = partial(_stop_if_over, search, allowance)
         if allowance.hasty and model.plan_count > FEW_PLANS and _is_too_wide(model):
             raise GaveUp("more time")
         try:
-            if not (model.limits and not model.rules and _is_impossible(search, watch)):
-                _offer(
-                    search, goals, [x for x in model.limits if x.name not in model.filters], watch
-                )
+            has_only_limits = bool(model.limits) and not model.rules
+            is_impossible = has_only_limits and _limits_are_impossible(search, watch)
+            if not is_impossible:
+                limits = [limit for limit in model.limits if limit.name not in model.filters]
+                _offer_front(search, _objective_goals(model), limits, watch)
             if search.archive.best() is None:  # so that there is a nearest plan to show
                 search.offer(search.first_guesses)
         except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
-            with suppress(GaveUp), deadline(0.5, GaveUp()):
-                Sweep(search).corners(seconds=0.1)
+            with suppress(GaveUp), deadline(SECONDS_AFTER_INTERRUPT, GaveUp()):
+                Sweep(search).corners(SWEEP_SECONDS)
             raise
         return "Solved by dynamic programming."
 
 
+def _objective_goals(model: Model) -> list[Goal]:
+    signs = model.signs.astype(int).tolist()
+    return list(zip(model.objectives, signs, strict=True))
+
+
 def _is_too_wide(model: Model) -> bool:
+    """Whether too many plans differ at stages where hardly any label would be dropped."""
     names = [name for name in model.measures if name not in model.filters]
-    stages = Circuit(model, names).stages
-    wide = [stage for stage in stages if _width(stage) > len(names) + MOST_OPEN]
-    return math.prod(len(model.providers[model.column_of[x.task]]) for x in wide) > FEW_PLANS
+    combinations = 1
+    for stage in Circuit(model, names).stages:
+        if _width(stage) > len(names) + MOST_OPEN:
+            combinations *= len(model.providers[model.column_of[stage.task]])
+    return combinations > FEW_PLANS
 
 
 def _width(stage: Stage) -> float:
-    """A switch only splits a state in two, which costs less than another axis."""
-    return sum(1 if name else SWITCH for name, _ in stage.live)
+    """The number of live registers, in which a switch counts for less than one."""
+    return sum(SWITCH_WIDTH if name == SHARED else 1 for name, _ in stage.live)
 
 
-def _watch(search: Search, allowance: Allowance, work: Work) -> None:
+def _stop_if_over(search: Search, allowance: Allowance, work: Work) -> None:
+    """Report progress, and give up if the work is over its allowance, or is bound to be."""
     search.report(work.stage / len(search.model.tasks))
     if work.bytes > allowance.memory_mb * 2**20:
         raise GaveUp(f"more than {allowance.memory_mb:g} MB of memory")
@@ -102,61 +114,75 @@ def _watch(search: Search, allowance: Allowance, work: Work) -> None:
 
 def _hopeful_seconds(work: Work, allowance: Allowance) -> float:
     """The least that the whole programme can be expected to take."""
-    spent, pace = work.nominal_seconds, FASTEST_EXTENSION
+    spent = work.nominal_seconds
+    seconds_per_extension = FASTEST_EXTENSION
     if work.extensions > TRIAL_EXTENSIONS:
         if allowance.by_clock and work.seconds > TRIAL_SHARE * allowance.seconds:
             spent = work.seconds
-        pace = max(pace, HOPE * spent / work.extensions)
-    return spent + work.ahead * pace
+        seconds_per_extension = max(FASTEST_EXTENSION, HOPE * spent / work.extensions)
+    return spent + work.ahead * seconds_per_extension
 
 
-def _offer(search: Search, goals: Sequence[Goal], limits: Sequence[Limit], watch: Watch) -> None:
-    def find_known() -> Floats | None:
-        model = search.model
-        if list(goals) != list(zip(model.objectives, model.signs.tolist(), strict=True)):
-            return None
-        sweep = Sweep(search)
-        sweep.corners(seconds=0.1)
-        search.offer(sweep.some(WEIGHTINGS, seconds=0.1))
-        best = search.archive.best()
-        return best.costs if best and search.archive.feasible else None
-
+def _offer_front(
+    search: Search, goals: Sequence[Goal], limits: Sequence[Limit], watch: Watch
+) -> None:
+    """Run the programme for these goals and limits, and offer its plans to the archive."""
+    distinct_goals = list(dict.fromkeys(goals))
+    find_known = partial(_known_costs, search, goals)
     with ThreadPool(search.threads) as pool:
-        plans = pareto_plans(
-            search.model, list(dict.fromkeys(goals)), limits, watch, pool, find_known
-        )
+        plans = pareto_plans(search.model, distinct_goals, limits, watch, pool, find_known)
     search.offer(plans)
 
 
-def _is_impossible(search: Search, watch: Watch) -> bool:
-    """Optimise the limited quantities alone, which takes far less than the front does."""
-    model = search.model
-    Sweep(search).corners(seconds=0.1)
-    goals = [(limit.name, limit.sign) for limit in model.limits]
-    routes = [goal for goal in goals if goal[0] == MISSING_ROUTES]
+def _known_costs(search: Search, goals: Sequence[Goal]) -> Floats | None:
+    """The costs of good feasible plans to bound with, if weighted optima find any."""
+    if list(goals) != _objective_goals(search.model):
+        return None  # the archive's costs are those of the objectives
+    sweep = Sweep(search)
+    sweep.corners(SWEEP_SECONDS)
+    search.offer(sweep.sample(WEIGHTINGS, SWEEP_SECONDS))
+    best = search.archive.best()
+    return best.costs if best and search.archive.feasible else None
 
-    def briefly(work: Work) -> None:
-        watch(work)
-        if work.extensions + work.ahead > EXPLAINING:
-            raise GaveUp
 
-    def alone(work: Work) -> None:  # it grows only as fast as the workflow does
-        watch(work)
-        if work.extensions + work.ahead > 20 * EXPLAINING:
-            raise GaveUp
+def _limits_are_impossible(search: Search, watch: Watch) -> bool:
+    """Whether it is proved that no plan meets the limits.
 
-    with suppress(GaveUp):
+    This optimises the limited quantities alone, first each by itself and then all together,
+    which takes far less than the front does. It stops at the first feasible plan.
+    """
+    Sweep(search).corners(SWEEP_SECONDS)
+    goals = [(limit.name, limit.sign) for limit in search.model.limits]
+    route_goals = [(name, sign) for name, sign in goals if name == MISSING_ROUTES]
+    try:
         for goal in goals:
             if not search.archive.feasible:
-                _offer(search, [goal, *routes], (), alone)
+                _offer_front(search, [goal, *route_goals], (), _capped(watch, MOST_FOR_ONE_LIMIT))
         search.best_is_proved = True
         if len(goals) > 1 and not search.archive.feasible:
-            _offer(search, goals, (), briefly)
-        return not search.archive.feasible
+            _offer_front(search, goals, (), _capped(watch, MOST_FOR_CONFLICT))
+    except GaveUp:
+        return _one_limit_is_out_of_reach(search)
+    return not search.archive.feasible
+
+
+def _one_limit_is_out_of_reach(search: Search) -> bool:
+    """That is proof enough, even if it is not known which limits conflict together."""
+    model = search.model
     nearest = search.archive.best()
     if search.archive.feasible or not search.best_is_proved or nearest is None:
         return False
-    # One limit out of reach is proof enough. Which limits conflict together is not known.
     values = dict(zip(model.measures, nearest.values.T, strict=True))
     search.best_is_proved = any(limit.violation(values[limit.name]).all() for limit in model.limits)
     return search.best_is_proved
+
+
+def _capped(watch: Watch, most_extensions: float) -> Watch:
+    """A watcher that also gives up once the forecast passes that many extensions."""
+
+    def capped_watch(work: Work) -> None:
+        watch(work)
+        if work.extensions + work.ahead > most_extensions:
+            raise GaveUp
+
+    return capped_watch

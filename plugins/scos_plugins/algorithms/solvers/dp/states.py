@@ -6,28 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Ints
+from scos_framework.plugin import Floats, Ints
 from scos_plugins.algorithms.solvers.dp.filtering import filter_by_state
 from scos_plugins.algorithms.solvers.dp.labels import Labels, Layer
-from scos_plugins.algorithms.solvers.dp.transition import Transition, signs_of
+from scos_plugins.algorithms.solvers.dp.transition import Transition
 
 SMALL_STATE = 2_000  # extensions; states below this are filtered many at a time
 
 
 class Partition(NamedTuple):
-    """Items sorted into numbered classes."""
+    """Items sorted into numbered parts."""
 
-    members: Ints  # class by class
-    sizes: Ints
-    starts: Ints
+    members: Ints  # (items,): part by part
+    sizes: Ints  # (parts,)
+    starts: Ints  # (parts,): where each begins among the members
 
     @classmethod
-    def of(cls, items: Ints, classes: Ints) -> "Partition":
-        sizes = np.bincount(classes)
-        return cls(items[np.argsort(classes, kind="stable")], sizes, np.cumsum(sizes) - sizes)
+    def of(cls, items: Ints, part_of_item: Ints) -> "Partition":
+        members = items[np.argsort(part_of_item, kind="stable")]
+        sizes = np.bincount(part_of_item)
+        starts = np.cumsum(sizes) - sizes
+        return cls(members, sizes, starts)
 
     def part(self, number: int) -> Ints:
-        return self.members[self.starts[number] :][: self.sizes[number]]
+        start = self.starts[number]
+        return self.members[start : start + self.sizes[number]]
 
 
 class Extensions(NamedTuple):
@@ -38,96 +41,142 @@ class Extensions(NamedTuple):
     states: Ints
 
 
+class StateBatch(NamedTuple):
+    """States that are worked on together: one large state, or many small ones."""
+
+    states: Ints
+    is_large: bool
+
+
 @dataclass(frozen=True)
 class NextStates:
     """A new state pairs a group of labels with a class of candidates.
 
     A group's labels agree on the sites that are still needed. A class is the candidates at one
-    site, or all of them if no later leg depends on this task's site.
+    site, or all of them if no later leg depends on this task's site. A state's number is its
+    group's number times the count of classes, plus its class's number.
     """
 
-    move: Transition
+    transition: Transition
     groups: Partition  # of labels
     group_sites: dict[str, Ints]  # for each task that stays in the frontier, its site by group
     classes: Partition  # of genes
 
     @classmethod
-    def of(cls, move: Transition) -> "NextStates":
-        layer, stage = move.layer, move.stage
-        kept = [task for task in stage.frontier if task != stage.task]
-        group, sites = np.zeros_like(layer.labels.states), {}
-        if kept:
-            by_state = np.transpose([layer.sites[task] for task in kept])
-            distinct, group_of_state = np.unique(by_state, axis=0, return_inverse=True)
-            group = group_of_state.ravel()[layer.labels.states]
-            sites = dict(zip(kept, distinct.T, strict=True))
-        return cls(move, Partition.of(np.arange(len(group)), group), sites, _classes(move))
+    def of(cls, transition: Transition) -> "NextStates":
+        groups, group_sites = _label_groups(transition)
+        return cls(transition, groups, group_sites, _candidate_classes(transition))
 
     def __len__(self) -> int:
-        return len(self.groups.sizes) * len(self.classes.sizes)
+        return len(self.groups.sizes) * self._class_count
+
+    @property
+    def _class_count(self) -> int:
+        return len(self.classes.sizes)
 
     @property
     def extension_count(self) -> int:
         return len(self.groups.members) * len(self.classes.members)
 
-    def batches(self, extensions: int) -> Iterator[tuple[Ints, bool]]:
-        """The states in order, and whether they are one large state or many small ones."""
+    def batches(self, batch_size: int) -> Iterator[StateBatch]:
+        """The states in order. Small ones go together, about `batch_size` extensions at a time."""
         sizes = np.outer(self.groups.sizes, self.classes.sizes).ravel()
-        large = sizes > SMALL_STATE
-        cuts = large[1:] | large[:-1] | (np.diff(np.cumsum(sizes) // extensions) > 0)
-        for states in np.split(np.arange(len(sizes)), np.flatnonzero(cuts) + 1):
-            yield states, bool(large[states[0]])
+        is_large = sizes > SMALL_STATE
+        # These two have an entry for each boundary between a state and the next.
+        borders_large = is_large[1:] | is_large[:-1]
+        fills_batch = np.diff(np.cumsum(sizes) // batch_size) > 0
+        cuts = np.flatnonzero(borders_large | fills_batch) + 1
+        for states in np.split(np.arange(len(sizes)), cuts):
+            yield StateBatch(states, bool(is_large[states[0]]))
 
-    def factors(self, state: int) -> tuple[Ints, Ints]:
+    def parents_and_genes(self, state: int) -> tuple[Ints, Ints]:
         """The labels and the genes whose every pairing makes up one state."""
-        group, kind = divmod(state, len(self.classes.sizes))
-        return self.groups.part(group), self.classes.part(kind)
+        group_number, class_number = divmod(state, self._class_count)
+        return self.groups.part(group_number), self.classes.part(class_number)
 
     def extensions(self, states: Ints) -> Extensions:
-        """Every pairing in each of many states."""
-        groups, classes = np.divmod(states, len(self.classes.sizes))
-        counts = self.groups.sizes[groups] * self.classes.sizes[classes]
-        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        groups, classes = np.repeat(groups, counts), np.repeat(classes, counts)
-        label, gene = np.divmod(within, self.classes.sizes[classes])
+        """Every pairing of a label and a gene in each of many states."""
+        group_of_state, class_of_state = np.divmod(states, self._class_count)
+        counts = self.groups.sizes[group_of_state] * self.classes.sizes[class_of_state]
+        state_starts = np.cumsum(counts) - counts
+
+        # From here on, each array has an entry for each extension.
+        place_in_state = np.arange(counts.sum()) - np.repeat(state_starts, counts)
+        groups = np.repeat(group_of_state, counts)
+        classes = np.repeat(class_of_state, counts)
+        place_in_group, place_in_class = np.divmod(place_in_state, self.classes.sizes[classes])
         return Extensions(
-            self.groups.members[self.groups.starts[groups] + label],
-            self.classes.members[self.classes.starts[classes] + gene],
-            np.repeat(states, counts),
+            parents=self.groups.members[self.groups.starts[groups] + place_in_group],
+            genes=self.classes.members[self.classes.starts[classes] + place_in_class],
+            states=np.repeat(states, counts),
         )
 
     def layer(self, labels: Labels) -> Layer:
         """The surviving labels as a layer, with the states that they fill numbered anew."""
-        stage, model = self.move.stage, self.move.circuit.model
-        is_first = np.diff(labels.states, prepend=-1) > 0
-        groups = labels.states[is_first] // len(self.classes.sizes)
-        sites = {task: by_group[groups] for task, by_group in self.group_sites.items()}
+        stage = self.transition.stage
+        model = self.transition.circuit.model
+        is_first_of_state = np.diff(labels.states, prepend=-1) > 0
+        group_of_state = labels.states[is_first_of_state] // self._class_count
+        sites = {task: by_group[group_of_state] for task, by_group in self.group_sites.items()}
         if stage.task in stage.frontier:
-            sites[stage.task] = model.sites_of(stage.task)[labels.genes[is_first]]
-        return Layer(replace(labels, states=np.cumsum(is_first) - 1), sites)
+            sites[stage.task] = model.sites_of(stage.task)[labels.genes[is_first_of_state]]
+        renumbered = np.cumsum(is_first_of_state) - 1
+        return Layer(replace(labels, states=renumbered), sites)
 
 
-def _classes(move: Transition) -> Partition:
-    """The candidates that none at their own site dominates.
+def _label_groups(transition: Transition) -> tuple[Partition, dict[str, Ints]]:
+    """The labels by the sites that are still needed after this stage, and each group's sites."""
+    layer = transition.layer
+    stage = transition.stage
+    labels = np.arange(len(layer.labels))
+    staying = [task for task in stage.frontier if task != stage.task]
+    if not staying:
+        return Partition.of(labels, np.zeros_like(layer.labels.states)), {}
+    sites_by_state = np.transpose([layer.sites[task] for task in staying])  # (states, tasks)
+    sites_by_group, group_of_state = np.unique(sites_by_state, axis=0, return_inverse=True)
+    group_of_label = group_of_state.ravel()[layer.labels.states]
+    group_sites = dict(zip(staying, sites_by_group.T, strict=True))
+    return Partition.of(labels, group_of_label), group_sites
 
-    They go in order of name, so that ties do not depend on the order of the user's rows.
-    """
-    model, task = move.circuit.model, move.stage.task
-    genes = np.argsort(model.providers[model.column_of[task]])
-    genes = genes[np.isin(genes, model.allowed[model.column_of[task]])]
-    by_site = np.zeros(len(genes), int)
-    if move.circuit.legs:
-        sites = model.sites_of(task)[genes]
-        _, first, site = np.unique(sites, return_index=True, return_inverse=True)
-        order = np.argsort(first[site], kind="stable")
-        genes, by_site = genes[order], np.unique(first[site][order], return_inverse=True)[1]
-    figures = [
-        sign * model.measures[name].values[model.span(task)][genes]
-        for name, signs in signs_of(move.goals, [limit for limit, _ in move.rests]).items()
-        for sign in signs
-    ]
-    for _, leaf in move.stage.leaves:
-        if leaf in move.circuit.figures:  # candidates that differ in a rule are not compared
-            figures += [sign * move.circuit.figures[leaf][genes] for sign in (1, -1)]
-    best = filter_by_state(np.array(figures), by_site, model.bits)
-    return Partition.of(genes[best], by_site[best] * (task in move.stage.frontier))
+
+def _candidate_classes(transition: Transition) -> Partition:
+    """The classes of the candidates that none at their own site dominates."""
+    model = transition.circuit.model
+    task = transition.stage.task
+    column = model.column_of[task]
+    # They go in order of name, so that ties do not depend on the order of the user's rows.
+    genes: Ints = np.argsort(model.providers[column])
+    genes = genes[np.isin(genes, model.allowed[column])]
+    if transition.circuit.legs:
+        genes, site_numbers = _sorted_by_site(genes, model.sites_of(task)[genes])
+    else:
+        site_numbers = np.zeros(len(genes), int)
+    kept = filter_by_state(_candidate_axes(transition, genes), site_numbers, model.bits)
+    if task in transition.stage.frontier:
+        return Partition.of(genes[kept], site_numbers[kept])
+    return Partition.of(genes[kept], np.zeros(len(kept), int))
+
+
+def _sorted_by_site(genes: Ints, sites: Ints) -> tuple[Ints, Ints]:
+    """The genes site by site, and their sites numbered from 0 in order of first appearance."""
+    _, first_places, distinct_site = np.unique(sites, return_index=True, return_inverse=True)
+    first_appearance = first_places[distinct_site]
+    order = np.argsort(first_appearance, kind="stable")
+    _, site_numbers = np.unique(first_appearance[order], return_inverse=True)
+    return genes[order], site_numbers
+
+
+def _candidate_axes(transition: Transition, genes: Ints) -> Floats:
+    """What the task's candidates are compared on, as (axes, genes), where less is better."""
+    circuit = transition.circuit
+    span = circuit.model.span(transition.stage.task)
+    axes = []
+    for name, signs in transition.signs.items():
+        for sign in signs:
+            axes.append(sign * circuit.model.measures[name].values[span][genes])
+    for _, leaf in transition.stage.leaves:
+        if leaf in circuit.figures:
+            # With both signs, candidates that differ in a rule cannot dominate each other.
+            figures = circuit.figures[leaf][genes]
+            axes += [figures, -figures]
+    return np.array(axes)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scos_framework.plugin import Leg, Model, add
+import numpy as np
 
-MOST_CYCLES = 100
+from scos_framework.plugin import Ints, Leg, Model, add
+
+MOST_CYCLES = 100  # to price, or as many as there are tasks if that is more
 
 
 class Link(NamedTuple):
@@ -15,10 +17,23 @@ class Link(NamedTuple):
     origin: int | None
     target: int | None
 
+    def routes(self, model: Model, task: int, own_sites: Ints, other_sites: Ints) -> Ints:
+        """The routes of a leg between `task` and another, whichever way it runs."""
+        if self.origin == task:
+            return model.routes.between(own_sites, other_sites)
+        return model.routes.between(other_sites, own_sites)
+
+    def own_routes(self, model: Model, sites: Ints) -> Ints:
+        """The routes of a leg that touches only one task, for each of that task's sites."""
+        demander = np.zeros_like(sites)  # whose site is number 0
+        origins = demander if self.origin is None else sites
+        targets = demander if self.target is None else sites
+        return model.routes.between(origins, targets)
+
 
 @dataclass(frozen=True)
 class LinkGraph:
-    """Tasks go by their column in a plan."""
+    """The legs by the tasks that they touch. Tasks go by their column in a plan."""
 
     links: dict[frozenset[int], list[Link]]  # for each task alone, and each pair of tasks
     parents: dict[int, int | None]  # in a spanning forest, with each parent before its children
@@ -27,28 +42,37 @@ class LinkGraph:
     @classmethod
     def of(cls, model: Model, legs: tuple[Leg, ...]) -> "LinkGraph":
         links: dict[frozenset[int], list[Link]] = {}
-        for row, leg in enumerate(legs, start=len(model.tasks)):
-            origin, target = (None if task is None else model.column_of[task] for task in leg)
-            pair = frozenset(end for end in (origin, target) if end is not None)
-            links.setdefault(pair, []).append(Link(row, origin, target))
-        pairs = [(min(pair), max(pair)) for pair in links if len(pair) == 2]
+        for row, leg in enumerate(legs, start=len(model.tasks)):  # the runs have the first rows
+            origin = None if leg.origin is None else model.column_of[leg.origin]
+            target = None if leg.target is None else model.column_of[leg.target]
+            tasks = frozenset(end for end in (origin, target) if end is not None)
+            links.setdefault(tasks, []).append(Link(row, origin, target))
+        pairs = [(min(tasks), max(tasks)) for tasks in links if len(tasks) == 2]
         parents = _spanning_forest(len(model.tasks), pairs)
-        cycles = [(a, b) for a, b in pairs if parents[a] != b and parents[b] != a]
+        cycles = []
+        for one, other in pairs:
+            is_in_forest = parents[one] == other or parents[other] == one
+            if not is_in_forest:
+                cycles.append((one, other))
         return cls(links, parents, _busiest(model, links, cycles))
 
+    def links_of(self, *tasks: int) -> list[Link]:
+        """The legs that touch exactly these tasks: one alone, or a pair."""
+        return self.links.get(frozenset(tasks), [])
 
-def _spanning_forest(tasks: int, pairs: list[tuple[int, int]]) -> dict[int, int | None]:
-    """Depth first, so that a series stays one path."""
-    neighbours: list[list[int]] = [[] for _ in range(tasks)]
+
+def _spanning_forest(task_count: int, pairs: list[tuple[int, int]]) -> dict[int, int | None]:
+    """Each task's parent, or None for a root. It goes depth first, so a series stays one path."""
+    neighbours: list[list[int]] = [[] for _ in range(task_count)]
     for one, other in pairs:
         neighbours[one].append(other)
         neighbours[other].append(one)
     parents: dict[int, int | None] = {}
-    stack: list[tuple[int, int | None]] = [(root, None) for root in reversed(range(tasks))]
+    stack: list[tuple[int, int | None]] = [(root, None) for root in reversed(range(task_count))]
     while stack:
-        task, above = stack.pop()
+        task, parent = stack.pop()
         if task not in parents:
-            parents[task] = above
+            parents[task] = parent
             stack.extend((other, task) for other in sorted(neighbours[task], reverse=True))
     return parents
 
@@ -56,12 +80,16 @@ def _spanning_forest(tasks: int, pairs: list[tuple[int, int]]) -> dict[int, int 
 def _busiest(
     model: Model, links: dict[frozenset[int], list[Link]], pairs: list[tuple[int, int]]
 ) -> list[tuple[int, int]]:
-    """Skips and wide joins make legs by the square of the tasks. The rarest go unpriced."""
+    """The pairs whose legs are travelled most often.
+
+    Skips and wide joins make legs by the square of the tasks, so the rarest go unpriced.
+    """
     total = add([model.workflow.formula("total")])
-    often = dict(zip(total.terms, total.weights, strict=True))
+    trips_by_leg = dict(zip(total.terms, total.weights, strict=True))
 
     def trips(pair: tuple[int, int]) -> float:
         legs = (model.legs[link.row - len(model.tasks)] for link in links[frozenset(pair)])
-        return sum(often.get(leg, 0) for leg in legs)
+        return sum(trips_by_leg.get(leg, 0) for leg in legs)
 
-    return sorted(pairs, key=trips, reverse=True)[: max(MOST_CYCLES, len(model.tasks))]
+    busiest_first = sorted(pairs, key=trips, reverse=True)
+    return busiest_first[: max(MOST_CYCLES, len(model.tasks))]

@@ -1,10 +1,16 @@
 """The best plan for each of many weightings, by shortest paths through the workflow.
 
 The method is min-sum message passing on a tree (Pearl, 1988), which on a series is Viterbi's
-algorithm. Weightings come in groups, each with shortlists of its own. Every array has the groups
-along its first axis and the weightings along its last, so that all go at once.
+algorithm. A task's belief is a cost for each of its candidates, which starts as their own. From
+the leaves up, each task sends its parent a message: for each of the parent's candidates, the least
+cost of the legs between them and of everything below. The parent adds that to its belief. A root
+then knows its best candidate, and the choices are read off on the way down.
+
+Weightings come in groups, each with shortlists of its own. A belief is (groups, genes,
+weightings). Other costs too have the groups first and the weightings last, so that all go at once.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -27,30 +33,37 @@ class UnitPrices(NamedTuple):
     weights: Costs  # (groups, quantities, weightings)
 
     def at(self, row: int) -> Costs:
+        """The prices on one run or leg, as (groups, quantities, weightings)."""
         return self.slopes[row] * self.weights
 
 
 class Optima(NamedTuple):
-    """What the optimiser finds."""
+    """What the optimiser finds. A candidate's regret is what insisting on it adds to the cost."""
 
     plans: Ints  # (tasks, groups, weightings)
-    regrets: list[Costs]  # if asked for: what insisting on each candidate adds
+    regrets: list[Costs]  # if asked for: (groups, genes, weightings) for each task
 
 
 class Optimiser:
-    """Exact on a series. Elsewhere a leg that closes a cycle is priced against an earlier guess
-    at the plan, and a maximum is made linear there.
+    """Finds the plan of least weighted cost, for many weightings at once.
+
+    It is exact on a series. Elsewhere a leg that closes a cycle is priced against an earlier
+    guess at the plan, and a maximum is made linear there.
     """
 
     def __init__(self, model: Model) -> None:
-        self.model, self.slopes = model, Slopes(model)
+        self.model = model
+        self.slopes = Slopes(model)
         measures = [model.measures[name] for name in self.slopes.names]
-        no_legs = np.zeros(model.routes.missing + 1)
-        legs = [no_legs if measure.legs is None else measure.legs for measure in measures]
+
         runs = np.array([measure.values for measure in measures]).T
         # Taking off the least keeps a large common part from drowning the rest in float32.
-        runs -= np.minimum.reduceat(runs, model.offsets)[model.task_of]
+        least_by_task = np.minimum.reduceat(runs, model.offsets)
+        runs -= least_by_task[model.task_of]
         self.runs = runs.astype(np.float32, order="C")  # (candidates, quantities)
+
+        no_legs = np.zeros(model.routes.missing + 1)
+        legs = [no_legs if measure.legs is None else measure.legs for measure in measures]
         self.legs = np.array(legs, np.float32).T.copy()  # (routes, quantities)
         self.graph = LinkGraph.of(model, model.legs if self.legs.any() else ())
         self.is_exact = self.slopes.linear and not self.graph.cycles
@@ -62,68 +75,90 @@ class Optimiser:
         guesses: Ints | None = None,
         regrets: bool = False,
     ) -> Optima:
-        """A plan for each weighting. `guesses` holds an earlier one for each."""
+        """A plan for each weighting. `guesses` is an earlier result's `plans`."""
         sites = [self._sites(task, genes) for task, genes in enumerate(lists)]
         beliefs = self.own_costs(lists, prices)
-        self._price_cycles(sites, beliefs, prices, guesses)
+        if guesses is None:
+            self._price_cycles_blindly(sites, beliefs, prices)
+        else:
+            self._price_cycles_at(guesses, sites, beliefs, prices)
         messages = self._pass_up(sites, beliefs, prices)
         plans = self._choose(lists, beliefs, messages)
-        if regrets:
-            self._pass_down(sites, beliefs, messages, prices)
-        return Optima(plans, beliefs if regrets else [])
+        if not regrets:
+            return Optima(plans, regrets=[])
+        self._pass_down(sites, beliefs, messages, prices)
+        return Optima(plans, regrets=beliefs)
 
     def own_costs(self, lists: Shortlists, prices: UnitPrices) -> list[Costs]:
         """For each task, (groups, genes, weightings): its run, and legs with no other task."""
         costs = []
         for task, genes in enumerate(lists):
-            cost = self.runs.take(genes + self.model.offsets[task], axis=0) @ prices.at(task)
-            for row, *ends in self.graph.links.get(frozenset([task]), ()):
-                sites = self._sites(task, genes)
-                routes = self.model.routes.between(*(sites * (end is not None) for end in ends))
-                cost += self.legs.take(routes, axis=0) @ prices.at(row)
+            candidates = genes + self.model.offsets[task]
+            cost = self.runs.take(candidates, axis=0) @ prices.at(task)
+            for link in self.graph.links_of(task):
+                routes = link.own_routes(self.model, self._sites(task, genes))
+                cost += self.legs.take(routes, axis=0) @ prices.at(link.row)
             costs.append(cost)
         return costs
 
-    def _price_cycles(
-        self, sites: list[Ints], beliefs: list[Costs], prices: UnitPrices, guesses: Ints | None
+    def _price_cycles_blindly(
+        self, sites: list[Ints], beliefs: list[Costs], prices: UnitPrices
     ) -> None:
-        """Charge each leg outside the forest to both its ends, as if the other end were fixed."""
+        """Charge each leg outside the forest to both its ends, with no guess at the other end.
+
+        The charge lies halfway between the leg's mean cost and its least.
+        """
         for one, other in self.graph.cycles:
-            if guesses is None:
-                costs = self._between(one, other, sites, prices)
-                for task, axis in ((one, 2), (other, 1)):
-                    beliefs[task] += 0.5 * (costs.mean(axis=axis) + costs.min(axis=axis))
-                continue
+            costs = self._leg_costs(one, other, sites, prices)
+            beliefs[one] += 0.5 * (costs.mean(axis=2) + costs.min(axis=2))
+            beliefs[other] += 0.5 * (costs.mean(axis=1) + costs.min(axis=1))
+
+    def _price_cycles_at(
+        self, guesses: Ints, sites: list[Ints], beliefs: list[Costs], prices: UnitPrices
+    ) -> None:
+        """Charge each leg outside the forest to both its ends, as if the other were as guessed."""
+        for one, other in self.graph.cycles:
             for task, fixed in ((one, other), (other, one)):
-                there = self._sites(fixed, guesses[fixed])[:, None]
-                for row, figures in self._figures(task, fixed, sites[task][:, :, None], there):
-                    beliefs[task] += np.einsum("agwq,aqw->agw", figures, prices.at(row))
+                own_sites = sites[task][:, :, None]  # (groups, genes, 1)
+                fixed_sites = self._sites(fixed, guesses[fixed])[:, None]  # (groups, 1, weightings)
+                for link in self.graph.links_of(task, fixed):
+                    routes = link.routes(self.model, task, own_sites, fixed_sites)
+                    figures = self.legs.take(routes, axis=0)
+                    # The letters are for group, candidate, weighting and quantity.
+                    beliefs[task] += np.einsum("acwq,aqw->acw", figures, prices.at(link.row))
 
     def _pass_up(
         self, sites: list[Ints], beliefs: list[Costs], prices: UnitPrices
     ) -> dict[int, Costs]:
-        """From the leaves to the roots, add to each gene the least cost of all that is below it."""
+        """From the leaves to the roots, add to each gene the least cost of all that is below it.
+
+        The result holds each task's message, as (groups, genes of its parent, weightings).
+        """
         messages = {}
-        for task, above in reversed(self.graph.parents.items()):
-            if above is not None:
-                costs = self._between(task, above, sites, prices)
-                costs += (beliefs[task] - beliefs[task].min(axis=1, keepdims=True))[:, :, None]
-                messages[task] = _tagged(costs).min(axis=1)
-                beliefs[above] += messages[task]
+        for task, parent in reversed(self.graph.parents.items()):
+            if parent is None:
+                continue
+            costs = self._leg_costs(task, parent, sites, prices)
+            # Only differences matter, and small numbers keep more of their precision.
+            excess = beliefs[task] - beliefs[task].min(axis=1, keepdims=True)
+            costs += excess[:, :, None]
+            messages[task] = _tagged(costs).min(axis=1)
+            beliefs[parent] += messages[task]
         return messages
 
     def _choose(self, lists: Shortlists, beliefs: list[Costs], messages: dict[int, Costs]) -> Ints:
         """From the roots to the leaves, take the best gene given the parent's."""
         groups, _, weightings = beliefs[0].shape
-        group, weighting = np.arange(groups)[:, None], np.arange(weightings)
-        places = np.empty((len(lists), groups, weightings), np.int64)
-        for task, above in self.graph.parents.items():
-            if above is None:
+        each_group = np.arange(groups)[:, None]
+        each_weighting = np.arange(weightings)
+        places = np.empty((len(lists), groups, weightings), np.int64)  # on the shortlists
+        for task, parent in self.graph.parents.items():
+            if parent is None:
                 places[task] = beliefs[task].argmin(axis=1)
             else:
-                least = messages[task][group, places[above], weighting]
-                places[task] = least.view(np.int32) & _tag_bits(lists[task].shape[1])
-        return np.array([genes[group, own] for genes, own in zip(lists, places, strict=True)])
+                least = messages[task][each_group, places[parent], each_weighting]
+                places[task] = least.view(np.int32) & _tag_mask(lists[task].shape[1])
+        return np.array([genes[each_group, places[task]] for task, genes in enumerate(lists)])
 
     def _pass_down(
         self,
@@ -132,34 +167,38 @@ class Optimiser:
         messages: dict[int, Costs],
         prices: UnitPrices,
     ) -> None:
-        """From the roots to the leaves, add to each gene the least cost of all that is above it."""
-        for task, above in self.graph.parents.items():
-            if above is not None:
-                costs = self._between(above, task, sites, prices)
-                costs += (beliefs[above] - messages[task])[:, :, None]
+        """From the roots to the leaves, add to each gene the least cost of all that is above it.
+
+        Taking off the best gene's cost then turns the beliefs into regrets.
+        """
+        for task, parent in self.graph.parents.items():
+            if parent is not None:
+                costs = self._leg_costs(parent, task, sites, prices)
+                without_this_task = beliefs[parent] - messages[task]
+                costs += without_this_task[:, :, None]
                 beliefs[task] += costs.min(axis=1)
             beliefs[task] -= beliefs[task].min(axis=1, keepdims=True)
 
-    def _between(self, here: int, there: int, sites: list[Ints], prices: UnitPrices) -> Costs:
+    def _leg_costs(self, here: int, there: int, sites: list[Ints], prices: UnitPrices) -> Costs:
         """The cost of two tasks' legs, as (groups, genes here, genes there, weightings)."""
-        legs = self._figures(here, there, sites[here][:, :, None], sites[there][:, None])
-        shape = legs[0][1].shape
-        first, *rest = (x.reshape(shape[0], -1, shape[3]) @ prices.at(row) for row, x in legs)
-        return sum(rest, first).reshape(*shape[:3], -1)
-
-    def _figures(self, here: int, there: int, *sites: Ints) -> list[tuple[int, Costs]]:
-        """For each leg between two tasks: its row, and its quantities for each pair of sites."""
-        found = []
-        for link in self.graph.links[frozenset((here, there))]:
-            routes = self.model.routes.between(*(sites if link.origin == here else sites[::-1]))
-            found.append((link.row, self.legs.take(routes, axis=0)))
-        return found
+        sites_here = sites[here][:, :, None]
+        sites_there = sites[there][:, None]
+        costs_by_leg = []
+        for link in self.graph.links_of(here, there):
+            routes = link.routes(self.model, here, sites_here, sites_there)
+            figures = self.legs.take(routes, axis=0)
+            groups, genes_here, genes_there, quantities = figures.shape
+            # With the pairs of genes on one axis, each group takes a single matrix product.
+            by_pair = figures.reshape(groups, -1, quantities) @ prices.at(link.row)
+            costs_by_leg.append(by_pair.reshape(groups, genes_here, genes_there, -1))
+        return reduce(np.add, costs_by_leg)
 
     def _sites(self, task: int, genes: Ints) -> Ints:
         return self.model.sites.take(genes + self.model.offsets[task])
 
 
-def _tag_bits(count: int) -> int:
+def _tag_mask(count: int) -> int:
+    """The fewest low bits that can hold any place below `count`."""
     return (1 << (count - 1).bit_length()) - 1
 
 
@@ -168,7 +207,8 @@ def _tagged(costs: Costs) -> Costs:
 
     A minimum then says where it came from, which is several times as fast as `argmin`.
     """
+    count = costs.shape[1]
     bits = costs.view(np.int32)
-    bits &= ~_tag_bits(costs.shape[1])
-    bits |= np.arange(costs.shape[1], dtype=np.int32)[:, None, None]
+    bits &= ~_tag_mask(count)
+    bits |= np.arange(count, dtype=np.int32)[:, None, None]
     return costs

@@ -1,4 +1,11 @@
-"""Sweeps the space of weightings: a few in full, and many near each on shortlists."""
+"""Sweeps the space of weightings: a few in full, and many near each on shortlists.
+
+The best plan for a weighted sum of the objectives lies on the front. Finding it takes time by the
+square of the candidates for a task, which is too slow for thousands of weightings. So a round
+solves only a few dozen in full, which are its anchors. That also gives each candidate's regret:
+how much worse the best plan would be if it had to use that candidate. The weightings near an
+anchor are then solved on shortlists of the candidates with the least regret.
+"""
 
 import time
 from typing import NamedTuple
@@ -27,14 +34,26 @@ from scos_plugins.algorithms.solvers.weighted.optima import Costs, Optimiser, Sh
 NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
 """The kinds of node that it takes. It steers by runs and legs alone."""
 
-SHORTEST_LIST, SHORTLIST = 8, 14
-ANCHORS, NEIGHBOURS = 48, 6
-PIECES, WEIGHTINGS_PER_PIECE = 4, 50  # in a round, and for each anchor
-ROUNDS = 3  # of guessing and solving again, where one is not exact
+SHORTEST_LIST = 8  # candidates on a task's shortlist, when time is short
+SHORTLIST = 14  # and when it is not
+ANCHORS = 48  # in a round
+NEIGHBOURS = 6  # the nearest anchors, itself included, that shape an anchor's shortlists
+BATCHES = 4  # in a round
+WEIGHTINGS_PER_BATCH = 50  # for each anchor
+WEIGHTINGS_PER_ANCHOR = BATCHES * WEIGHTINGS_PER_BATCH
+OVERSAMPLING = 2  # weightings drawn for each that is solved, since anchors get unequal shares
+CLUSTERED_PER_ANCHOR = 50  # weightings that k-means sees
+K_MEANS_STEPS = 4
+PASSES = 3  # of guessing and solving again, where one is not exact
 PAIRS_PER_SECOND = 2e8  # of candidates, times weightings; assumed, so that no clock decides
-MOST_PAIRS_AT_ONCE = 2**24
+MOST_PAIRS_AT_ONCE = 2**24  # bounds the memory for one pair of tasks
 FAINT = 1e-4  # a weight that only breaks ties
-FORBIDDING = 1e4
+FORBIDDING = 1e4  # the weight of a missing route, which outweighs all goals
+TYPICAL_PLANS = 32  # random ones, which give the first slopes and spreads
+LEAST_SPREAD_SHARE = 1e-3  # of the earlier spread; corners that differ by less give no scale
+MOST_FRUITFUL = 10_000  # weightings to remember; the oldest go first
+FRUITFUL_SHARE = 0.8  # of new weightings, which are drawn near fruitful ones
+FRUITFUL_SCATTER = 0.3  # the standard deviation of the logarithm of each such weight
 
 
 def declines(model: Model) -> str | None:
@@ -58,165 +77,249 @@ def opaque_aggregates(model: Model) -> list[str]:
 
 
 def visible_goals(model: Model) -> list[tuple[str, float]]:
-    """The objectives and limits that have figures, and what the others read, with their signs."""
-    goals = [*zip(model.objectives, model.signs.tolist(), strict=True)]
-    goals += [(x.name, x.sign) for x in model.limits if x.name != MISSING_ROUTES]
-    for needed in (needed for name in model.objectives for needed in model.measures[name].needs):
-        goals.append((needed, 1 if model.measures[needed].sense == "min" else -1))
-    return [goal for goal in dict.fromkeys(goals) if model.has_figures(goal[0])]
+    """The objectives, the limits and the quantities that objectives read, with their signs.
+
+    Only those that have figures are listed, since a weight can steer by nothing else.
+    """
+    goals = list(zip(model.objectives, model.signs.tolist(), strict=True))
+    goals += [(limit.name, limit.sign) for limit in model.limits if limit.name != MISSING_ROUTES]
+    for objective in model.objectives:
+        for needed in model.measures[objective].needs:
+            sign = 1 if model.measures[needed].sense == "min" else -1
+            goals.append((needed, sign))
+    return [(name, sign) for name, sign in dict.fromkeys(goals) if model.has_figures(name)]
 
 
 class WeightingBatch(NamedTuple):
-    """Some weightings near each anchor, with that anchor's shortlists."""
+    """Groups of weightings, each with its shortlists. In a round, a group lies near one anchor."""
 
     lists: Shortlists
-    weights: Floats  # (anchors, weightings, goals)
+    weights: Floats  # (groups, weightings, goals)
 
 
 class Sweep:
-    """A goal is an objective or a limit. A weighting has a weight for each, over its spread."""
+    """Chooses weightings and solves them. A weighting has a weight for each of `visible_goals`.
+
+    Attributes:
+        columns: Where each of the optimiser's quantities stands among a plan's values.
+        to_quantities: Turns weights on goals into signed ones on quantities: (quantities, goals).
+        penalty: A weight that is added to every weighting, as (quantities, 1).
+        typical_slopes: The mean slopes of random plans, as (runs and legs, 1, quantities, 1).
+        spread: Each quantity's scale, by which its weight is divided.
+        full_lists: All the allowed candidates, as the shortlists of one group.
+        fruitful: The weightings whose plans met the limits or came nearest: (weightings, goals).
+    """
 
     def __init__(self, search: Search) -> None:
-        self.search, model = search, search.model
+        model = search.model
+        self.search = search
         self.optimiser = Optimiser(model)
-        names, goals = self.optimiser.slopes.names, visible_goals(model)
-        self.columns = [list(model.measures).index(name) for name in names]
-        self.to_quantities = np.zeros((len(names), len(goals)))
+        quantities = self.optimiser.slopes.names
+        goals = visible_goals(model)
+        self.goal_count = len(goals)
+        self.columns = [list(model.measures).index(name) for name in quantities]
+        self.to_quantities = np.zeros((len(quantities), len(goals)))
         for number, (name, sign) in enumerate(goals):
-            self.to_quantities[names.index(name), number] = sign
-        self.penalty = FORBIDDING * (np.array(names) == MISSING_ROUTES)[:, None]
-        typical = model.encoding.random(32, np.random.default_rng(0))
-        self.typical_slopes = self.optimiser.slopes.at(typical).mean(axis=2)[:, None, :, None]
-        self.spread = spread_of(model.formula_values(typical), model.bits)[self.columns]
-        self.everyone = [genes[None] for genes in model.allowed]
-        self.fruitful = np.zeros((0, len(goals)))  # weightings whose plans met the limits
+            self.to_quantities[quantities.index(name), number] = sign
+        counts_missing_routes = np.array(quantities) == MISSING_ROUTES
+        self.penalty = FORBIDDING * counts_missing_routes[:, None]
+
+        typical_plans = model.encoding.random(TYPICAL_PLANS, np.random.default_rng(0))
+        mean_slopes = self.optimiser.slopes.at(typical_plans).mean(axis=2)
+        self.typical_slopes = mean_slopes[:, None, :, None]
+        self.spread = spread_of(model.formula_values(typical_plans), model.bits)[self.columns]
+        self.full_lists = [genes[None] for genes in model.allowed]
+        self.fruitful = np.zeros((0, len(goals)))
 
     def corners(self, seconds: float) -> None:
         """Offer the best plan for each goal and for an even mix, and learn the scales from them."""
-        count = self.to_quantities.shape[1]
-        weights = np.vstack([np.eye(count) + FAINT, np.eye(count), np.full(count, 1 / count)])
-        found = self.search.offer(
-            self.solve(WeightingBatch(self._affordable(weights, seconds), weights[None]))
-        )
-        spread = np.ptp(found.values[: len(weights)][np.r_[:count, -1]], axis=0)[self.columns]
-        self.spread = np.where(spread > 1e-3 * self.spread, spread, self.spread)
+        each_alone = np.eye(self.goal_count)
+        with_ties_broken = each_alone + FAINT
+        even_mix = np.full(self.goal_count, 1 / self.goal_count)
+        weights = np.vstack([with_ties_broken, each_alone, even_mix])
+        found = self.search.offer(self.solve(self._one_group(weights, seconds)))
+
+        # The corners whose ties were not broken may lie far off the front, so they set no scale.
+        even_mix_row = len(weights) - 1
+        rows_on_front = [*range(self.goal_count), even_mix_row]
+        spread = np.ptp(found.values[rows_on_front], axis=0)[self.columns]
+        self.spread = np.where(spread > LEAST_SPREAD_SHARE * self.spread, spread, self.spread)
 
     def shortlist_within(self, seconds: float) -> int:
         """How long the shortlists can be for a round to take about that long."""
-        passes = 1 if self.optimiser.is_exact else ROUNDS
-        paths = passes * ANCHORS * PIECES * WEIGHTINGS_PER_PIECE
-        pairs = PAIRS_PER_SECOND * seconds / (paths * max(1, len(self.optimiser.graph.links)))
+        pairs = self._pairs_within(seconds, solves=ANCHORS * WEIGHTINGS_PER_ANCHOR)
         return max(SHORTEST_LIST, int(pairs**0.5))
 
-    def some(self, count: int, seconds: float) -> Ints:
-        """The plans for a few weightings, found within about `seconds`."""
-        weights = _evenly(count, self.to_quantities.shape[1], np.random.default_rng(0))
-        return self.solve(WeightingBatch(self._affordable(weights, seconds), weights[None]))
+    def sample(self, count: int, seconds: float) -> Ints:
+        """The plans for so many evenly spread weightings, found within about `seconds`."""
+        weights = _even_weightings(count, self.goal_count, np.random.default_rng(0))
+        return self.solve(self._one_group(weights, seconds))
 
-    def round(self, seconds: float, shortlist: int) -> list[WeightingBatch]:
-        """Solve a set of anchors within about `seconds`. Each piece of work covers them all."""
-        weights = self._weightings(2 * ANCHORS * PIECES * WEIGHTINGS_PER_PIECE)
-        anchors = _centres(weights[: 50 * ANCHORS], ANCHORS)
-        lists = self._affordable(anchors, seconds)
-        plans, regrets = self._optima(WeightingBatch(lists, anchors[None]), regrets=True)
+    def round(self, seconds: float, shortlist_length: int) -> list[WeightingBatch]:
+        """Solve new anchors within about `seconds`, and give the weightings around them.
+
+        Each batch has some weightings of every anchor, so a round that is cut short still covers
+        the whole front.
+        """
+        weights = self._draw_weightings(OVERSAMPLING * ANCHORS * WEIGHTINGS_PER_ANCHOR)
+        anchors = _k_means(weights[: CLUSTERED_PER_ANCHOR * ANCHORS], ANCHORS)
+        anchor_batch = self._one_group(anchors, seconds)
+        plans, regrets = self._optima(anchor_batch, with_regrets=True)
         self.search.evaluate(plans)
-        owner = _nearest(weights, anchors)
-        used = np.flatnonzero(np.bincount(owner))
-        rows = [np.resize(np.flatnonzero(owner == x), PIECES * WEIGHTINGS_PER_PIECE) for x in used]
-        neighbours = np.argsort(((anchors[used, None] - anchors) ** 2).sum(axis=2))[:, :NEIGHBOURS]
-        shortlists = [
-            genes[0][_nearest_to_winning(own[0], used, neighbours, shortlist)]
-            for genes, own in zip(lists, regrets, strict=True)
-        ]
-        return [
-            WeightingBatch(shortlists, weights[x]) for x in np.split(np.array(rows), PIECES, axis=1)
-        ]
 
-    def solve(self, piece: WeightingBatch) -> Ints:
-        """Its plans, one or a few for each weighting. Any thread may call this."""
-        return self._optima(piece)[0]
+        anchor_of = _nearest(weights, anchors)
+        used = np.flatnonzero(np.bincount(anchor_of))  # the anchors that have any weighting
+        squared_distances = ((anchors[used, None] - anchors) ** 2).sum(axis=2)
+        neighbours = np.argsort(squared_distances)[:, :NEIGHBOURS]
+        shortlists = []
+        for [genes], [task_regrets] in zip(anchor_batch.lists, regrets, strict=True):  # one group
+            places = _nearest_to_winning(task_regrets, used, neighbours, shortlist_length)
+            shortlists.append(genes[places])
 
-    def take(self, piece: WeightingBatch, plans: Ints) -> None:
-        """Evaluate a piece's plans, and learn where the limits can be met."""
+        # All groups must be of one size, so an anchor with too few weightings repeats them.
+        rows_by_anchor = [
+            np.resize(np.flatnonzero(anchor_of == anchor), WEIGHTINGS_PER_ANCHOR) for anchor in used
+        ]
+        rows_by_batch = np.split(np.array(rows_by_anchor), BATCHES, axis=1)
+        return [WeightingBatch(shortlists, weights[rows]) for rows in rows_by_batch]
+
+    def solve(self, batch: WeightingBatch) -> Ints:
+        """A plan for each weighting from each pass, as (plans, tasks). Any thread may call this."""
+        plans, _ = self._optima(batch)
+        return plans
+
+    def take(self, batch: WeightingBatch, plans: Ints) -> None:
+        """Evaluate a batch's plans, and learn where the limits can be met."""
         found: Population = self.search.evaluate(plans)
-        if found.violation.any() or len(self.fruitful):
-            weights = piece.weights.reshape(-1, piece.weights.shape[2])
-            violation = found.violation.reshape(-1, len(weights)).min(axis=0)
-            good = violation == (0 if self.search.archive.feasible else violation.min())
-            self.fruitful = np.vstack([self.fruitful, weights[good]])[-10_000:]
+        limits_matter = found.violation.any() or len(self.fruitful) > 0
+        if not limits_matter:
+            return
+        weights = batch.weights.reshape(-1, batch.weights.shape[2])
+        violation_by_pass = found.violation.reshape(-1, len(weights))
+        violation = violation_by_pass.min(axis=0)
+        best_violation = 0 if self.search.archive.feasible else violation.min()
+        fruitful = weights[violation == best_violation]
+        self.fruitful = np.vstack([self.fruitful, fruitful])[-MOST_FRUITFUL:]
 
-    def _weightings(self, count: int) -> Floats:
+    @property
+    def _passes(self) -> int:
+        return 1 if self.optimiser.is_exact else PASSES
+
+    def _pairs_within(self, seconds: float, solves: int) -> float:
+        """The pairs of candidates that each link can have, for so many solves to take that long."""
+        links = max(1, len(self.optimiser.graph.links))
+        return PAIRS_PER_SECOND * seconds / (self._passes * solves * links)
+
+    def _draw_weightings(self, count: int) -> Floats:
+        """New weightings that each sum to 1, as (count, goals)."""
         rng = self.search.rng
-        weights = _evenly(count, self.to_quantities.shape[1], rng)
+        weights = _even_weightings(count, self.goal_count, rng)
         if len(self.fruitful):  # limits leave only part of the space worth a visit
-            near = rng.random(count) < 0.8
-            drawn = rng.choice(self.fruitful, near.sum())
-            weights[near] = drawn * rng.lognormal(0, 0.3, drawn.shape)
+            is_replaced = rng.random(count) < FRUITFUL_SHARE
+            drawn = rng.choice(self.fruitful, is_replaced.sum())
+            weights[is_replaced] = drawn * rng.lognormal(0, FRUITFUL_SCATTER, drawn.shape)
         return weights / weights.sum(axis=1, keepdims=True)
 
     def _prices(self, weights: Floats, slopes: Costs) -> UnitPrices:
-        own = self.to_quantities @ weights.transpose(0, 2, 1) / self.spread[:, None] + self.penalty
-        return UnitPrices(slopes, own.astype(np.float32))
+        """The optimiser's prices for `weights`, which is (groups, weightings, goals)."""
+        by_quantity = self.to_quantities @ weights.transpose(0, 2, 1)
+        scaled = by_quantity / self.spread[:, None] + self.penalty
+        return UnitPrices(slopes, scaled.astype(np.float32))
 
-    def _optima(self, piece: WeightingBatch, regrets: bool = False) -> tuple[Ints, list[Costs]]:
-        """The plans of every round. Slopes are averaged over rounds, so that branches balance."""
-        started, (groups, count, _) = time.perf_counter(), piece.weights.shape
-        slopes, guesses, found = self.typical_slopes, None, list[Ints]()
-        for number in range(1 if self.optimiser.is_exact else ROUNDS):
-            if found and not self.optimiser.slopes.linear:
-                own = self.optimiser.slopes.at(found[-1])
-                own = own.reshape(*own.shape[:2], groups, count).transpose(0, 2, 1, 3)
-                slopes = slopes + (own - slopes) / np.float32(number + 1)
-            prices = self._prices(piece.weights, slopes)
-            guesses, beliefs = self.optimiser.solve(piece.lists, prices, guesses, regrets)
-            found.append(guesses.reshape(len(guesses), -1).T)
-            if self.search.budget.seconds_left < (time.perf_counter() - started) / (number + 1):
+    def _optima(
+        self, batch: WeightingBatch, with_regrets: bool = False
+    ) -> tuple[Ints, list[Costs]]:
+        """The plans of every pass, as (plans, tasks), and the last pass's regrets if asked for.
+
+        Each pass makes the formulas linear at the plans of the one before. Slopes are averaged
+        over the passes, so that parallel branches balance and do not take turns at being longest.
+        """
+        started = time.perf_counter()
+        groups, weightings, _ = batch.weights.shape
+        slopes = self.typical_slopes
+        guesses = None
+        plans_by_pass: list[Ints] = []
+        for pass_number in range(1, self._passes + 1):
+            if plans_by_pass and not self.optimiser.slopes.linear:
+                latest = self.optimiser.slopes.at(plans_by_pass[-1])
+                leaves, quantities, _ = latest.shape
+                latest = latest.reshape(leaves, quantities, groups, weightings)
+                latest = latest.transpose(0, 2, 1, 3)  # as `UnitPrices` has them
+                slopes = slopes + (latest - slopes) / np.float32(pass_number)
+            prices = self._prices(batch.weights, slopes)
+            guesses, regrets = self.optimiser.solve(batch.lists, prices, guesses, with_regrets)
+            plans_by_pass.append(guesses.reshape(len(guesses), -1).T)
+            seconds_per_pass = (time.perf_counter() - started) / pass_number
+            if self.search.budget.seconds_left < seconds_per_pass:
                 break
-        return np.concatenate(found), beliefs
+        return np.concatenate(plans_by_pass), regrets
 
-    def _affordable(self, weights: Floats, seconds: float) -> Shortlists:
+    def _one_group(self, weights: Floats, seconds: float) -> WeightingBatch:
+        """Weightings, given as (weightings, goals), with the longest lists that time allows."""
+        return WeightingBatch(self._affordable_lists(weights, seconds), weights[None])
+
+    def _affordable_lists(self, weights: Floats, seconds: float) -> Shortlists:
         """All candidates if time allows, and otherwise those that do best by themselves."""
-        passes = 1 if self.optimiser.is_exact else ROUNDS
-        pairs = PAIRS_PER_SECOND * seconds / (passes * max(1, len(self.optimiser.graph.links)))
-        most = max(SHORTLIST, int(np.sqrt(min(pairs, MOST_PAIRS_AT_ONCE) / len(weights))))
-        if most >= self.search.model.sizes.max():
-            return self.everyone
+        pairs = min(self._pairs_within(seconds, solves=1), MOST_PAIRS_AT_ONCE)
+        length = max(SHORTLIST, int(np.sqrt(pairs / len(weights))))
+        if length >= self.search.model.sizes.max():
+            return self.full_lists
         prices = self._prices(weights[None], self.typical_slopes)
-        costs = (own[0] for own in self.optimiser.own_costs(self.everyone, prices))
-        places = (cost.argsort(axis=0, kind="stable").argsort(axis=0).min(axis=1) for cost in costs)
-        pairs_of = zip(self.everyone, places, strict=True)
-        return [genes[:, np.argsort(place, kind="stable")[:most]] for genes, place in pairs_of]
+        own_costs = self.optimiser.own_costs(self.full_lists, prices)
+        lists = []
+        for genes, [costs] in zip(self.full_lists, own_costs, strict=True):  # one group
+            ranks = costs.argsort(axis=0, kind="stable").argsort(axis=0)  # (genes, weightings)
+            best_rank = ranks.min(axis=1)
+            places = np.argsort(best_rank, kind="stable")[:length]
+            lists.append(genes[:, places])
+        return lists
 
 
 def _nearest_to_winning(regrets: Costs, anchors: Ints, neighbours: Ints, count: int) -> Ints:
-    """For each anchor, the genes that do best at it or halfway to any of its neighbours."""
+    """For each anchor, the genes that do best at it or halfway to any of its neighbours.
+
+    `regrets` is (genes, all anchors), and `neighbours` is (anchors, neighbours). The result is
+    (anchors, count), and holds places on the first axis of `regrets`.
+    """
     by_anchor = regrets.T
     halfway = by_anchor[anchors, None] + by_anchor[neighbours]  # (anchors, neighbours, genes)
     halfway -= halfway.min(axis=2, keepdims=True)
-    return np.argsort(halfway.min(axis=1), axis=1, kind="stable")[:, :count]
+    least_regret = halfway.min(axis=1)
+    return np.argsort(least_regret, axis=1, kind="stable")[:, :count]
 
 
-def _evenly(count: int, goals: int, rng: np.random.Generator) -> Floats:
-    """Weightings that cover the simplex more evenly than random ones, from a Kronecker sequence."""
+def _even_weightings(count: int, goals: int, rng: np.random.Generator) -> Floats:
+    """Weightings that cover the simplex more evenly than random ones, as (count, goals).
+
+    A Kronecker sequence with a random start fills a cube. Each of its points then says how to
+    break a stick of length 1 into a piece for each goal.
+    """
     ratio = 2.0
-    for _ in range(30):  # towards the generalised golden ratio
+    for _ in range(30):  # converges to the generalised golden ratio
         ratio = (1 + ratio) ** (1 / max(goals, 2))
     steps = ratio ** -np.arange(1, goals)
-    shares = (rng.random(goals - 1) + np.arange(count)[:, None] * steps) % 1
-    left = np.cumprod(shares ** (1 / np.arange(goals - 1, 0, -1)), axis=1)
-    return -np.diff(left, axis=1, prepend=1, append=0)
+    start = rng.random(goals - 1)
+    cube_points = (start + np.arange(count)[:, None] * steps) % 1
+    goals_to_come = np.arange(goals - 1, 0, -1)
+    shares_left = cube_points ** (1 / goals_to_come)  # this power makes the simplex uniform
+    stick_left = np.cumprod(shares_left, axis=1)
+    return -np.diff(stick_left, axis=1, prepend=1, append=0)
 
 
-def _centres(points: Floats, count: int) -> Floats:
-    """A few steps of k-means."""
+def _k_means(points: Floats, count: int) -> Floats:
+    """The centres of so many clusters, after a few steps. An empty cluster's centre stays put."""
     centres = points[:count].copy()
-    for _ in range(4):
-        owner = _nearest(points, centres)
-        sizes = np.bincount(owner, minlength=count)[:, None]
-        sums = np.transpose([np.bincount(owner, column, count) for column in points.T])
-        centres = np.where(sizes, sums / np.maximum(sizes, 1), centres)
+    for _ in range(K_MEANS_STEPS):
+        cluster_of = _nearest(points, centres)
+        sizes = np.bincount(cluster_of, minlength=count)[:, None]
+        sums = [np.bincount(cluster_of, weights=axis, minlength=count) for axis in points.T]
+        means = np.transpose(sums) / np.maximum(sizes, 1)
+        centres = np.where(sizes > 0, means, centres)
     return centres
 
 
 def _nearest(points: Floats, centres: Floats) -> Ints:
-    return ((centres**2).sum(axis=1) - points @ (2 * centres.T)).argmin(axis=1)
+    """The number of each point's nearest centre."""
+    # These are squared distances less the point's own square, which is the same for all centres.
+    distances = (centres**2).sum(axis=1) - points @ (2 * centres.T)
+    return distances.argmin(axis=1)
