@@ -27,9 +27,39 @@ class _State:
     holding: bool = False
     heard_at: float | None = None  # when a Ctrl-C came that is still waiting
     due: list[BaseException] = field(default_factory=list)  # of deadlines that have passed
+    timers: list["_Timer"] = field(default_factory=list)  # of the deadlines in force
 
 
 _state = _State()
+
+
+class _Timer:
+    """Raises an error in the main thread, once it has run for so many seconds in all."""
+
+    def __init__(self, seconds: float, error: BaseException) -> None:
+        self._seconds_left, self._error = seconds, error
+        self._thread: threading.Timer | None = None
+        self._started, self._has_rung = 0.0, False
+
+    def start(self) -> None:
+        if self._thread is None and not self._has_rung:
+            self._started = time.monotonic()
+            self._thread = threading.Timer(max(self._seconds_left, 0), self._ring)
+            self._thread.daemon = True
+            self._thread.start()
+
+    def stop(self) -> None:
+        if self._thread is not None:
+            self._thread.cancel()
+            if self._thread.is_alive():
+                self._thread.join()
+            self._thread = None
+            self._seconds_left -= time.monotonic() - self._started
+
+    def _ring(self) -> None:
+        self._has_rung = True
+        _state.due.append(self._error)
+        _thread.interrupt_main(signal.Signals(ALARM))
 
 
 def treat_sigterm_as_ctrl_c() -> None:
@@ -70,23 +100,32 @@ def deadline(seconds: float, error: BaseException) -> Iterator[None]:
         yield
         return
 
-    def ring() -> None:
-        _state.due.append(error)
-        _thread.interrupt_main(signal.Signals(ALARM))
-
-    timer = threading.Timer(max(seconds, 0), ring)
-    timer.daemon = True
+    timer = _Timer(seconds, error)
     earlier = signal.signal(ALARM, lambda *_: _raise_what_waits())
+    _state.timers.append(timer)
     try:
         timer.start()
         yield
     finally:
         with held():
-            timer.cancel()
-            if timer.is_alive():
-                timer.join()
+            timer.stop()
+            _state.timers.remove(timer)
             _state.due[:] = [other for other in _state.due if other is not error]
             signal.signal(ALARM, earlier)
+
+
+@contextmanager
+def deadlines_stopped() -> Iterator[None]:
+    """Let the block's time count towards no deadline. Ctrl-C is still heard."""
+    timers = list(_state.timers) if _is_main_thread() else []
+    with held():
+        for timer in timers:
+            timer.stop()
+    try:
+        yield
+    finally:
+        for timer in timers:
+            timer.start()
 
 
 def patiently(step: Callable[[], Outcome]) -> Outcome:

@@ -33,9 +33,10 @@ def levels(values: Floats, noise: Floats) -> Floats:
     either side of a boundary. Ties do not chain: each value is held against its rank's lowest.
     """
     ranks = np.zeros(values.shape)
-    for column, own_noise, out in zip(values.T, noise.T, ranks.T, strict=True):
-        order = np.argsort(column)
-        out[order] = np.cumsum(_starts_a_level(column[order], own_noise[order])) - 1
+    for axis in np.flatnonzero((values != values[:1]).any(axis=0)):
+        order = np.argsort(values[:, axis])
+        starts = _starts_a_level(values[:, axis][order], noise[:, axis][order])
+        ranks[order, axis] = np.cumsum(starts) - 1
     return ranks
 
 

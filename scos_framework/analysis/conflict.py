@@ -1,17 +1,23 @@
 """Why no plan meets the limits."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from scos_framework.arrays import Floats, Ints
 from scos_framework.model.model import Model
 from scos_framework.noise import tidy
-from scos_framework.result.records import Conflict, limit_record
+from scos_framework.result.records import Breach, Conflict, limit_record
 from scos_framework.search.archive import limited
 from scos_framework.search.conflicts import routed, smallest_conflict
 from scos_framework.search.population import Population
 
+EXCESS_DIGITS = 6  # a limit's allowance would show in further ones
+
 
 def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
     """The best value for each limit, limits that cannot hold together, and the nearest plan."""
+    rules = set(model.rules)
     nearest = routed(model, nearest)
     signed = limited(model, nearest)
     conflicting = np.isin(np.arange(len(model.limits)), smallest_conflict(model, nearest))
@@ -28,15 +34,33 @@ def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
                 "unit": model.measures[limit.name].unit,
             }
             for limit, best, blamed in judged
-            if limit.name not in model.rules
+            if limit.name not in rules
         ],
         "rules": [
             {"name": limit.name, "conflicts": blamed}
             for limit, _, blamed in judged
-            if limit.name in model.rules
+            if limit.name in rules
         ],
         "nearest": {
             "plan": model.named(nearest.plans[row]),
-            "values": {name: value for name, value in values.items() if name not in model.rules},
+            "values": {name: value for name, value in values.items() if name not in rules},
+            "breaks": list(_breaches(model, nearest.plans[row], nearest.values[row])),
         },
     }
+
+
+def _breaches(model: Model, plan: Ints, values: Floats) -> Iterator[Breach]:
+    """Each limit that the plan breaks, and each condition of a rule."""
+    value_of = dict(zip(model.measures, values.tolist(), strict=True))
+    for limit in model.limits:
+        measure, value = model.measures[limit.name], value_of[limit.name]
+        if limit.sign * value <= limit.ceiling:
+            continue
+        if measure.conditions is None:
+            excess = tidy(abs(value - limit.bound), EXCESS_DIGITS)
+            yield Breach(name=str(limit), subject="", excess=excess, unit=measure.unit)
+        for formula, ceiling, subject, unit in measure.conditions or ():
+            own = float(np.sum(model.node_values(limit.name, formula, plan[None])[formula]))
+            if own > ceiling:
+                excess = tidy(own - ceiling, EXCESS_DIGITS)
+                yield Breach(name=limit.name, subject=subject, excess=excess, unit=unit)

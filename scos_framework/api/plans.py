@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from scos_framework.formats.writing import FORMULA_STARTS
+from scos_framework.formats.escaping import for_csv, printable
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.reader import read_table
 from scos_framework.result.result import Result
@@ -14,13 +14,11 @@ def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
     if is_result(path):
         return load_result(path)
     table = read_table(path, problem.inputs.settings.data)
-    heads = {_unescaped(column.header): column.header for column in table.columns}
-    tasks = problem.model.tasks
-    columns = [table.text(heads.get(f"task {task}") or heads.get(task, task)) for task in tasks]
-    return [
-        dict(zip(tasks, map(_unescaped, row), strict=True)) for row in zip(*columns, strict=True)
-    ]
-
-
-def _unescaped(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
+    model, headers = problem.model, {column.header for column in table.columns}
+    columns = []
+    for task, names in zip(model.tasks, model.providers, strict=True):
+        spellings = (f"task {printable(task)}", for_csv(task), task)
+        header = next((spelling for spelling in spellings if spelling in headers), task)
+        name_of = {for_csv(name): name for name in names} | {name: name for name in names}
+        columns.append([name_of.get(cell, cell) for cell in table.text(header)])
+    return [dict(zip(model.tasks, row, strict=True)) for row in zip(*columns, strict=True)]

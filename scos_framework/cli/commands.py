@@ -65,6 +65,8 @@ def solve(
     run = SearchFlags(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
     with run.solving(source, problem, options) as result:
         _deliver(result, as_json, run.folder_for(result))
+        if out and not run.folder_for(result):
+            say(f"\nLeft {out} as it was, as this run has no plan.", stderr=True)
     raise Exit(INTERRUPTED if result.interrupted else 0 if front_of(result) else NO_PLAN)
 
 
@@ -144,7 +146,7 @@ def _deliver(result: scos.Result, as_json: bool, out: Path | None) -> None:
         else:
             show_result(result)
     if as_json and result.conflict:
-        warn(conflict_sentences(result.conflict))
+        warn(conflict_sentences(result))
     if out:
         say(f"\nWrote {', '.join(files_of(result))} to {out}", stderr=True)
 

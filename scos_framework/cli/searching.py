@@ -13,7 +13,7 @@ from scos_framework.interrupts import held
 from scos_framework.problem.files.loading import keys_in, locate
 from scos_framework.registry.options import Config
 from scos_framework.report.saving import claim_for_result
-from scos_framework.result.result import front_of
+from scos_framework.result.storage import RESULT_FILE
 
 EXPLAINING_SECONDS, EXPLAINING_SHARE = 2.0, 0.1
 
@@ -53,9 +53,13 @@ class SearchFlags:
             yield result
 
     def folder_for(self, result: scos.Result) -> Path | None:
-        """An empty result must not take the place of an earlier one."""
-        is_empty = result.interrupted and not (front_of(result) or result.conflict)
-        return None if is_empty else self.out
+        """A run with neither a plan nor a proof must not take the place of an earlier result."""
+        if self.out is None or result.status != "none-found":
+            return self.out
+        has_nothing_to_show = result.interrupted and not result.conflict
+        if has_nothing_to_show or (self.out / RESULT_FILE).exists():
+            return None
+        return self.out
 
     @property
     def _explaining(self) -> float:

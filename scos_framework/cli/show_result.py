@@ -95,7 +95,7 @@ def _show_leaders(result: Result, figures: Figures) -> None:
 
 
 def _show_conflict(result: Result, conflict: Conflict) -> None:
-    for sentence in conflict_sentences(conflict):
+    for sentence in conflict_sentences(result):
         say(sentence)
     nearest = conflict["nearest"]
     show_table("Nearest plan", ["Task", "Provider"], nearest["plan"].items())

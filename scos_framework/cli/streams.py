@@ -1,6 +1,7 @@
 """Standard output and error that never fail a command midway."""
 
 import ctypes
+import errno
 import io
 import os
 import sys
@@ -47,7 +48,9 @@ class Guarded(io.TextIOBase):
         try:
             yield
         except OSError as error:
-            self.failure = "" if isinstance(error, BrokenPipeError) else error.strerror or "failed"
+            # Windows reports a pipe whose reader has left as an invalid argument.
+            if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):
+                self.failure = error.strerror or "failed"
             with suppress(OSError):  # or Python would try what is buffered again as it exits
                 os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
             self._stream = None

@@ -9,7 +9,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from scos_framework.report.wording import printable
+from scos_framework.formats.escaping import printable
 
 RUNS_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
 WIDTH = 100

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
-from scos_framework.workflow.formula import add
-from scos_framework.workflow.nodes import Chosen, Formula
+from scos_framework.workflow.formula import add, multiply
+from scos_framework.workflow.nodes import Chosen, Formula, Leaf, Run
 from scos_framework.workflow.walking import in_order, substituted
 
 
@@ -24,7 +24,8 @@ class Formulas:
         formulas: dict[str, Formula] = {}
         for name, measure in self.measures.items():
             if measure.has_figures:
-                formulas[name] = self.layout.workflow.formula(measure.aggregate)
+                formula = self.layout.workflow.formula(measure.aggregate)
+                formulas[name] = _in_parts(formula, measure.identity)
             else:
                 formulas[name] = add([])
         return formulas
@@ -67,3 +68,14 @@ class Formulas:
             name: list(dict.fromkeys(map(type, in_order(formula))))
             for name, formula in self.whole.items()
         }
+
+
+def _in_parts(product: Formula, whole: float) -> Formula:
+    """Percentages multiply as fractions, so 50% of 50% is 25%."""
+    if whole == 1:
+        return product
+
+    def as_fraction(leaf: Leaf) -> Formula:
+        return add([leaf], [1 / whole]) if isinstance(leaf, Run) else leaf
+
+    return multiply([whole, substituted(product, as_fraction)])

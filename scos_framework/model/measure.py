@@ -21,12 +21,16 @@ Sense = Literal["min", "max"]
 Aggregate = Literal["total", "duration", "product", "mean", "min", "max"]
 """How the figures of a plan's runs and legs combine into one value."""
 
+PARTS_IN_A_WHOLE = {"%": 100.0, "percent": 100.0, "per cent": 100.0, "pct": 100.0, "‰": 1000.0}
+
 
 class Condition(NamedTuple):
     """A formula may not be above its ceiling, which has the allowance in it already."""
 
     formula: Formula
     ceiling: float
+    subject: str = ""  # whom it is about
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,13 @@ class Measure:
         if self.score:
             return False
         return not self.formula or self.legs is not None or bool(self.values.any())
+
+    @property
+    def identity(self) -> float:
+        """For a product, the figure that changes nothing: 100 if they are percentages, else 1."""
+        if self.aggregate != "product":
+            return 1.0
+        return PARTS_IN_A_WHOLE.get(self.unit.casefold(), 1.0)
 
     @property
     def needs(self) -> list[str]:

@@ -256,10 +256,19 @@ class Model(OlderModelNames):
 
     def violation(self, values: Floats) -> Floats:
         """The sum of each plan's relative violations: 0 within the limits."""
-        total = np.zeros(len(values))
-        for limit in self.limits:
-            total += limit.violation(values[:, self._evaluator.column_of[limit.name]])
-        return total
+        if not self.limits:
+            return np.zeros(len(values))
+        columns, signs, ceilings, scales = self._limit_arrays
+        excesses = np.maximum(values.T[columns] * signs - ceilings, 0) / scales  # (limits, plans)
+        return np.add.reduce(excesses, axis=0)
+
+    @cached_property
+    def _limit_arrays(self) -> tuple[Ints, Floats, Floats, Floats]:
+        """`Limit.violation` for all limits at once, since there can be thousands of rules."""
+        columns = np.array([self._evaluator.column_of[limit.name] for limit in self.limits])
+        terms = [[limit.sign, limit.ceiling, abs(limit.bound) or 1.0] for limit in self.limits]
+        signs, ceilings, scales = np.array(terms, float).T[:, :, None]
+        return columns, signs, ceilings, scales
 
     # Noise.
 

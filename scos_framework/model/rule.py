@@ -17,6 +17,8 @@ class Constraint:
     formula: Formula
     min: float | None = None
     max: float | None = None
+    subject: str = ""  # whom it is about, such as a provider, for saying what a plan breaks
+    unit: str = ""  # of the formula
 
     def __post_init__(self) -> None:
         if isinstance(self.min, Formula) or isinstance(self.max, Formula):

@@ -6,6 +6,7 @@ import numpy as np
 
 from scos_framework import defaults
 from scos_framework.errors import Faults, listed, suggestion
+from scos_framework.model.measure import Measure
 from scos_framework.model.model import Model
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport.sites import Sites, misspelt_sites
@@ -122,8 +123,21 @@ def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str
             f"limits.{limit.name}.confidence has no effect, as {limit.name} is certain. "
             f"Give ranges, or name two columns in objectives.{limit.name}.spread."
         )
+    for name in model.quantities:
+        if _may_be_percentages(model.measures[name]):
+            yield (
+                f"{name}: figures above 1 are multiplied as they stand. "
+                'If they are percentages, end their header with "(%)".'
+            )
     for name, cause in model.guarantees.unknown.items():
         yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."
+
+
+def _may_be_percentages(measure: Measure) -> bool:
+    """Whether a product's figures, which have no unit, look like shares of 100."""
+    if measure.aggregate != "product" or measure.unit or not measure.has_figures:
+        return False
+    return bool(10 < measure.values.max() <= 100)
 
 
 def assumed_sense(name: str) -> str:

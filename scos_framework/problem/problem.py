@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from scos_framework.errors import InputError
+from scos_framework.errors import Faults, InputError
 from scos_framework.model.model import Model
 from scos_framework.problem.assembly import build_model
 from scos_framework.problem.fingerprint import fingerprint
-from scos_framework.problem.settings import Settings
+from scos_framework.problem.reading.reader import REQUIRED
+from scos_framework.problem.settings import DataSettings, Settings
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config, validated
 from scos_framework.tables.table import Table
@@ -55,6 +56,7 @@ class Problem:
         given = {"candidates": candidates, "transport": transport, **(tables or {})}
         if candidates is None:
             raise InputError("candidates: a table is required")
+        _refuse_unread_files(checked.data, given)
         read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
@@ -103,6 +105,20 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.model.tasks)} tasks, {self.model.objectives}>"
+
+
+def _refuse_unread_files(data: DataSettings, given: Mapping[str, object]) -> None:
+    """A `Problem` reads no files, so each table that `data` names must have been passed too."""
+    named = {role: getattr(data, role) for role in REQUIRED if role != "candidates"} | data.tables
+    faults = Faults()
+    for role, file in named.items():
+        if file and given.get(role) is None:
+            key = f"data.tables.{role}" if role in data.tables else f"data.{role}"
+            faults.append(
+                f"{key}: names the file {file!r}, but Problem reads no files; "
+                f"pass its rows, as in tables={{{role!r}: rows}}, or use scos.load"
+            )
+    faults.raise_any()
 
 
 def _rebuilt(tables: dict[str, Table], plugins: Registry, settings: Config) -> Problem:

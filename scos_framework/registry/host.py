@@ -17,6 +17,8 @@ from scos_framework.registry.hooks import HOOKS, PROJECT, Hooks
 from scos_framework.registry.kinds import Base, Kind
 from scos_framework.registry.options import Plugin, validated
 
+SOURCE_ATTRIBUTE = "__scos_source__"  # of the module of a plugin file, which has no `__file__`
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -45,6 +47,7 @@ class LocalFile:
         """Run the file as a module."""
         module = ModuleType(f"scos_local_{abs(hash(self))}")
         sys.modules[module.__name__] = module  # dataclasses and pydantic look modules up there
+        setattr(module, SOURCE_ATTRIBUTE, self.source)
         with blaming(f"plugin file {self.name}"):
             exec(compile(self.source, self.name, "exec"), module.__dict__)
         return module

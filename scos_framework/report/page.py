@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
+from scos_framework.formats.escaping import printable
 from scos_framework.pareto.thinning import thinned
 from scos_framework.report import plots, reasons, views, wording
 from scos_framework.report.figures import Figures
@@ -29,7 +30,7 @@ def render(result: Result) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     explorable = len(front_of(result)) > 1
     scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
-    return environment.get_template("page.html").render(
+    page = environment.get_template("page.html").render(
         result=result,
         say=wording,
         views=views,
@@ -42,6 +43,7 @@ def render(result: Result) -> str:
         style=Markup((HERE / "page.css").read_text("utf-8")),
         scripts=map(Markup, scripts),
     )
+    return printable(page)
 
 
 def _data(result: Result) -> dict[str, object]:
@@ -51,7 +53,7 @@ def _data(result: Result) -> dict[str, object]:
     providers, genes = [], []  # for each task: the providers in use, and each plan's among them
     for _, names, own in front.by_task():
         used, numbers = np.unique(own, return_inverse=True)
-        providers.append([names[gene] for gene in used.tolist()])
+        providers.append([printable(names[gene]) for gene in used.tolist()])
         genes.append(numbers.tolist())
     return {
         "objectives": [vars(objective) for objective in result.objectives],
@@ -61,7 +63,7 @@ def _data(result: Result) -> dict[str, object]:
         "scores": front.scores.round(5).tolist(),
         "decimals": SCORE_DECIMALS,
         "tieOrder": tie_order(alternatives, front.name_ranks).tolist(),
-        "tasks": list(result.best.plan),
+        "tasks": list(map(printable, result.best.plan)),
         "providers": providers,
         "genes": genes,
         "plotted": thinned(-alternatives.scaled, MOST_PLOTTED, pace=0.8).tolist(),

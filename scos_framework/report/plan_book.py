@@ -1,15 +1,16 @@
 """`plan.xlsx`: the orders, the totals by provider, the alternatives and the assumptions."""
 
-import io
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from scos_framework.formats.escaping import for_xlsx
+from scos_framework.formats.xlsx_bytes import xlsx_bytes
 from scos_framework.noise import tidy
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
 from scos_framework.report.orders import orders_of, summed, totals_of
-from scos_framework.report.wording import assurance, changes, heading, printable, summary
+from scos_framework.report.wording import assurance, changes, heading, summary
 from scos_framework.result.records import available
 from scos_framework.result.result import Result, front_of
 
@@ -119,13 +120,13 @@ def _written(sheets: dict[str, list[Row]]) -> bytes:
     from openpyxl.styles import Alignment, Font
     from openpyxl.worksheet.properties import PageSetupProperties
 
-    book, out, wrapped = Workbook(), io.BytesIO(), Alignment(wrap_text=True, vertical="top")
+    book, wrapped = Workbook(), Alignment(wrap_text=True, vertical="top")
     right = Alignment(horizontal="right", vertical="top", indent=1)
     book.remove(book.worksheets[0])
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
-            sheet.append([printable(x)[:LONGEST_CELL] if isinstance(x, str) else x for x in row])
+            sheet.append([for_xlsx(x)[:LONGEST_CELL] if isinstance(x, str) else x for x in row])
         for cells in sheet.columns:
             width = max(
                 len(str(cell.value or ""))
@@ -145,10 +146,7 @@ def _written(sheets: dict[str, list[Row]]) -> bytes:
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    book.save(out)
-    with zipfile.ZipFile(out, "a") as archive:
-        archive.comment = MARK
-    return out.getvalue()
+    return xlsx_bytes(book, MARK)
 
 
 def _number_format(numbers: list[float]) -> str:

@@ -4,7 +4,8 @@ from os import PathLike
 from pathlib import Path
 
 from scos_framework.errors import InputError
-from scos_framework.formats.writing import claim_folder, csv_text, head_of, write_together
+from scos_framework.formats.escaping import csv_text
+from scos_framework.formats.writing import claim_folder, head_of, write_together
 from scos_framework.interrupts import held
 from scos_framework.result.result import Result
 from scos_framework.result.storage import RESULT_FILE, load_result

@@ -1,18 +1,17 @@
 """Numbers and sentences that the terminal and the report share."""
 
 import math
-import re
 
-from scos_framework.result.records import Conflict, LimitInConflict, LimitRecord, SimulationRecord
+from scos_framework.result.records import (
+    Breach,
+    Conflict,
+    LimitInConflict,
+    LimitRecord,
+    SimulationRecord,
+)
 from scos_framework.result.result import Result, front_of
 
-MOST_CHANGES = 3
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    """Show control characters as escapes, so that a name cannot drive a terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+MOST_CHANGES, MOST_BREACHES = 3, 8
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -130,7 +129,25 @@ def inequality(limit: LimitRecord) -> str:
     return f"{limit['name']} {'≤' if limit['side'] == 'max' else '≥'} {number(limit['bound'], 12)}"
 
 
-def conflict_sentences(conflict: Conflict) -> list[str]:
+def conflict_sentences(result: Result) -> list[str]:
+    """Why there is no plan. Without a proof of that, only what the nearest plan breaks."""
+    if result.conflict is None:
+        return []
+    breaks = result.conflict["nearest"].get("breaks", [])
+    sentences = [f"The nearest plan breaks {_breach(each)}." for each in breaks[:MOST_BREACHES]]
+    if len(breaks) > MOST_BREACHES:
+        sentences.append(f"It breaks {len(breaks) - MOST_BREACHES:,} more.")
+    if result.status == "infeasible":
+        return [*_proved_conflict(result.conflict), *sentences]
+    return sentences
+
+
+def _breach(breach: Breach) -> str:
+    whom = f" for {breach['subject']}" if breach["subject"] else ""
+    return f"{breach['name']}{whom}, by {amount(breach['excess'], breach['unit'])}"
+
+
+def _proved_conflict(conflict: Conflict) -> list[str]:
     """Which limits conflict, and the best value for each."""
     best = "attainable" if conflict["proved"] else "found"
     blamed = [limit for limit in conflict["limits"] if limit["conflicts"]]

@@ -101,11 +101,21 @@ class LimitInConflict(LimitRecord):
     unit: NotRequired[str]
 
 
+class Breach(TypedDict):
+    """A limit or a rule that a plan breaks, for whom, and by how much."""
+
+    name: str
+    subject: str  # such as a provider; empty if it is about the whole plan
+    excess: float
+    unit: str
+
+
 class Nearest(TypedDict):
     """The plan that comes nearest to the limits."""
 
     plan: Plan
     values: Values
+    breaks: NotRequired[list[Breach]]
 
 
 class RuleInConflict(TypedDict):

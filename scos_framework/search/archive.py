@@ -141,4 +141,5 @@ def limited(model: Model, population: Population) -> Floats:
 
 
 def _columns(model: Model) -> list[int]:
-    return [list(model.measures).index(limit.name) for limit in model.limits]
+    column_of = {name: column for column, name in enumerate(model.measures)}
+    return [column_of[limit.name] for limit in model.limits]

@@ -18,6 +18,7 @@ class Budget:
     spent: int = 0  # evaluations
     started: float = field(default_factory=time.perf_counter)
     reserve: float = 0.0  # seconds that are kept back for the last filtering
+    whole: "Budget | None" = None  # the budget that this one is a share of
 
     @property
     def is_set(self) -> bool:

@@ -1,6 +1,8 @@
 """Which limits cannot be met together, judged by the plans that have been seen."""
 
-from itertools import chain, combinations, islice
+from functools import reduce
+from itertools import accumulate, chain, combinations, islice
+from operator import and_
 
 import numpy as np
 
@@ -16,19 +18,26 @@ def smallest_conflict(model: Model, nearest: Population) -> list[int]:
     meets = limited(model, routed(model, nearest)) <= [limit.ceiling for limit in model.limits]
     if not meets.any(axis=0).all():
         return np.flatnonzero(~meets.any(axis=0)).tolist()
-    meets, places = np.unique(meets, axis=0), list(range(len(model.limits)))
-
-    def conflicts(chosen: list[int]) -> bool:
-        return not meets[:, chosen].all(axis=1).any()
-
+    # For each limit, the plans that meet it, as the bits of one number.
+    plans_meeting = [int.from_bytes(np.packbits(column).tobytes()) for column in meets.T]
+    places = range(len(model.limits))
     by_size = chain.from_iterable(combinations(places, size) for size in range(2, len(places)))
-    for chosen in map(list, islice(by_size, MOST_SETS_TRIED)):
-        if conflicts(chosen):
-            return chosen
-    for place in list(places):  # too many to try, so let go of each that is not to blame
-        if conflicts(others := [other for other in places if other != place]):
-            places = others
-    return places
+    for chosen in islice(by_size, MOST_SETS_TRIED):
+        if not reduce(and_, (plans_meeting[place] for place in chosen)):
+            return list(chosen)
+    return _irreducible(plans_meeting)
+
+
+def _irreducible(plans_meeting: list[int]) -> list[int]:
+    """The deletion filter (Chinneck, 1991): let go of each limit that the conflict can spare."""
+    every_plan = -1  # all bits set
+    meeting_later = [*accumulate(reversed(plans_meeting), and_, initial=every_plan)][::-1]
+    kept, meeting_kept = [], every_plan
+    for place, plans in enumerate(plans_meeting):
+        if meeting_kept & meeting_later[place + 1]:
+            kept.append(place)
+            meeting_kept &= plans
+    return kept
 
 
 def routed(model: Model, plans: Population) -> Population:

@@ -12,6 +12,10 @@ def greedy_plans(model: Model) -> Ints:
     """For each quantity that has figures, the plan of each task's best candidate."""
     signs = dict(zip(model.objectives, model.signs.tolist(), strict=True))
     signs |= {limit.name: limit.sign for limit in model.limits}
+    # Quantities with no figures all give the same plan, so one of them will do.
+    blank = [name for name in signs if not (model.has_figures(name) or model.measures[name].score)]
+    for name in blank[1:]:
+        del signs[name]
     choices = []
     for name, sign in signs.items():
         measure = model.measures[name]

@@ -123,8 +123,8 @@ def run_search(
     with held():
         try:
             with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
-                # Builds the evaluator, which a deadline would otherwise undo half-way.
-                model.formula_values(np.zeros((0, model.encoding.width), int))
+                with search.off_the_clock():  # building the evaluator is a part of loading
+                    model.formula_values(np.zeros((0, model.encoding.width), int))
                 if warm_start is not None:
                     search.evaluate(warm_start)
                 with search.time_limit():

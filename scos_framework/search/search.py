@@ -224,9 +224,13 @@ class Search:
         """Run a block, such as another algorithm, until that share of the budget is spent."""
         return timekeeping.shortened(self.budget, fraction)
 
+    def off_the_clock(self) -> AbstractContextManager[None]:
+        """Run a block that is no part of the search, such as compiling, outside the time limit."""
+        return timekeeping.clock_stopped(self.budget)
+
     def apart(self, model: Model, share: float) -> "Search":
         """A search of another model, with that share of this one's budget."""
-        whole, part = self.budget, Budget()
+        whole, part = self.budget, Budget(whole=self.budget)
         if whole.seconds:
             part.seconds = max(SHORTEST_SEARCH, min(share * whole.seconds, whole.seconds_left))
         if whole.evaluations:

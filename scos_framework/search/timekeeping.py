@@ -1,10 +1,11 @@
 """Makes a search end on time, with enough time left to make a result of its archive."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from scos_framework.interrupts import deadline
+from scos_framework.interrupts import deadline, deadlines_stopped
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
 
@@ -42,6 +43,21 @@ def cut_short_if_late(budget: Budget, when_cut: Callable[[], None]) -> Iterator[
         if error is late:
             when_cut()
         raise
+
+
+@contextmanager
+def clock_stopped(budget: Budget) -> Iterator[None]:
+    """Let the block's time count neither to the budget, nor to any that it is a share of."""
+    with deadlines_stopped():
+        stopped_at = time.perf_counter()
+        try:
+            yield
+        finally:
+            pause = time.perf_counter() - stopped_at
+            each: Budget | None = budget
+            while each is not None:
+                each.started += pause
+                each = each.whole
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from os import PathLike
@@ -13,7 +13,7 @@ from pathlib import Path
 from scos_framework import defaults
 from scos_framework.api.solving import objectives_of
 from scos_framework.errors import InputError, missing_extra
-from scos_framework.formats.writing import csv_text
+from scos_framework.formats.escaping import csv_text
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import validated
 from scos_framework.report.wording import counted
@@ -21,7 +21,7 @@ from scos_framework.study import tables
 from scos_framework.study.design import Design, Job, open_problems
 from scos_framework.study.folder import RECORD, RUNS, claim_for_study, plot_stem, write_study
 from scos_framework.study.indicators import MOST_OBJECTIVES, ReferenceFront
-from scos_framework.study.keys import earlier_keys, run_key
+from scos_framework.study.keys import RunKeys, earlier_keys
 from scos_framework.study.notes import notes_on
 from scos_framework.study.runs import CHECKPOINTS, FORMAT, StudyRun, store, stored
 from scos_framework.study.statistics import Row, grouped, rank_tests, summarise
@@ -91,6 +91,7 @@ class _Study:
                     f"{name}: has {len(problem.model.objectives)} objectives, and a study can "
                     f"measure at most {MOST_OBJECTIVES}"
                 )
+        self.run_keys = RunKeys()
         self.work: dict[str, tuple[Problem, Job]] = {}
         proof = Job(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
         self.proofs = {
@@ -111,11 +112,11 @@ class _Study:
 
     def _enter(self, name: str, label: str, job: Job) -> str:
         try:
-            key = run_key(job, self.problems[name])
+            key = self.run_keys.of(job, self.problems[name])
         except InputError as error:
             raise InputError(*(f"{label} on {name}: {fault}" for fault in error.faults)) from None
-        self.work[key] = self.problems[name], job
-        return key
+        self.work[key.stored] = self.problems[name], replace(job, sources=key.sources)
+        return key.stored
 
     def _stored(self, key: str) -> StudyRun | None:
         """The run, from this release or from an earlier one that gives the very same."""
@@ -184,6 +185,11 @@ class _Study:
         ]
         warnings = [
             f"{n}: {text}" for n, problem in self.problems.items() for text in problem.warnings
+        ]
+        warnings += [
+            f"The code of {name} cannot be identified, so its runs are never reused. "
+            "Put it in a file that has only plain imports."
+            for name in self.run_keys.unidentified
         ]
         summary = list(summarise(runs, tests))
         comparison = Comparison(

@@ -52,6 +52,7 @@ class Job:
     seed: int
     seconds: float | None
     evaluations: int | None
+    sources: str = ""  # a hash of the code that it must be run with
 
 
 def read_study(sources: Sequence[str]) -> Config:

@@ -10,8 +10,9 @@ from pydantic import Field
 
 from scos_framework import defaults
 from scos_framework.errors import InputError, suggestion
+from scos_framework.formats.escaping import csv_text
 from scos_framework.formats.overrides import toml_text
-from scos_framework.formats.writing import csv_text, write_new
+from scos_framework.formats.writing import write_new
 from scos_framework.model.routes import DEMANDER
 from scos_framework.registry.options import Options, validated
 

@@ -23,7 +23,7 @@ from scos_framework.search.history import Generation
 from scos_framework.search.running import Status, choose_algorithm, run_search
 from scos_framework.search.search import Search
 from scos_framework.study.design import Job
-from scos_framework.study.keys import run_key
+from scos_framework.study.keys import RunKeys
 
 FORMAT = 1
 CHECKPOINTS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # shares of the budget
@@ -56,8 +56,9 @@ class StudyRun:
     earlier: list[Floats]  # the front at each checkpoint
 
 
-def perform(problem: Problem, job: Job, key: str) -> StudyRun:
-    if run_key(job, problem) != key:
+def perform(problem: Problem, job: Job) -> StudyRun:
+    """Do one run, here or on a worker."""
+    if RunKeys().of(job, problem).sources != job.sources:
         raise InputError("the worker's scos or plugins differ from those here")
     glimpses: list[list[Floats]] = []
     checkpoints: list[dict[str, float]] = []

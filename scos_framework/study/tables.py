@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from scos_framework.formats.escaping import printable
 from scos_framework.study.statistics import Row, grouped
 
 TITLES = {
@@ -70,7 +71,7 @@ def _cell(row: Row, column: str) -> str:
 
 def markdown(tables: Sequence[Readable], notes: Sequence[str]) -> str:
     def plain(text: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&#~$])", r"\\\1", " ".join(text.split()))
+        return re.sub(r"([\\`*_\[\]<>|&#~$])", r"\\\1", printable(" ".join(text.split())))
 
     lines = []
     for title, heads, rows in tables:
@@ -85,7 +86,7 @@ def markdown(tables: Sequence[Readable], notes: Sequence[str]) -> str:
 
 def latex(tables: Sequence[Readable], notes: Sequence[str]) -> str:
     def plain(text: str) -> str:
-        escaped = "".join(_LATEX.get(char, char) for char in text)
+        escaped = "".join(_LATEX.get(char, char) for char in printable(text))
         return "{}" * escaped.startswith(("[", "*")) + escaped  # or it would be an argument of \\
 
     lines = [r"% Needs \usepackage{booktabs}"]

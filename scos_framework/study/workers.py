@@ -33,12 +33,12 @@ def outcomes(work: Work, jobs: int, scheduler: str | None) -> Outcomes:
         return _on_cluster(work, scheduler)
     if jobs > 1:
         return _in_processes(work, jobs)
-    return ((key, _attempt(problem, job, key)) for key, (problem, job) in work.items())
+    return ((key, _attempt(problem, job)) for key, (problem, job) in work.items())
 
 
-def _attempt(problem: Problem | bytes, job: Job, key: str) -> StudyRun | str:
+def _attempt(problem: Problem | bytes, job: Job) -> StudyRun | str:
     try:
-        return perform(_unpacked(problem) if isinstance(problem, bytes) else problem, job, key)
+        return perform(_unpacked(problem) if isinstance(problem, bytes) else problem, job)
     except InputError as error:
         return str(error)
     except (Exception, SystemExit) as error:
@@ -70,7 +70,7 @@ def _in_processes(work: Work, jobs: int) -> Outcomes:
                 context = multiprocessing.get_context("spawn")
                 pool = idle.pop() if idle else ProcessPoolExecutor(1, context, _serve_parent)
                 problem, job = work[key := waiting.pop()]
-                running[pool.submit(_attempt, parcels[problem], job, key)] = key, pool
+                running[pool.submit(_attempt, parcels[problem], job)] = key, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 key, pool = running.pop(future)
                 if isinstance(future.exception(), BrokenProcessPool):
@@ -117,7 +117,7 @@ def _on_cluster(work: Work, scheduler: str) -> Outcomes:
         # As a task, and not scattered data, a problem is sent again if its worker is lost.
         sent = {problem: client.submit(bytes, parcel) for problem, parcel in _parcels(work).items()}
         keys = {
-            client.submit(_attempt, sent[problem], job, key, pure=False): key
+            client.submit(_attempt, sent[problem], job, pure=False): key
             for key, (problem, job) in work.items()
         }
         yield from _collected(client, keys)

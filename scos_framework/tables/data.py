@@ -77,6 +77,16 @@ class Data:
 
     def groups(self, column: str) -> dict[str, Mask]:
         """The candidates that have each value of a column, such as "provider" or "country"."""
+        if column not in self._groups:
+            self._groups[column] = self._grouped(column)
+        return {name: rows.copy() for name, rows in self._groups[column].items()}
+
+    @cached_property
+    def _groups(self) -> dict[str, dict[str, Mask]]:
+        """Those that were asked for so far, as each of thousands of rules may ask again."""
+        return {}
+
+    def _grouped(self, column: str) -> dict[str, Mask]:
         names = self.table_with(column).text(column)
         if key_of(column) != "provider":  # DE and de are one country
             spelling = {fold(name): name for name in reversed(names)}

@@ -1,6 +1,7 @@
 """What can be told of a formula by looking at it."""
 
 from collections.abc import Container
+from dataclasses import replace
 from typing import assert_never
 
 import numpy as np
@@ -15,6 +16,7 @@ from scos_framework.workflow.nodes import (
     Leg,
     Quantity,
     Run,
+    Threshold,
     is_averaged,
     terms_of,
 )
@@ -44,7 +46,7 @@ def _has_a_negative_term(node: Formula) -> bool:
 
 
 def magnitude(formula: Formula) -> Formula:
-    """A formula for the size of its terms, to be given the figures without their signs."""
+    """A formula for the size of its terms, to be given runs and legs without their signs."""
     sizes: dict[Formula, Formula] = {}
     for node in in_order(formula):
         sizes[node] = _magnitude_of(node, [sizes[term] for term in terms_of(node)])
@@ -53,15 +55,17 @@ def magnitude(formula: Formula) -> Formula:
 
 def _magnitude_of(node: Formula, term_sizes: list[Formula]) -> Formula:
     match node:
-        case Run() | Leg() | Chance() | Chosen() | Quantity():
+        case Run() | Leg() | Chance() | Threshold():
             return node
+        case Chosen():
+            return replace(node, figures=np.abs(node.figures))
         case Fold(operation=np.add):
             return add([abs(node.start), *term_sizes], [1, *map(abs, node.weights)])
         case Fold(operation=np.multiply):
             return multiply(term_sizes)
         case Fold():
             return maximum(term_sizes)
-        case Call():
+        case Call() | Quantity():
             return call(np.abs, node)
         case _:
             assert_never(node)

@@ -9,7 +9,7 @@ import numpy as np
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Objective
-from scos_plugins.algorithms.solvers.annealing import warmup
+from scos_plugins.algorithms.solvers.annealing.kernel import anneal
 from tests.benchmarks.common import DATA, load, medians, quality, show, timed, values_of
 from tests.helpers import offering
 
@@ -54,7 +54,7 @@ def as_a_first_run(name, seconds, seed):
 
 
 if __name__ == "__main__":
-    show("loading or compiling the annealer, s", timed(warmup.exercise)[0])
+    show("loading or compiling the annealer, s", timed(anneal.load)[0])
     show("problem", "seconds", "auto", "nsga2-sa", "auto's worst")
     for name in ("sourcing-20x10", "sourcing-40x15"):
         compare(name, load(name), 10)

@@ -20,7 +20,7 @@ from tests.benchmarks.auto import NAMES, OTHERS
 from tests.benchmarks.common import DATA, medians, quality, show, timed
 from tests.helpers import ROOT
 
-RELEASE, ROUNDS = "66bce74", 5
+RELEASE, ROUNDS = "9d3451a", 5
 PREAMBLE = f"""
 import sys
 sys.path.append({str(ROOT)!r})

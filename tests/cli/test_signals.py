@@ -49,7 +49,7 @@ main()
         ("solving.py:_result", 1, True),
         ("saving.py:_front_csv", 1, True),
         (":write_bytes", 2, True),
-        (":_move_all", 1, True),
+        (":move", 1, True),
         (":show_result", 1, True),
     ],
 )

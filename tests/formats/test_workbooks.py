@@ -6,7 +6,7 @@ import pytest
 
 import scos_framework as scos
 from scos_framework.problem.files.examples import example_names
-from tests.helpers import points, refusal
+from tests.helpers import DATA, points, refusal
 
 HEADER = ["Task", "Provider", "Cost"]
 
@@ -143,3 +143,25 @@ def test_a_far_cell_is_refused_before_it_fills_memory(tmp_path):
     assert "reaches row 1,000,000 and column 16,000" in refusal(scos.load, book)
     wide = 'office:value-type="string" table:number-columns-repeated="99999999"', "x"
     assert "past the limit" in refusal(scos.load, ods(tmp_path, [[wide]]))
+
+
+def test_a_stray_cell_far_from_the_table_is_refused_before_the_sheet_is_read(monkeypatch):
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
+    message = refusal(scos.load, DATA / "sheets" / "stray-cell.xlsx")
+    assert "reaches row 1,048,576, but has only 10 cells" in message
+
+
+def test_east_asian_dates_and_spill_errors_are_read_as_what_they_are(tmp_path):
+    from openpyxl import Workbook
+
+    def with_cell(value, **attributes):
+        book = Workbook()
+        for row in (["task", "provider", "cost"], ["a", "X", 5], ["a", "Y", value]):
+            book.active.append(row)
+        for name, setting in attributes.items():
+            setattr(book.active["C3"], name, setting)
+        book.save(tmp_path / "q.xlsx")
+        return refusal(scos.load, tmp_path / "q.xlsx")
+
+    assert "2024" in with_cell(45300, number_format='yyyy"年"m"月"d"日"')
+    assert "#SPILL!" in with_cell("#SPILL!", data_type="e")

@@ -2,12 +2,15 @@
 
 import json
 import random
+from concurrent.futures import ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
 import scos_framework as scos
 from scos_framework.plugin import Measure, Objective, Structure, all_of, call, joined, minimum
+from scos_plugins.algorithms.solvers.mip import highs
 from scos_plugins.algorithms.solvers.weighted.shortest import ShortestPaths
 from tests import oracle
 from tests.helpers import (
@@ -92,14 +95,18 @@ def test_what_it_cannot_express_it_declines():
     assert "the objective 'odd' scores whole plans" in refusal(scos.solve, problem, "milp")
 
 
-def test_figures_finer_than_the_solver_are_not_called_proved():
+def test_figures_finer_than_the_solver_are_proved_case_by_case_or_not_at_all(monkeypatch):
     tasks = {t: [(1 - 1e-11 * n,) for n in range(1, 4)] + [(0.5,)] for t in "abc"}
     problem = small(tasks, ["reliability"], objectives={"reliability": {"aggregate": "product"}})
     tasks = {t: [(1e-11 * n * 2**0.5,) for n in range(1, 4)] + [(0.5,)] for t in "abc"}
     for each in (problem, small(tasks, ["cost"])):
         result = scos.solve(each, "milp")
         assert result.status == "approximate" or points(result) == points(scos.solve(each, "exact"))
-    assert "finer precision" in result.algorithm["notes"][0]
+    assert result.status == "optimal"
+
+    monkeypatch.setattr("scos_plugins.algorithms.solvers.mip.session.MOST_CASES", 0)
+    result = scos.solve(small(tasks, ["cost"]), "milp")
+    assert result.status == "approximate" and "finer precision" in result.algorithm["notes"][0]
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -203,3 +210,20 @@ def test_json_stays_clean():
 def test_published_optima(name, settings, value):
     result = scos.solve(scos.load(reference_data() / name, settings), "exact")
     assert (result.status, *result.best.values.values()) == ("optimal", value)
+
+
+def test_highs_runs_on_one_thread_even_after_other_code_gave_it_more():
+    def solve_after_another_user():
+        others = highspy.Highs()
+        others.setOptionValue("output_flag", False)
+        others.setOptionValue("threads", 2)
+        others.addVar(0, 1)
+        others.run()
+        ours = highspy.Highs()
+        ours.setOptionValue("output_flag", False)
+        ours.addVar(0, 1)
+        highs._run(ours)
+        return ours.getOptionValue("threads")[1], ours.getModelStatus().name
+
+    with ThreadPoolExecutor() as pool:
+        assert pool.submit(solve_after_another_user).result() == (1, "kOptimal")

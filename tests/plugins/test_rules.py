@@ -1,10 +1,7 @@
 """Rules and charges, held to a slow reading under every algorithm."""
 
-import functools
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 
-import numba
 import numpy as np
 import pytest
 
@@ -12,7 +9,6 @@ import scos_framework as scos
 from scos_framework.registry.host import Registry
 from scos_framework.search.budget import Budget
 from scos_framework.search.search import Search
-from scos_plugins.algorithms.solvers.annealing import warmup
 from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
 from tests import slow_rules
 from tests.helpers import (
@@ -81,18 +77,6 @@ def test_annealing_steers_by_the_true_values(seed):
     if front:
         found = search.archive.best().costs
         assert found.min(axis=0) == pytest.approx(np.min(front, axis=0))
-
-
-def test_a_plugin_can_compile_while_the_annealer_is_loaded(monkeypatch):
-    doubled = []
-
-    def compile_elsewhere():
-        with ThreadPoolExecutor() as pool:
-            doubled.append(pool.submit(numba.njit(lambda x: 2 * x), 21).result())
-
-    monkeypatch.setattr(warmup, "exercise", compile_elsewhere)
-    monkeypatch.setattr(warmup, "_compiler", functools.cache(lambda: None))
-    assert warmup.is_ready() and doubled == [42]
 
 
 def impossible_case(seed):

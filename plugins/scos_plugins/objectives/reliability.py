@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 
 from scos_framework.plugin import (
@@ -60,7 +62,10 @@ class Reliability(Objective):
         faults.raise_any()
         if name in data.transport:
             data.warnings.append(f"{data.transport.source}: legs have no {name}; it is not used.")
-        return Measure(values, None, self.aggregate, self.sense, self.unit, spreads=spreads)
+        measure = Measure(values, None, self.aggregate, self.sense, self.unit, spreads=spreads)
+        whole_rate = measure.identity  # a product that is labelled % must be of percentages
+        spreads = [Spread(spread.sizes * whole_rate) for spread in spreads]
+        return replace(measure, values=values * whole_rate, spreads=spreads)
 
 
 def _rate(table: Table, rate: str, blank: bool) -> Floats:

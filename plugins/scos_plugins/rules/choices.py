@@ -30,9 +30,11 @@ class Different(Rule):
 
     def clauses(self, data: Data) -> Iterator[Constraint]:
         tasks = among(data, self.different)
-        for rows in data.groups("provider").values():
-            if (rows & tasks).any():
-                yield Constraint(sum_chosen(rows & tasks), max=1)
+        quotes = {name: rows & tasks for name, rows in data.groups("provider").items()}
+        # A provider with one quote cannot break it. If that is all of them, the rule still shows.
+        rivals = [name for name, rows in quotes.items() if rows.sum() > 1] or list(quotes)[:1]
+        for name in rivals:
+            yield Constraint(sum_chosen(quotes[name]), max=1, subject=name)
 
     def label(self) -> str:
         return f"different providers for {', '.join(self.different)}"

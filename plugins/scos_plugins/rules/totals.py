@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -103,7 +104,8 @@ class Sum(Bounded):
                 if is_share and not 0 <= bound <= 1:
                     raise InputError(f"{side}: {given!r} is no share from 0% to 100%")
                 base = whole if is_share else None
-                yield self._clause(side, part, bound, base, group & counted, figures)
+                clause = self._clause(side, part, bound, base, group & counted, figures)
+                yield replace(clause, subject=name if self.per else "", unit=figures.unit)
 
     def label(self) -> str:
         return self.described(f"{self.sum} per {self.per}" if self.per else f"total {self.sum}")

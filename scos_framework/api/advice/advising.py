@@ -22,7 +22,7 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit
 from scos_framework.model.model import MISSING_ROUTES, Model
-from scos_framework.noise import NOISE, snapped, tidy
+from scos_framework.noise import snapped, tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Advice, Baseline, ConditionInForce, LostQuote, WhatIf
 from scos_framework.search.checking import checked_values
@@ -51,7 +51,8 @@ class Adviser:
         self._losers = self._nearest_losers()
         self._pool = Pool(self.model, scalarisation, self._near_plans, solves.seconds, self._pace)
         values = self.model.evaluate(leaders[:1])
-        self._values, self._noise = values[0], 2 * self.model.noise(leaders[:1], values)[0]
+        self._values = values[0]
+        self._noise = self.model.noise(leaders[:1], values)[0, : len(self.model.objectives)]
 
     def advice(self) -> Advice:
         """The conditions come first, as they are few and matter most."""
@@ -101,6 +102,8 @@ class Adviser:
             ):
                 start = np.where(np.arange(len(self.plan)) == task, gene, self.plan)
                 found = self._solved(insisting(model, task, gene), start, found, seconds)
+                if found.values is not None:  # without the column of the rule that insisted
+                    found = found._replace(values=found.values[: len(model.measures)])
             row = model.offsets[task] + gene
             quote: LostQuote = {
                 "task": model.tasks[task],
@@ -154,13 +157,22 @@ class Adviser:
         found: Found,
     ) -> ConditionInForce:
         """It binds if the best plan without it is better than the best with it."""
-        with_it = self._pool.best()
-        size = np.abs(self._values[: len(model.objectives)]) @ self._scalarisation.factors
-        is_better = self._merit(found) < self._merit(with_it) - NOISE * size
-        shown = found if is_better else Found(self.plan, self._values, found.is_proved)
-        binds = True if is_better else False if found.is_proved else None
-        what_if = self._what_if(model if is_better else self.model, shown)
-        return _in_force(kind, text, binds, what_if)
+        if self._is_better(model, found, self._pool.best()):
+            return _in_force(kind, text, True, self._what_if(model, found))
+        unchanged = Found(self.plan, self._values, found.is_proved)
+        binds = False if found.is_proved else None
+        return _in_force(kind, text, binds, self._what_if(self.model, unchanged))
+
+    def _is_better(self, model: Model, found: Found, rival: Found) -> bool:
+        """Whether a plan of `model` beats one of the problem's own, by more than noise."""
+        if found.plan is None or found.values is None:
+            return False
+        if rival.plan is None or rival.values is None:
+            return True
+        merit, noise = self._scalarisation.merits(model, found.plan[None], found.values[None])
+        theirs = self._scalarisation.merits(self.model, rival.plan[None], rival.values[None])
+        rival_merit, rival_noise = theirs
+        return bool(merit < rival_merit - np.maximum(noise, rival_noise))
 
     def _merit(self, found: Found) -> float:
         if found.values is None:
@@ -171,7 +183,8 @@ class Adviser:
         if found.plan is None or found.values is None:
             return {"differences": None, "changes": {}, "proved": found.is_proved}
         count = len(model.objectives)
-        gaps: Floats = snapped(found.values[:count] - self._values[:count], self._noise[:count])
+        noise = self._noise + model.noise(found.plan[None], found.values[None])[0, :count]
+        gaps: Floats = snapped(found.values[:count] - self._values[:count], noise)
         # Two models of one problem number their candidates apart, but share the table's rows.
         rows = model.rows[model.encoding.candidates(found.plan)]
         own_rows = self.model.rows[self.model.encoding.candidates(self.plan)]

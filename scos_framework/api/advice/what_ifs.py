@@ -12,7 +12,7 @@ from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.interrupts import take_interrupt
 from scos_framework.model.measure import Condition, Limit, Measure
 from scos_framework.model.model import Model
-from scos_framework.noise import NOISE
+from scos_framework.noise import levels, roundoff
 from scos_framework.registry.host import Registry
 from scos_framework.search.running import choose_algorithm, run_search
 from scos_framework.workflow.nodes import Chosen
@@ -36,6 +36,19 @@ class Scalarisation(NamedTuple):
 
     factors: Floats
     for_ties: Floats
+
+    def merits(self, model: Model, plans: Ints, values: Floats) -> tuple[Floats, Floats]:
+        """Each plan's weighted sum, and its noise."""
+        costs = model.costs(values)
+        noise = model.noise(plans, values)[:, : len(model.objectives)]
+        noise = noise + roundoff(len(self.factors)) * np.abs(costs)
+        return costs @ self.factors, noise @ self.factors
+
+    def best_first(self, model: Model, plans: Ints, values: Floats) -> Ints:
+        """The plans' rows in order. Sums that differ only by noise are ties."""
+        merits, noise = self.merits(model, plans, values)
+        ranks = levels(merits[:, None], noise[:, None])[:, 0]
+        return np.lexsort((model.costs(values) @ self.for_ties, ranks))
 
 
 class FurtherSolves:
@@ -76,10 +89,7 @@ class Pool:
         self.is_whole = is_whole
         plans = model.encoding.numbered(0, model.plan_count) if is_whole else some()
         values = model.evaluate(plans)
-        costs = model.costs(values)
-        merits = costs @ scalarisation.factors
-        size = np.abs(costs).max(axis=0) @ scalarisation.factors
-        order = np.lexsort((costs @ scalarisation.for_ties, np.round(merits / (NOISE * size or 1))))
+        order = scalarisation.best_first(model, plans, values)
         self.plans, self.values = plans[order], values[order]  # the best first
         columns = list(model.measures)
         self._breaks = {
@@ -150,6 +160,5 @@ def solved(
     solves.interrupted |= outcome.interrupted
     if outcome.best is None or not outcome.search.archive.feasible:
         return Found(None, None, outcome.status == "infeasible")
-    costs = outcome.best.costs
-    row = np.lexsort((costs @ scalarisation.for_ties, costs @ scalarisation.factors))[0]
+    row = scalarisation.best_first(model, outcome.best.plans, outcome.best.values)[0]
     return Found(outcome.best.plans[row], outcome.best.values[row], outcome.status == "optimal")

@@ -11,6 +11,9 @@ from scos_framework.noise import tidy
 from scos_framework.tables.cells import Amount, Cell, Padded
 from scos_framework.tables.units import is_single_money, known_unit
 
+MOST_SPARSE_CELLS, MOST_CELLS_FOR_EACH_FILLED = 1_000_000, 200
+USUAL_COLUMNS = 10  # an empty row costs about as much to read as so many cells
+
 Shown = tuple[int, int, Cell]
 """A row, a column, and what the cell there is to be."""
 
@@ -68,6 +71,16 @@ def meaning_of(code: str) -> Meaning | None:
 def is_number(cell: object) -> bool:
     """Whether calamine read a number, which dates and truth values are not."""
     return type(cell) in (int, float)
+
+
+def check_density(rows: int, columns: int, filled: int, source: str) -> None:
+    """Refuse a large sheet that is all but empty, which would take long to read for nothing."""
+    area = rows * max(columns, USUAL_COLUMNS)
+    if area > max(MOST_SPARSE_CELLS, MOST_CELLS_FOR_EACH_FILLED * filled):
+        raise InputError(
+            f"{source}: a sheet reaches row {rows:,}, but has only {filled:,} cells; "
+            "clear the stray cells far from the table (Ctrl+End finds the last)"
+        )
 
 
 def check_extent(rows: int, columns: int, source: str) -> None:

@@ -4,7 +4,13 @@ import re
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from scos_framework.formats.displays.number_formats import Displays, Shown, check_extent, padded
+from scos_framework.formats.displays.number_formats import (
+    Displays,
+    Shown,
+    check_density,
+    check_extent,
+    padded,
+)
 from scos_framework.noise import tidy
 from scos_framework.tables.cells import UNCALCULATED, Amount, Cell, error_in
 from scos_framework.tables.units import known_unit
@@ -34,6 +40,7 @@ def ods_displays(archive: ZipFile, source: str) -> Displays:
                         widest, earlier = max(widest, column + width), earlier + height * width
                         check_extent(row + height, widest, source)
                         check_extent(earlier, 1, source)
+                        check_density(row + height, widest, earlier, source)
                         if (display := _display(cell)) is not None:
                             spots = ((r, c) for r in range(height) for c in range(width))
                             cells += [(row + r, column + c, display) for r, c in spots]

@@ -10,6 +10,7 @@ from zipfile import ZipFile
 from scos_framework.formats.displays.number_formats import (
     Meaning,
     Shown,
+    check_density,
     check_extent,
     is_number,
     meaning_of,
@@ -38,7 +39,9 @@ class XlsxDisplays:
         self._archive = archive
         for name in archive.namelist():
             if re.search(r"worksheets/[^/]+\.xml$", name):
-                check_extent(*_extent(archive, name), source)
+                rows, columns, filled = _extent(archive, name)
+                check_extent(rows, columns, source)
+                check_density(rows, columns, filled, source)
         book = self._elements("xl/workbook.xml")
         links = self._elements("xl/_rels/workbook.xml.rels")
         targets = {x.get("Id"): x.get("Target", "") for x in _named(links, "Relationship")}
@@ -107,9 +110,9 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
 
 
-def _extent(archive: ZipFile, name: str) -> tuple[int, int]:
-    """The rows and columns that a sheet reaches, if it has any cell that is far out."""
-    last_row, far_row, columns, tail = 0, 0, 0, b""
+def _extent(archive: ZipFile, name: str) -> tuple[int, int, int]:
+    """The rows that a sheet reaches, its columns if they go past Z, and its filled cells."""
+    last_row, far_row, columns, filled, tail = 0, 0, 0, 0, b""
     with archive.open(name) as member:
         while block := member.read(2**22):
             for letters, number in _FAR.findall(tail + block):
@@ -117,8 +120,9 @@ def _extent(archive: ZipFile, name: str) -> tuple[int, int]:
             start = block.rfind(b"<c ", 0, max(0, block.rfind(b"</c>")))
             if last := re.compile(_CELL).match(block, max(0, start)):
                 last_row = int(last[2])
+            filled += block.count(b"</c>") + block.count(b":c>")
             tail = block[-200:]
-    return max(last_row, far_row), columns
+    return max(last_row, far_row), columns, filled
 
 
 def _with_references(xml: bytes) -> bytes:

@@ -148,13 +148,17 @@ class Outcomes:
 
     def _folded_tally(self, aggregate: str) -> Tally:
         """A product over the runs, or the least or the greatest figure of any task."""
-        run_tallies = []
+        identity = self._figures.measure.identity
+        run_tallies: list[Tally] = []
         for number in self.trace.runs:
             trials = self.trace.visits[number].active
             run_tally = Tally()
             self._add_run(run_tally, number, trials)
-            # A run that is not made is a factor of 1. For `min` and `max`, all runs are made.
-            run_tally.columns[ONE] = np.where(trials, 0.0, 1.0)
+            # A run that is not made changes nothing. For `min` and `max`, all runs are made.
+            run_tally.columns[ONE] = np.where(trials, 0.0, identity)
+            if run_tallies:  # percentages after the first count as fractions
+                for column in run_tally.columns:
+                    run_tally.columns[column] /= identity
             run_tallies.append(run_tally)
         junction = self._new_junction(partial(_fold, _OPERATIONS[aggregate]), run_tallies)
         tally = Tally()

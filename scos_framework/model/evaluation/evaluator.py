@@ -52,8 +52,22 @@ class Evaluator:
 
     @cached_property
     def _aggregates(self) -> AggregateEvaluator:
-        formulas = list(self.formulas.of_workflow.values())
-        return AggregateEvaluator(self.layout, list(self.measures.values()), formulas)
+        names = list(self._with_figures)
+        formulas = [self.formulas.of_workflow[name] for name in names]
+        return AggregateEvaluator(self.layout, [self.measures[name] for name in names], formulas)
+
+    @cached_property
+    def _with_figures(self) -> dict[str, int]:
+        """The columns of the quantities that have an aggregate. Thousands of rules have none."""
+        return {name: at for name, at in self.column_of.items() if self.measures[name].has_figures}
+
+    def _aggregate_values(self, plans: Ints) -> Floats:
+        if len(self._with_figures) == len(self.measures):
+            return self._aggregates(plans)
+        values = np.zeros((len(plans), len(self.measures)))
+        if self._with_figures:
+            values[:, list(self._with_figures.values())] = self._aggregates(plans)
+        return values
 
     @cached_property
     def _extras(self) -> list[tuple[list[int], Extras]]:
@@ -74,7 +88,7 @@ class Evaluator:
         self, plans: Ints, expectations: Expectations, known: Mapping[str, Floats]
     ) -> Floats:
         """The true values. `known` holds better estimates of some quantities' aggregates."""
-        values = self._aggregates(plans)
+        values = self._aggregate_values(plans)
         if not len(plans):
             return values
         for name, expectation in expectations.estimates.items():
@@ -87,7 +101,7 @@ class Evaluator:
 
     def formula_values(self, plans: Ints) -> Floats:
         """The values by the formulas alone, with 0 for every score."""
-        values = self._aggregates(plans)
+        values = self._aggregate_values(plans)
         self._add_extras(plans, values)
         return values
 

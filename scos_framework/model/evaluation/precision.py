@@ -1,12 +1,14 @@
 """How much noise a model's values carry. `scos_framework.noise` has the definition."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import assert_never
 
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.evaluation.aggregates import AggregateEvaluator
+from scos_framework.model.evaluation.extras import Extras
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.noise import roundoff, snapped
@@ -23,6 +25,7 @@ from scos_framework.workflow.traits import magnitude, subtracts, takes_mean_too_
 from scos_framework.workflow.walking import compute, in_order
 
 HIDDEN_TERMS = 256  # assumed for code that cannot be seen into
+LOOSE = 16  # times a plan's size, beyond which the most for any plan is too rough a stand-in
 CHANCE_TERMS = 32  # for the roundings in weights that come from chances
 
 
@@ -33,12 +36,13 @@ class Precision:
         self, layout: Layout, measures: Mapping[str, Measure], formulas: Sequence[Formula]
     ) -> None:
         pairs = list(zip(measures.values(), formulas, strict=True))
-        self._extra_sizes = np.array([_extra_size(layout, measures, x) for x in measures.values()])
+        self._layout, self._measures = layout, measures
+        self._most_extra = np.array([_most_extra(layout, measures, x) for x in measures.values()])
         self.roundoff = np.array([roundoff(_roundings(layout, *pair)) for pair in pairs])
         self.cancelling = [
             column
             for column, (measure, formula) in enumerate(pairs)
-            if measure.is_signed or subtracts(formula) or self._extra_sizes[column]
+            if measure.is_signed or subtracts(formula) or self._most_extra[column]
         ]
         if self.cancelling:
             self._sizes = AggregateEvaluator(
@@ -52,7 +56,21 @@ class Precision:
         sizes = np.abs(values)
         if self.cancelling:
             sizes[:, self.cancelling] = np.fmax(sizes[:, self.cancelling], self._sizes(plans))
-        return (sizes + self._extra_sizes) * self.roundoff
+        extra = np.broadcast_to(self._most_extra, sizes.shape)
+        is_loose = extra > LOOSE * sizes
+        if is_loose.any():  # as beside a huge quote that these plans do not choose
+            extra, rows = extra.copy(), np.flatnonzero(is_loose.any(axis=1))
+            own = self._extra_sizes(self._layout.encoding.candidates(plans[rows]), values[rows])
+            extra[np.ix_(rows, np.flatnonzero(self._most_extra))] = np.nan_to_num(own, posinf=0)
+        return (sizes + extra) * self.roundoff
+
+    @cached_property
+    def _extra_sizes(self) -> Extras:
+        """Works out, plan by plan, the size of the terms in each `extra` that can cancel."""
+        pairs = zip(self._measures.values(), self._most_extra, strict=True)
+        formulas = [magnitude(measure.extra) for measure, most in pairs if measure.extra and most]
+        column_of = {name: column for column, name in enumerate(self._measures)}
+        return Extras(formulas, column_of, self._layout)
 
     def clean(self, plans: Ints, values: Floats) -> None:
         """Make 0.2 + 0.4 − 0.6 come out as 0, in place."""
@@ -62,7 +80,7 @@ class Precision:
                 values[:, columns] = snapped(values[:, columns], noise)
 
 
-def _extra_size(layout: Layout, measures: Mapping[str, Measure], measure: Measure) -> float:
+def _most_extra(layout: Layout, measures: Mapping[str, Measure], measure: Measure) -> float:
     """The most that the terms of a quantity's `extra` come to, if they can cancel."""
     if not (measure.extra and measure.conditions is None and subtracts(measure.extra)):
         return 0.0

@@ -92,6 +92,8 @@ def workbook_of(settings: Config, tables: Mapping[str, str]) -> bytes:
     from openpyxl import Workbook as NewWorkbook
     from openpyxl.styles import Font
 
+    from scos_framework.formats.xlsx_bytes import xlsx_bytes
+
     texts = {**tables, **{name: x for name, x in BLANK_SHEETS.items() if name not in tables}}
     sheets = {name: list(csv.reader(io.StringIO(text))) for name, text in texts.items()}
     others = dict(settings)
@@ -114,9 +116,7 @@ def workbook_of(settings: Config, tables: Mapping[str, str]) -> bytes:
             for styled in (dimensions, *cells) if text else ():
                 styled.number_format = "@"  # so that a name typed as 007 stays 007
         sheet.freeze_panes = "A2"
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
+    return xlsx_bytes(book)
 
 
 def _number(text: str) -> float | str:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple, assert_never
 
 import numpy as np
 
+from scos_framework.arrays import Floats
 from scos_framework.errors import Faults, InputError, blaming, suggestion
 from scos_framework.formats.overrides import toml_text
 from scos_framework.model.measure import Condition, Measure
@@ -17,7 +19,7 @@ from scos_framework.tables.data import Data
 from scos_framework.tables.table import Table
 from scos_framework.workflow.formula import add, maximum
 from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
-from scos_framework.workflow.walking import in_order, leaves_of
+from scos_framework.workflow.walking import leaves_of
 
 
 class Rulebook(NamedTuple):
@@ -104,18 +106,33 @@ def _violation(constraints: list[Constraint], candidates: int, tasks: int) -> Me
     """The sum of the constraints' excesses, each relative to its bound or its largest figure."""
     conditions, excesses = [], []
     for constraint in constraints:
-        sums = (x for x in in_order(constraint.formula) if isinstance(x, Chosen))
-        largest = max((np.abs(x.figures).max(initial=0) for x in sums), default=0)
+        sums = [leaf for leaf in leaves_of(constraint.formula) if isinstance(leaf, Chosen)]
+        sizes = np.abs(np.concatenate([np.zeros(0), *(chosen.figures for chosen in sums)]))
         for sign, bound in ((1, constraint.max), (-1, constraint.min)):
             if bound is None:
                 continue
             if not math.isfinite(bound):
                 raise InputError(f"the bound {bound} is not a finite number")
-            # A bound of 0 has no allowance, and sums that cancel still have their noise.
-            room = NOISE * abs(bound) or roundoff(tasks) * tasks * largest
-            condition = Condition(add([constraint.formula], [sign]), sign * bound + room)
-            scale = abs(bound) or largest or 1.0
+            formula = add([constraint.formula], [sign])
+            if bound:
+                condition = Condition(formula, sign * bound + NOISE * abs(bound))
+            else:
+                condition = _at_most_noise(formula, sums, sizes, tasks)
+            scale = abs(bound) or sizes.max(initial=0) or 1.0
             excess = add([condition.formula, -condition.ceiling])
-            conditions.append(condition)
+            conditions.append(condition._replace(subject=constraint.subject, unit=constraint.unit))
             excesses.append(add([maximum([excess, 0])], [1 / scale]))
     return Measure(np.zeros(candidates), formula=add(excesses), conditions=conditions)
+
+
+def _at_most_noise(formula: Formula, sums: list[Chosen], sizes: Floats, tasks: int) -> Condition:
+    """A bound of 0 has no allowance, but sums that cancel still have their noise.
+
+    That noise goes by the figures that a plan chooses, so a huge quote which it does not choose
+    adds none. Mostly the noise of any plan is negligible, and one number then serves for all.
+    """
+    most_noise = roundoff(tasks) * tasks * sizes.max(initial=0)
+    if most_noise <= NOISE * sizes.min(initial=np.inf):
+        return Condition(formula, most_noise)
+    unsigned = [replace(chosen, figures=np.abs(chosen.figures)) for chosen in sums]
+    return Condition(add([formula, add(unsigned)], [1, -roundoff(tasks)]), 0.0)

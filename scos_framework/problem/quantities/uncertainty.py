@@ -7,7 +7,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats
 from scos_framework.errors import Faults, InputError
-from scos_framework.model.measure import Condition, Measure
+from scos_framework.model.measure import Measure
 from scos_framework.model.spread import Spread
 from scos_framework.noise import NOISE
 from scos_framework.tables.data import Data
@@ -103,7 +103,7 @@ def with_true_runs(
     charges = {label: rewritten(charge) for label, charge in measure.charges.items()}
     conditions = measure.conditions
     if conditions:
-        conditions = [Condition(rewritten(bounded), ceiling) for bounded, ceiling in conditions]
+        conditions = [each._replace(formula=rewritten(each.formula)) for each in conditions]
     return replace(measure, formula=formula, charges=charges, conditions=conditions)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from scos_framework.errors import Faults, InputError, listed, lookalikes, suggestion
+from scos_framework.formats.escaping import printable
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.tasks.candidates import Candidates
 from scos_framework.tables.headers import fold
@@ -24,6 +25,9 @@ def checked_baseline(
 
     labels = [label for offers in candidates.values() for label in offers]
     known = {fold(name): name for name in (*named, *labels)}
+    # Our own files show any control character in a name as an escape.
+    written_as = {shown: name for name in known.values() if (shown := printable(name)) != name}
+    plan = {task: written_as.get(name, name) for task, name in plan.items()}
     gone = [name for name in dict.fromkeys(plan.values()) if fold(name) not in known]
     # A name that is nearly a known one is more likely misspelt than gone.
     if slip := next(lookalikes(gone, known.values()), None):
@@ -38,7 +42,9 @@ def checked_baseline(
 
 def _with_tasks_respelt(baseline: Mapping[str, str], candidates: Candidates) -> dict[str, str]:
     """Match the tasks whatever their case and spacing. An exact spelling wins."""
-    task_of = {fold(task): task for task in candidates} | {task: task for task in candidates}
+    task_of = {fold(task): task for task in candidates}
+    task_of |= {printable(task): task for task in candidates}
+    task_of |= {task: task for task in candidates}
     plan = {}
     faults = Faults()
     for written, provider in baseline.items():

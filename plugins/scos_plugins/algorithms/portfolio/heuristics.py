@@ -1,21 +1,24 @@
 """The searches that prove nothing, in the order that suits the model."""
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import cached_property
+from importlib import import_module
 
 from scos_framework.plugin import Search, ThreadPool
 from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
-from scos_plugins.algorithms.solvers.annealing import graph, warmup
+from scos_plugins.algorithms.solvers.annealing import graph
+from scos_plugins.algorithms.solvers.kernels import Loading
 from scos_plugins.algorithms.solvers.weighted import sweep
 from scos_plugins.algorithms.solvers.weighted.front import fill_gaps, sweep_weightings
 
+# Shares of the budget that is left.
+CORNERS_SHARE = 0.1
 SWEEP_SHARE = 0.7
 SWEEP_SHARE_IF_PARTIAL = 0.35  # where weighted optima see only a part of the objectives
 SWEEP_SHARE_IF_COUPLED = 0.04
-LEAST_FOR_ANNEALING = 0.3  # seconds
-LOADING = 0.7  # seconds, for the compiled code
-LEAST_FOR_LOADING_ASIDE = 1.5  # seconds; with less, none would be left to anneal in
+ANNEALING_SHARE, EVOLUTION_SHARE = 0.95, 0.9
+SHARE_IF_ONE_OF_TWO = 0.5  # where neither of two searches sees the whole model
+
+LEAST_FOR_ANNEALING = 0.15  # seconds
 ROUNDS_PER_SECOND = 3  # of annealing, where no clock decides
 MOST_ROUNDS = 10**6
 
@@ -29,15 +32,26 @@ class Heuristics:
         self.scores = [name for name in model.objectives if model.measures[name].score]
         self.hidden = sweep.opaque_aggregates(model)
         self.sweep = None if sweep.declines(model) else sweep.Sweep(search)
+
+    @cached_property
+    def anneals(self) -> bool:
+        """Whether annealing suits the model and can be had. Asking loads it, off the clock."""
+        search, model = self.search, self.search.model
         has_aim = len(self.scores) < len(model.objectives)
-        self.anneals = model.is_coupled and has_aim and not graph.declines(model)
-        self._is_loaded = False
+        has_time = search.budget.seconds_left > LEAST_FOR_ANNEALING
+        if not (model.is_coupled and has_aim and has_time) or graph.declines(model):
+            return False
+        with search.off_the_clock(), ThreadPool(1) as pool:  # in a thread, so that Ctrl-C is heard
+            [loading] = pool.run([_load_annealer])
+        if loading.trouble:
+            search.notes.say("kernel", loading.trouble)
+        return loading.is_usable
 
     def begin(self) -> None:
         """Put a few good plans in the archive."""
         self.search.offer(self.search.first_guesses)
         if self.sweep:
-            self.sweep.corners(0.1 * self.seconds)
+            self.sweep.corners(CORNERS_SHARE * self.seconds)
 
     def run(self, until_feasible: bool = False) -> None:
         """Search until the budget is spent or nothing improves; or until any plan is found."""
@@ -45,56 +59,44 @@ class Heuristics:
         if until_feasible and search.archive.feasible:
             return
         if self.sweep:
-            self._note("Built the front from weighted optima and local search.")
-            share = SWEEP_SHARE_IF_PARTIAL if self.scores else SWEEP_SHARE
-            sweep_weightings(
-                search, self.sweep, self.seconds, SWEEP_SHARE_IF_COUPLED if self.anneals else share
-            )
-        if self._can_anneal():
-            with search.until(self._part(0.5 if self.scores else 0.95)):
+            self._sweep(self.sweep)
+        if self.anneals and search.budget.seconds_left > LEAST_FOR_ANNEALING:
+            with search.until(self._part(SHARE_IF_ONE_OF_TWO if self.scores else ANNEALING_SHARE)):
                 self._anneal(until_feasible)
         if until_feasible:
             return
-        if self.scores or self.hidden or not (self.sweep or self.anneals):
-            unseen = ", ".join([*self.scores, *self.hidden]) or "the objectives"
-            self._note(f"Searched with NSGA-II-SA, since solvers cannot see into {unseen}.")
-            with search.until(self._part(0.5 if self.sweep else 0.9)):
-                Nsga2Sa.model_validate({}).run(search)
+        is_seen_whole = self.anneals or (self.sweep and not search.model.is_coupled)
+        if self.scores or self.hidden or not is_seen_whole:
+            self._evolve()
         fill_gaps(search, self.size)
 
-    @contextmanager
-    def loading_meanwhile(self) -> Iterator[None]:
-        """Let a spare thread load the annealer, while the block waits for a solver."""
-        search = self.search
-        pays = self.anneals and search.budget.seconds_left > LEAST_FOR_LOADING_ASIDE
-        if search.archive.feasible or search.threads == 1 or not pays:
-            yield
-            return
-        with ThreadPool(1, search.report) as pool:
-            loading = pool.submit(warmup.is_ready)
-            yield
-            self._is_loaded = pool.result(loading)
-
-    def _can_anneal(self) -> bool:
-        needed = LEAST_FOR_ANNEALING + (0 if self._is_loaded else LOADING)
-        return self.anneals and self.search.budget.seconds_left > needed
+    def _sweep(self, optima: sweep.Sweep) -> None:
+        self._note("Built the front from weighted optima and local search.")
+        share = SWEEP_SHARE
+        if self.search.model.is_coupled and self.anneals:
+            share = SWEEP_SHARE_IF_COUPLED
+        elif self.scores or self.search.model.is_coupled:
+            share = SWEEP_SHARE_IF_PARTIAL
+        sweep_weightings(self.search, optima, self.seconds, share)
 
     def _anneal(self, until_feasible: bool) -> None:
-        search, by_clock = self.search, bool(self.search.budget.seconds)
-        with ThreadPool(1, search.report) as pool:
-            if not pool.run([warmup.is_ready])[0] and by_clock:
-                self._note("Annealing started late, as it is compiled on first use.")
-                fill_gaps(search, self.size, goes_on=lambda: not warmup.is_ready())
-                while not warmup.is_ready() and search.budget.seconds_left > 0:
-                    time.sleep(0.02)
-                if not warmup.is_ready():
-                    return
-            pool.run([warmup.exercise])
         from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
 
         self._note("Annealed many weightings, with moves of whole providers.")
-        rounds = MOST_ROUNDS if by_clock else int(ROUNDS_PER_SECOND * self.seconds) + 1
-        Annealer(search).run(rounds, until_feasible)
+        rounds = MOST_ROUNDS
+        if not self.search.budget.seconds:
+            rounds = int(ROUNDS_PER_SECOND * self.seconds) + 1
+        Annealer(self.search).run(rounds, until_feasible)
+
+    def _evolve(self) -> None:
+        if unseen := [*self.scores, *self.hidden]:
+            self._note(
+                f"Searched with NSGA-II-SA, since solvers cannot see into {', '.join(unseen)}."
+            )
+        else:
+            self._note("Searched with NSGA-II-SA.")
+        with self.search.until(self._part(SHARE_IF_ONE_OF_TWO if self.sweep else EVOLUTION_SHARE)):
+            Nsga2Sa.model_validate({}).run(self.search)
 
     def _part(self, share: float) -> float:
         """The fraction of the budget after that share of what is left."""
@@ -103,3 +105,7 @@ class Heuristics:
 
     def _note(self, text: str) -> None:
         self.search.notes.say("method", text)
+
+
+def _load_annealer() -> Loading:
+    return import_module("scos_plugins.algorithms.solvers.annealing.kernel").anneal.load()

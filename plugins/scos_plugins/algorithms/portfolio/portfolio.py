@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -128,8 +128,7 @@ class Portfolio:
                 return prove_optimum(
                     dispatcher, self._allowance(0.96 if self.shape.is_small else 0.7)
                 )
-            with heuristics.loading_meanwhile() if is_slow else nullcontext():
-                return not find_any_plan(dispatcher, self._allowance(0.5)) and search.best_is_proved
+            return not find_any_plan(dispatcher, self._allowance(0.5)) and search.best_is_proved
 
     def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
         """Relax and repair. With two objectives, go on to a proof of the front."""

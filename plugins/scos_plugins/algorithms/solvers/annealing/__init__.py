@@ -7,7 +7,7 @@ Read the files in this order:
 3. `moves.py` proposes the changes.
 4. `chains.py` is the annealing loop, which takes or refuses them.
 5. `annealer.py` sets the chains up, and hands what they find to the search.
-6. `compiling.py` and `warmup.py` say how and when numba compiles the second to the fourth.
+6. `kernel.py` hands the second to the fourth to `solvers/kernels.py`, which compiles them.
 
 A candidate is numbered here among all the model's candidates: its gene plus its task's offset.
 Compiled code cannot allocate arrays, so its caller passes in all the room that it works in.

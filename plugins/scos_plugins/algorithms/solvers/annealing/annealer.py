@@ -22,9 +22,9 @@ from scos_plugins.algorithms.solvers.annealing.chains import (
     Aims,
     Chains,
     Finds,
-    anneal,
 )
 from scos_plugins.algorithms.solvers.annealing.graph import Builder
+from scos_plugins.algorithms.solvers.annealing.kernel import anneal
 from scos_plugins.algorithms.solvers.annealing.moves import MOVE_COLUMNS, Offers
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues
 from scos_plugins.algorithms.solvers.stalling import StallDetector

@@ -12,7 +12,6 @@ import math
 from typing import NamedTuple
 
 from scos_framework.plugin import Floats, Ints
-from scos_plugins.algorithms.solvers.annealing.compiling import compiled, inlined
 from scos_plugins.algorithms.solvers.annealing.graph import SUM, Graph
 from scos_plugins.algorithms.solvers.annealing.moves import NEW, OLD, TASK, Offers, draw, propose
 from scos_plugins.algorithms.solvers.annealing.values import (
@@ -23,6 +22,7 @@ from scos_plugins.algorithms.solvers.annealing.values import (
     propagate,
     settle,
 )
+from scos_plugins.algorithms.solvers.kernels import inlined
 
 ADAPT_EVERY = 64  # moves between changes of the temperature and the penalties
 PENALTY_RISE = 1.08  # the factor for a limit that is broken
@@ -74,7 +74,6 @@ class Finds(NamedTuple):
     filled: Ints  # (1,): how many rows of `plans` are in use
 
 
-@compiled
 def anneal(
     graph: Graph,
     offers: Offers,

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.plugin import Ints, Model
-from scos_plugins.algorithms.solvers.annealing.compiling import inlined
+from scos_plugins.algorithms.solvers.kernels import inlined
 
 MOVE_COLUMNS = 3
 TASK, NEW, OLD = range(MOVE_COLUMNS)

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints
-from scos_plugins.algorithms.solvers.annealing.compiling import inlined
 from scos_plugins.algorithms.solvers.annealing.graph import (
     CURVE,
     CURVE_HEADER,
@@ -26,6 +25,7 @@ from scos_plugins.algorithms.solvers.annealing.graph import (
     Lists,
     Nodes,
 )
+from scos_plugins.algorithms.solvers.kernels import inlined
 
 
 class NodeValues(NamedTuple):

@@ -27,7 +27,7 @@ from scos_plugins.algorithms.solvers.dp.programme import pareto_plans
 from scos_plugins.algorithms.solvers.dp.stages import SHARED, Stage
 from scos_plugins.algorithms.solvers.rising import is_rising
 from scos_plugins.algorithms.solvers.solver import GaveUp, why_formulas_prove_nothing
-from scos_plugins.algorithms.solvers.weighted.sweep import Sweep
+from scos_plugins.algorithms.solvers.weighted import sweep
 
 NODES = (Run, Leg, Chosen, Fold, Call, Threshold)
 """The kinds of node that labels can hold."""
@@ -76,7 +76,7 @@ class DynamicProgramme:
                 search.offer(search.first_guesses)
         except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
             with suppress(GaveUp), deadline(SECONDS_AFTER_INTERRUPT, GaveUp()):
-                Sweep(search).corners(SWEEP_SECONDS)
+                _offer_good_plans(search)
             raise
         return "Solved by dynamic programming."
 
@@ -134,13 +134,22 @@ def _offer_front(
     search.offer(plans)
 
 
+def _offer_good_plans(search: Search, weightings: int = 0) -> None:
+    """The best plan for each goal, and for so many weightings; or else the first guesses."""
+    if sweep.declines(search.model):
+        search.offer(search.first_guesses)
+        return
+    optima = sweep.Sweep(search)
+    optima.corners(SWEEP_SECONDS)
+    if weightings:
+        search.offer(optima.sample(weightings, SWEEP_SECONDS))
+
+
 def _known_costs(search: Search, goals: Sequence[Goal]) -> Floats | None:
     """The costs of good feasible plans to bound with, if weighted optima find any."""
     if list(goals) != _objective_goals(search.model):
         return None  # the archive's costs are those of the objectives
-    sweep = Sweep(search)
-    sweep.corners(SWEEP_SECONDS)
-    search.offer(sweep.sample(WEIGHTINGS, SWEEP_SECONDS))
+    _offer_good_plans(search, WEIGHTINGS)
     best = search.archive.best()
     return best.costs if best and search.archive.feasible else None
 
@@ -151,7 +160,7 @@ def _limits_are_impossible(search: Search, watch: Watch) -> bool:
     This optimises the limited quantities alone, first each by itself and then all together,
     which takes far less than the front does. It stops at the first feasible plan.
     """
-    Sweep(search).corners(SWEEP_SECONDS)
+    _offer_good_plans(search)
     goals = [(limit.name, limit.sign) for limit in search.model.limits]
     route_goals = [(name, sign) for name, sign in goals if name == MISSING_ROUTES]
     try:

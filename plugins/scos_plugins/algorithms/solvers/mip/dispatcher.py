@@ -7,11 +7,13 @@ from contextlib import contextmanager
 import numpy as np
 
 from scos_framework.plugin import Bound, Model, Search, ThreadPool, held
+from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.expressions import NODES
-from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap, Formulation
+from scos_plugins.algorithms.solvers.mip.formulation import Formulation
 from scos_plugins.algorithms.solvers.mip.highs import Rows
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
-from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
+from scos_plugins.algorithms.solvers.mip.optimum import Optimum
+from scos_plugins.algorithms.solvers.mip.session import CaseBook, Session
 from scos_plugins.algorithms.solvers.solver import why_formulas_prove_nothing
 
 
@@ -31,13 +33,14 @@ class Dispatcher:
     def __init__(self, search: Search, formulation: Formulation, pool: ThreadPool) -> None:
         self.search, self.formulation, self.pool = search, formulation, pool
         self._sessions: list[Session] = []
+        self._cases = CaseBook(formulation)
         self._rows = Rows.of(formulation.matrix)
 
     def session(self) -> Session:
         """A solver for one job. Ask for it after making the axes that the job needs."""
         if len(self._rows.floors) < len(self.formulation.matrix.floors):
             self._rows = Rows.of(self.formulation.matrix)
-        self._sessions.append(Session(self.search.model, self._rows, self.pool.stopping))
+        self._sessions.append(Session(self._cases, self._rows, self.pool.stopping))
         return self._sessions[-1]
 
     def question(self, axis: Axis, caps: Sequence[Cap] | None = None) -> Optimum:
@@ -57,8 +60,9 @@ class Dispatcher:
     def record(self, best: Optimum) -> None:
         """Note a bound that holds for all plans within the limits."""
         signs = self.search.model.signs
-        if math.isfinite(best.bound):
-            self.search.bounds.append(Bound(best.axis.weights[: len(signs)] * signs, best.least))
+        if math.isfinite(best.sure_bound):
+            least = best.axis.sum_at(best.sure_bound)
+            self.search.bounds.append(Bound(best.axis.weights[: len(signs)] * signs, least))
 
 
 @contextmanager

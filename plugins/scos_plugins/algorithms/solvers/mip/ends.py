@@ -7,10 +7,13 @@ from functools import partial
 import numpy as np
 
 from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
-from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
-from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
+from scos_plugins.algorithms.solvers.mip.optimum import Optimum
+from scos_plugins.algorithms.solvers.mip.session import Session
+
+OWN_SHARE = 0.6  # of a job, for its own objective; the rest is for the others
 
 
 def start_ends(
@@ -29,11 +32,9 @@ def start_ends(
                 dispatcher.formulation.weighted(factors / factors.max()) if factors.any() else None
             )
         # A job may use its share of what is left when it starts.
-        share = (
-            min(1, dispatcher.pool.threads / (len(objectives) - place))
-            if allowance.nodes == np.inf
-            else 1
-        )
+        share = 1.0
+        if allowance.by_clock:
+            share = min(1, dispatcher.pool.threads / (len(objectives) - place))
         job = partial(
             _end, dispatcher.session(), dispatcher.question(axes[number]), others, allowance, share
         )
@@ -44,8 +45,9 @@ def start_ends(
 def _end(
     session: Session, best: Optimum, others: Axis | None, allowance: Allowance, share: float
 ) -> Optimum:
+    """The lexicographic optimum: first on its own axis, and then on the others among its ties."""
     allowance = allowance.share(share)
-    session.settle(best, allowance.share(0.6) if others else allowance)
+    session.settle(best, allowance.share(OWN_SHARE) if others else allowance)
     if others and best.plan is not None:
         tied = Optimum(others, [*best.caps, Cap.at(best.axis, best.position)])
         tied.consider(best.plan[None], session.model.evaluate(best.plan[None]))

@@ -11,8 +11,8 @@ import numpy as np
 
 from scos_framework.plugin import Floats
 from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
-from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 from scos_plugins.algorithms.solvers.mip.zones import Zones
 
@@ -27,11 +27,11 @@ def whole_front(dispatcher: Dispatcher, allowance: Allowance) -> bool:
     axes = sorted(
         dispatcher.formulation.objectives, key=lambda axis: -axis.linear.spread / axis.stride
     )
-    zones = Zones(np.array([axes[0].resolution, *(axis.stride for axis in axes[1:])]) / 2)
+    zones = Zones(np.array([axes[0].step or axes[0].resolution, *(x.stride for x in axes[1:])]) / 2)
     for point in _points(axes, known.values):
         zones.add(point)
     sessions = [dispatcher.session() for _ in range(ZONES_AT_ONCE)]
-    is_proved, solves = all(axis.is_sharp for axis in axes), 0
+    is_proved, solves = all(axis.has_fine_stride for axis in axes), 0
     while len(corners := zones.some_open(ZONES_AT_ONCE)):
         solves += len(corners)
         if solves > allowance.nodes:  # as many programmes as nodes in each keeps both in scale
@@ -56,5 +56,5 @@ def _points(axes: list[Axis], values: Floats) -> Floats:
 
 def _question(dispatcher: Dispatcher, axes: list[Axis], corner: Floats) -> Optimum:
     tops = zip(axes[1:], corner[1:].tolist(), strict=True)
-    caps = [Cap.at(axis, top - axis.stride) for axis, top in tops if top < math.inf]
+    caps = [Cap.under(axis, top) for axis, top in tops if top < math.inf]
     return dispatcher.question(axes[0], [*dispatcher.formulation.limits, *caps])

@@ -8,6 +8,7 @@ spares a maximum that is being pushed down any binary variables.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import product
 from typing import assert_never
 
 import numpy as np
@@ -28,26 +29,23 @@ from scos_framework.plugin import (
     in_order,
 )
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
-from scos_plugins.algorithms.solvers.mip.lattice import step_of
-from scos_plugins.algorithms.solvers.mip.linear import Inexpressible, Linear, Matrix, weighted_sum
+from scos_plugins.algorithms.solvers.mip.lattice import around, step_of
+from scos_plugins.algorithms.solvers.mip.linear import (
+    Inexpressible,
+    Linear,
+    Matrix,
+    unit_of,
+    weighted_sum,
+)
 
 NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
 """The kinds of node that have a linear form."""
 
 MOST_COMBINATIONS = 5000
-UNITS_IN_SPREAD = 1000
-BELOW = 1e-6  # of a spread: how far under a cutoff a value with no step is taken to stay
+MOST_TASKS_IN_A_TABLE = 30  # each is an axis of an array
 
 Key = tuple[Formula, int]
-
-
-def unit_of(spread: float, step: float = 0) -> float:
-    """What a row counts in, so that its weights are neither tiny nor huge."""
-    return (
-        step
-        if step > 0 and spread / step < 1e3 * UNITS_IN_SPREAD
-        else spread / UNITS_IN_SPREAD or 1
-    )
+"""A node, and the sign that it is asked for with."""
 
 
 class Expressions:
@@ -73,9 +71,10 @@ class Expressions:
         # Long workflows are too deep for recursion, so first find the signs that each node needs.
         nodes, needed = in_order(formula), {(formula, sign)}
         for node in reversed(nodes):
-            for own in (own for own in (1, -1) if (node, own) in needed):
-                needed.update(_needs(node, own))
-        for key in ((node, own) for node in nodes for own in (1, -1)):
+            for own_sign in (1, -1):
+                if (node, own_sign) in needed:
+                    needed.update(_needs(node, own_sign))
+        for key in product(nodes, (1, -1)):
             if key in needed and key not in self._known:
                 self._known[key] = self._built(*key)
         return self._known[formula, sign]
@@ -87,16 +86,18 @@ class Expressions:
         terms = []
         for factor in _factors(formula):
             table = self._table(factor)
-            if table is None or not (table[1] > 0).all():
+            if table is None:
                 return None
-            terms.append(Linear.lookup(table[0], np.log(table[1])))
+            variables, values = table
+            if not (values > 0).all():
+                return None
+            terms.append(Linear.lookup(variables, np.log(values)))
         return weighted_sum(terms, [1] * len(terms))
 
     def _built(self, node: Formula, sign: int) -> Linear:
         match node:
             case Run():
-                figures = self.measure.values[self.model.span(node.task)]
-                return Linear.lookup(self.choices.of(node.task), figures)
+                return self.choices.run(node.task, self.measure.values)
             case Leg() if node in self.legs:
                 return self.choices.leg(node, self.measure.legs)
             case Leg():
@@ -127,28 +128,43 @@ class Expressions:
         return self._maximum([term.times(-1) for term in terms], -sign).times(-1)
 
     def _threshold(self, node: Threshold, sign: int) -> Linear:
+        """Its switch, unless the case says which way it stands."""
+        may_be_off, may_be_on = self.choices.case.allows(node, np.arange(2))
+        if may_be_off and may_be_on:
+            return self.switch(node, sign)
+        if may_be_on:
+            self.matrix.at_most(self.switch(node, -1).times(-1), -1, 1)
+        else:
+            self.matrix.at_most(self.switch(node, 1), 0, 1)
+        return Linear.fixed(float(may_be_on))
+
+    def switch(self, node: Threshold, sign: int) -> Linear:
+        """A binary that may be off only under the cutoff; or for −1, on only from the cutoff up.
+
+        Each value that a plan can have leaves it at least one way to stand. Near the cutoff it
+        may have both, and the evaluator then corrects the plan's value.
+        """
         [term] = node.terms
-        if isinstance(term, Chosen) and 0 < node.cutoff <= self.model.members(term)[1].min(
-            initial=np.inf
-        ):
-            return self.choices.any_of(self.model.members(term)[0])
-        value = self._known[term, sign]
+        if isinstance(term, Chosen):
+            candidates, figures = self.model.members(term)
+            if 0 < node.cutoff <= figures.min(initial=np.inf):  # so any one of them is enough
+                return self.choices.any_of(candidates)
+        value = self.of(term, sign)
         if not value.low < node.cutoff <= value.high:
             return Linear.fixed(float(value.low >= node.cutoff))
-        switch, step = self.matrix.binary(), float(step_of(self.model, self.name, term) or 0)
-        under, over = node.cutoff - BELOW * value.spread, node.cutoff
-        if step > BELOW * value.spread:
-            over = step * math.ceil(node.cutoff / step)
-            under = over - step
-        under = max(under, value.low)
-        if sign == 1:  # it may be off only under the cutoff
-            row, bound = weighted_sum([value, switch], [1, under - value.high]), under
-        else:  # and on only over it
-            row, bound = weighted_sum([value, switch], [-1, over - value.low]), -value.low
-        self.matrix.at_most(row, bound, unit_of(value.spread, step))
+
+        step = float(step_of(self.model, self.name, term) or 0)
+        under, over = around(node.cutoff, step, size=value.size + abs(node.cutoff))
+        switch, unit = self.matrix.binary(), unit_of(value.spread, step)
+        if sign == 1:  # value ≤ under + switch × (high − under)
+            self.matrix.at_most(weighted_sum([value, switch], [1, under - value.high]), under, unit)
+        else:  # value ≥ low + switch × (over − low)
+            row = weighted_sum([value, switch], [-1, over - value.low])
+            self.matrix.at_most(row, -value.low, unit)
         return switch
 
     def _maximum(self, terms: list[Linear], sign: int) -> Linear:
+        """A variable that is at least each term. Terms that can never be the largest drop out."""
         surest = max(terms, key=lambda term: term.low)
         terms = [term for term in terms if term.high > surest.low or term is surest]
         if len(terms) == 1:
@@ -169,40 +185,52 @@ class Expressions:
         return result
 
     def _product(self, node: Fold) -> Linear:
-        """Exact, factor by factor: the product so far is shared out over the factor's cases."""
-        factors = _factors(node)
-        tables = [self._cases(x) if isinstance(x, Threshold) else self._table(x) for x in factors]
-        large = [factor for factor, table in zip(factors, tables, strict=True) if table is None]
+        """Exact, factor by factor. All factors but one must be small enough for a table."""
+        tables, large = [], []
+        for factor in _factors(node):
+            table = (
+                self._on_or_off(factor) if isinstance(factor, Threshold) else self._table(factor)
+            )
+            if table is None:
+                large.append(factor)
+            else:
+                tables.append(table)
         if len(large) > 1:
             raise Inexpressible(f"{self.name} multiplies two terms that each span many tasks")
-        product = self._exactly(large[0]) if large else Linear.fixed(1)
-        for variables, values in filter(None, tables):
-            product = self._times(product, variables, values)
-        return product
+        so_far = self._exactly(large[0]) if large else Linear.fixed(1)
+        for variables, values in tables:
+            so_far = self._times(so_far, variables, values)
+        return so_far
 
-    def _cases(self, node: Threshold) -> tuple[Ints, Floats]:
-        """A threshold as a table: a variable for off, and one for on."""
-        value, cases = self._exactly(node), self.matrix.cases(2, whole=False)
-        self.matrix.row(cases, np.ones(2), 1, 1)
-        self._equal(Linear.lookup(cases, np.arange(2.0)), value)
-        return cases, np.arange(2.0)
+    def _on_or_off(self, node: Threshold) -> tuple[Ints, Floats]:
+        """A threshold as a table: a variable for off, and one for on, as far as each can be."""
+        switch = self._exactly(node)
+        values = np.unique([switch.low, switch.high]).astype(float)
+        variables = self.matrix.options(len(values), whole=False)
+        self.matrix.row(variables, np.ones(len(values)), 1, 1)
+        self._equal(Linear.lookup(variables, values), switch)
+        return variables, values
 
     def _equal(self, one: Linear, other: Linear) -> None:
         for difference in (one.minus(other), other.minus(one)):
             self.matrix.at_most(difference, 0, unit_of(other.spread))
 
-    def _times(self, value: Linear, cases: Ints, factors: Floats) -> Linear:
-        """`value` times the factor of whichever of the variables `cases` is 1."""
-        parts = [Linear.lookup(cases, value.low * factors)]
+    def _times(self, value: Linear, options: Ints, factors: Floats) -> Linear:
+        """`value` times the factor of whichever of the variables `options` is 1.
+
+        The value is its least plus a share of its spread. Each option gets a variable for that
+        share, which can be above 0 only if the option is taken (Balas's disjunctive form, 1979).
+        """
+        parts = [Linear.lookup(options, value.low * factors)]
         if value.spread:
-            shares = self.matrix.variables(len(cases))  # of the spread, in each case
-            for share, case in zip(shares, cases, strict=True):
-                self.matrix.row(np.array([share, case]), np.array([1.0, -1.0]), -np.inf, 0)
+            shares = self.matrix.variables(len(options))
+            for share, option in zip(shares, options, strict=True):
+                self.matrix.row(np.array([share, option]), np.array([1.0, -1.0]), -np.inf, 0)
             self._equal(Linear(value.low, shares, np.full(len(shares), value.spread), 0, 0), value)
             parts.append(Linear(0, shares, value.spread * factors, 0, 0))
         corners = np.outer([value.low, value.high], factors)
-        product = weighted_sum(parts, [1] * len(parts))
-        return replace(product, low=float(corners.min()), high=float(corners.max()))
+        whole = weighted_sum(parts, [1] * len(parts))
+        return replace(whole, low=float(corners.min()), high=float(corners.max()))
 
     def _exactly(self, node: Formula) -> Linear:
         """An expression that equals the formula, whichever way it is pushed."""
@@ -239,11 +267,13 @@ class Expressions:
     def _table(self, formula: Formula) -> tuple[Ints, Floats] | None:
         """A variable and the formula's value for each combination of its tasks' candidates."""
         model, nodes = self.model, in_order(formula)
-        tasks = tuple(sorted({task for x in nodes for task in self._tasks_of(x) if task}))
-        tasks = tasks or model.tasks[:1]
+        read = {task for node in nodes for task in self._tasks_of(node) if task}
+        tasks = tuple(sorted(read)) or model.tasks[:1]  # even a constant needs some variables
         columns = [model.column_of[task] for task in tasks]
         sizes = model.sizes[columns].tolist()
-        if len(tasks) > 1 and (math.prod(sizes) > MOST_COMBINATIONS or len(tasks) > 30):
+        if len(tasks) > 1 and (
+            math.prod(sizes) > MOST_COMBINATIONS or len(tasks) > MOST_TASKS_IN_A_TABLE
+        ):
             return None
         plans = np.zeros((math.prod(sizes), len(model.tasks)), int)
         plans[:, columns] = np.indices(sizes).reshape(len(tasks), -1).T
@@ -253,7 +283,9 @@ class Expressions:
             )
         if not np.isfinite(values).all():
             raise Inexpressible(f"{self.name} is not finite for every plan")
-        return self.choices.joint(tasks).ravel(), values
+        candidates = model.encoding.candidates(plans)[:, columns]
+        is_open = self.choices.is_open[candidates].all(axis=1)
+        return self.choices.joint(tasks).ravel()[is_open], values[is_open]
 
 
 def _needs(node: Formula, sign: int) -> list[Key]:

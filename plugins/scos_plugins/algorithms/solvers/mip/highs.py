@@ -10,13 +10,19 @@ import numpy as np
 
 from scos_framework.plugin import Floats, Ints, Mask
 from scos_plugins.algorithms.solvers.allowance import Allowance
-from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.linear import Matrix
+from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
+from scos_plugins.algorithms.solvers.mip.linear import Matrix, ScaledRow
 
 if TYPE_CHECKING:
     from highspy import Highs
 
 WIDEST_OBJECTIVE = 1e7  # in its own units, since huge costs upset the simplex method
+TOLERANCE = 1e-7  # of rows, and of whole numbers
+GAP_IN_RESOLUTION = 0.9  # a gap below one resolution leaves no room for a better plan
+LARGEST_INT = 2**31 - 1
+# After any other status, such as an error, its bound is not to be trusted.
+STATUSES_WITH_A_BOUND = ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
+FEASIBLE = 2  # HiGHS's code for the status of a solution
 
 # On a small programme with a good plan in hand, these cost more than they save.
 SEARCHES = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
@@ -69,24 +75,15 @@ class Relaxation:
         self._rows = rows
         self._highs = _loaded(rows, np.ones(len(rows.highs), bool))
         self._highs.setOptionValue("presolve", "off")  # it takes longer than the solve does
-        self._row_of: dict[Axis, int] = {}
+        self._capped: dict[Axis, tuple[int, ScaledRow]] = {}  # the row of each, and its number
 
     def solve(self, axis: Axis, caps: Sequence[Cap], allowance: Allowance) -> Relaxed | None:
         """None if it ran out of time, or HiGHS could not settle it."""
-        highs, everything = self._highs, np.ones(len(self._rows.highs), bool)
-        caps = [row for cap in caps for row in cap.rows]
-        positions: dict[Axis, float] = {}
-        for cap in caps:
-            positions[cap.axis] = min(cap.position, positions.get(cap.axis, math.inf))
-        for cap in (cap for cap in caps if cap.axis not in self._row_of):
-            self._row_of[cap.axis] = highs.getNumRow()
-            _add_cap(highs, cap, np.arange(len(everything)))
-        for capped, row in self._row_of.items():
-            position = positions.get(capped, math.inf)
-            highs.changeRowBounds(row, -math.inf, (position - capped.linear.constant) / capped.unit)
-        unit = _set_objective(highs, axis, everything)
+        highs = self._highs
+        self._set_caps([row for cap in caps for row in cap.rows])
+        unit = _set_objective(highs, axis, np.ones(len(self._rows.highs), bool))
         highs.setOptionValue("time_limit", highs.getRunTime() + max(allowance.seconds_left, 0))
-        highs.run()
+        _run(highs)
         status = highs.getModelStatus().name
         if status == "kInfeasible":
             return Relaxed(math.inf, np.zeros(0), np.zeros(0))
@@ -95,6 +92,19 @@ class Relaxation:
         solution = highs.getSolution()
         bound = axis.linear.constant + unit * highs.getObjectiveValue()
         return Relaxed(bound, np.array(solution.col_value), unit * np.array(solution.col_dual))
+
+    def _set_caps(self, caps: Sequence[Cap]) -> None:
+        """Each axis that was ever capped keeps its row, which is left free when not needed."""
+        positions: dict[Axis, float] = {}
+        for cap in caps:
+            positions[cap.axis] = min(cap.position, positions.get(cap.axis, math.inf))
+            if cap.axis not in self._capped:
+                number = self._highs.getNumRow()
+                row = _add_cap(self._highs, cap, self._rows, np.arange(len(self._rows.highs)))
+                self._capped[cap.axis] = number, row
+        for axis, (number, row) in self._capped.items():
+            ceiling = row.ceiling(positions.get(axis, math.inf))
+            self._highs.changeRowBounds(number, -math.inf, ceiling)
 
 
 @dataclass(frozen=True)
@@ -112,28 +122,30 @@ class Restriction:
         """Look for the least position that is under `below`."""
         highs, constant = self._loaded(), axis.linear.constant
         unit = _set_objective(highs, axis, self.kept)
+        asked_gap = min(allowance.gap, 1) * _size(axis, below)
         options = {
             "mip_rel_gap": 0.0,  # its own defaults stop short of a proof
-            "mip_max_improving_sols": 1 if allowance.gap == math.inf else 2**31 - 1,
-            "mip_abs_gap": max(0.9 * axis.resolution, min(allowance.gap, 1) * _size(axis, below))
-            / unit,
-            "mip_feasibility_tolerance": 1e-7,
+            "mip_abs_gap": max(GAP_IN_RESOLUTION * axis.resolution, asked_gap) / unit,
+            "mip_max_improving_sols": 1 if allowance.gap == math.inf else LARGEST_INT,
+            "mip_feasibility_tolerance": TOLERANCE,
             "objective_bound": (below - constant) / unit,
             "time_limit": max(allowance.seconds_left, 0),
-            "mip_max_nodes": int(min(1 + allowance.nodes, 2**31 - 1)),
+            "mip_max_nodes": int(min(1 + allowance.nodes, LARGEST_INT)),
         }
         for name, value in (options | (LEAN if lean else {})).items():
             highs.setOptionValue(name, value)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopping.is_set()))
-        highs.run()
+        _run(highs)
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status in ("kInfeasible", "kObjectiveBound"):
             return Solved(None, below, True)
         values = None
-        if highs.getSolution().value_valid and info.primal_solution_status == 2:  # feasible
+        if highs.getSolution().value_valid and info.primal_solution_status == FEASIBLE:
             values = np.zeros(len(self.kept))
             values[self.kept] = highs.getSolution().col_value
-        bound = constant + unit * info.mip_dual_bound if info.mip_node_count >= 0 else -math.inf
+        bound = -math.inf
+        if status in STATUSES_WITH_A_BOUND and info.mip_node_count >= 0:
+            bound = constant + unit * info.mip_dual_bound
         return Solved(values, min(bound, below), status == "kOptimal")
 
     def _loaded(self) -> "Highs":
@@ -142,7 +154,7 @@ class Restriction:
         highs.changeColsIntegrality(len(whole), np.arange(len(whole), dtype=np.int32), whole)
         places = np.where(self.kept, np.cumsum(self.kept) - 1, -1)
         for row in (row for cap in self.caps for row in cap.rows):
-            _add_cap(highs, row, places)
+            _add_cap(highs, row, self.rows, places)
         for plan in self.barred:
             _add_row(highs, plan, np.ones(len(plan)), len(plan) - 1, places)
         return highs
@@ -150,10 +162,25 @@ class Restriction:
 
 def _size(axis: Axis, below: float) -> float:
     """What a relative gap is a share of. A difference of logarithms is relative already."""
-    return 1.0 if axis.is_logarithm else abs(below) if below < math.inf else 0.0
+    if axis.is_logarithm:
+        return 1.0
+    return abs(below) if below < math.inf else 0.0
+
+
+def _run(highs: "Highs") -> None:
+    """Solve on the calling thread alone.
+
+    HiGHS keeps a pool of workers for each thread that calls it, of half the machine by default.
+    The size is fixed on first use, and other code may have used this thread before.
+    """
+    highs.setOptionValue("threads", 1)
+    if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
+        highs.resetGlobalScheduler(True)
+        highs.run()
 
 
 def _loaded(rows: Rows, kept: Mask) -> "Highs":
+    """A solver that holds the kept variables, and the rows that can still bind."""
     from highspy import Highs
 
     highs = Highs()
@@ -183,10 +210,10 @@ def _add_row(
     highs.addRow(-math.inf, ceiling, len(columns), columns, weights[inside])
 
 
-def _add_cap(highs: "Highs", cap: Cap, places: Ints) -> None:
-    linear, unit = cap.axis.linear, cap.axis.unit
-    ceiling = (cap.position - linear.constant) / unit
-    _add_row(highs, linear.variables, linear.weights / unit, ceiling, places)
+def _add_cap(highs: "Highs", cap: Cap, rows: Rows, places: Ints) -> ScaledRow:
+    row = ScaledRow.of(cap.axis.linear, cap.axis.unit, rows.highs)
+    _add_row(highs, row.variables, row.weights, row.ceiling(cap.position), places)
+    return row
 
 
 def _set_objective(highs: "Highs", axis: Axis, kept: Mask) -> float:

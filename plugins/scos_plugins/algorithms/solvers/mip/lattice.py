@@ -26,10 +26,12 @@ from scos_framework.plugin import (
     Threshold,
     in_order,
 )
+from scos_plugins.algorithms.solvers.mip.linear import ROUNDING
 
 MOST_DECIMALS = 9
 LARGEST_DENOMINATOR = 10**7
-NEAR = 2.0**-50
+NEAR = 2.0**-50  # of a figure: how far reading it may have moved it
+ALWAYS_WHOLE = 2.0**44  # past this, every float is nearly whole
 
 Step = Fraction | None
 """0 if the only value is 0, and None if there is no step."""
@@ -92,12 +94,35 @@ def common_step(terms: Iterable[tuple[float, Step]]) -> Step:
 
 
 def step_of_figures(figures: Floats) -> Step:
-    """The greatest decimal that divides them all."""
+    """The greatest decimal that divides them all, but for the noise of reading them."""
+    sizes = np.abs(figures[figures != 0])
+    if not len(sizes):
+        return Fraction(0)
     for decimals in range(MOST_DECIMALS + 1):
-        scaled = figures * 10**decimals
-        if np.abs(scaled).max(initial=0) > 2**44:  # past this, every float is nearly whole
+        scaled = sizes * 10**decimals
+        if scaled.min() > ALWAYS_WHOLE:
             return None
         whole = np.rint(scaled)
-        if (np.abs(scaled - whole) <= NEAR * np.abs(scaled)).all():
-            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))), 10**decimals)
+        if (np.abs(scaled - whole) <= NEAR * scaled).all():
+            # Outliers would overflow numpy's whole numbers, so they go through Python's.
+            is_exact = whole < ALWAYS_WHOLE
+            divisor = np.gcd.reduce(whole[is_exact].astype(np.int64))
+            for outlier in np.unique(sizes[~is_exact]).tolist():
+                divisor = math.gcd(divisor, round(Fraction(outlier) * 10**decimals))
+            return Fraction(int(divisor), 10**decimals)
     return None
+
+
+def around(cutoff: float, step: float, size: float) -> tuple[float, float]:
+    """The highest value that is possible under a cutoff, and the lowest from it up.
+
+    `size` is that of the terms in such a value. Where their noise could put a multiple of the
+    step on either side of the cutoff, that multiple counts for both.
+    """
+    if not step:
+        return cutoff, cutoff
+    is_exact = step.is_integer() and size < ALWAYS_WHOLE  # sums of whole numbers have no noise
+    noise = 0.0 if is_exact else ROUNDING * size
+    under = step * (math.ceil((cutoff + noise) / step) - 1)
+    over = step * math.ceil((cutoff - noise) / step)
+    return under, over

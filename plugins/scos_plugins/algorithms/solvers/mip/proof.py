@@ -57,7 +57,7 @@ class MixedInteger:
             if not (prove_optimum if len(formulation.objectives) == 1 else _front)(
                 dispatcher, allowance
             ):
-                is_sharp = all(axis.is_sharp for axis in formulation.objectives)
+                is_sharp = all(x.is_sharp and x.has_fine_stride for x in formulation.objectives)
                 cause = "a gap of 0" if self.gap else "more time"
                 raise GaveUp(cause if is_sharp else "finer precision than HiGHS has")
         return "Solved by mixed-integer programming."

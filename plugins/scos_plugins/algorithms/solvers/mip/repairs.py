@@ -1,4 +1,8 @@
-"""A good front from relaxations and small repairs, which suits networks and many limits."""
+"""A good front from relaxations and small repairs, which suits networks and many limits.
+
+It is the epsilon-constraint method without the proofs. One objective is capped at many levels. At
+each, a weighted sum of the others is relaxed, and only the few split tasks are solved exactly.
+"""
 
 from contextlib import suppress
 from functools import partial
@@ -8,10 +12,11 @@ import numpy as np
 from scos_framework.plugin import Population
 from scos_plugins.algorithms.scales import spread_of
 from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
-from scos_plugins.algorithms.solvers.mip.formulation import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
-from scos_plugins.algorithms.solvers.mip.optimum import Optimum, Session
+from scos_plugins.algorithms.solvers.mip.optimum import Optimum
+from scos_plugins.algorithms.solvers.mip.session import Session
 
 MOST_LEVELS = 1024
 JOBS, PER_JOB = 4, 16
@@ -94,6 +99,6 @@ def _answer(
 ) -> None:
     for best in questions:
         best.consider(known.plans, known.values)
-        relaxed = session.relax(best, allowance)
+        relaxed = session.branching.relax(best, allowance)
         if relaxed and not best.is_settled:
-            session.repair(best, relaxed, spare, allowance)
+            session.branching.repair(best, relaxed, spare, allowance)

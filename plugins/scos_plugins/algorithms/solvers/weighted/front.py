@@ -69,8 +69,8 @@ def sweep_weightings(search: Search, sweep: Sweep, seconds: float, share: float)
                 return
 
 
-def fill_gaps(search: Search, size: int, goes_on: Callable[[], bool] = lambda: True) -> None:
-    """Search locally, until the budget is spent, nothing improves, or `goes_on` says no.
+def fill_gaps(search: Search, size: int) -> None:
+    """Search locally, until the budget is spent or nothing improves.
 
     Each round tries neighbours of the elite, which is a well spread part of the archive, and then
     picks the elite anew. `size` is the number of plans that the final front will have.
@@ -108,8 +108,6 @@ def fill_gaps(search: Search, size: int, goes_on: Callable[[], bool] = lambda: T
             spent_before = budget.spent
             started = budget.elapsed
             for _ in range(BATCHES_PER_ROUND):
-                if not goes_on():
-                    return
                 plans = neighbours(elite, search.model, plans_per_batch, search.rng)
                 search.evaluate(plans, novel=is_stuck)  # once all are known, look further
             is_stuck = budget.spent - spent_before < batch_size / STUCK_DIVISOR
