@@ -41,12 +41,16 @@ def recommendation(
     return {"proved": not gap, "gap": float(f"{gap:.6g}")} if gap < np.inf else UNKNOWN.copy()
 
 
+def rounding_of(costs: Floats) -> Floats:
+    """How far each of a result's values may be out, once it is rounded and in a weighted sum."""
+    sizes = np.abs(costs)
+    return np.minimum(REPORTED * sizes, MOST_ROUNDING) + roundoff(costs.shape[-1]) * sizes
+
+
 def _slack(direction: Floats, costs: Floats, least: float) -> float:
     """How far the plan lies above a bound."""
-    sizes = np.abs(costs)
-    rounding = np.minimum(REPORTED * sizes, MOST_ROUNDING) + roundoff(len(costs)) * sizes
     slack = float(direction @ costs - least)
-    return slack if slack > direction @ rounding else 0.0
+    return slack if slack > direction @ rounding_of(costs) else 0.0
 
 
 def _to_ideal(directions: list[Floats], slacks: list[float], objectives: int) -> Floats:

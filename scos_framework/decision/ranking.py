@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from scos_framework.arrays import Floats
+from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
 from scos_framework.decision.money import cost_of_carbon, implied_prices
-from scos_framework.decision.optimality import recommendation
+from scos_framework.decision.optimality import recommendation, rounding_of
 from scos_framework.decision.robustness import robustness
 from scos_framework.decision.scoring import Decider, tie_order
-from scos_framework.noise import tidy
+from scos_framework.noise import levels, tidy
 from scos_framework.result.records import DecisionRecord, Recommendation
 from scos_framework.result.result import Result, amended, front_of
 
@@ -32,7 +32,7 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
     alternatives = replace(given, values=given.values[order])
     weighting = decider.weigh(alternatives)
     scores = decider.score(alternatives, weighting.weights)
-    best_first = np.argsort(-scores, kind="stable")
+    best_first = _best_first(alternatives, scores, decider.factors(alternatives))
 
     def named(weights: Floats) -> dict[str, float]:
         return dict(zip(alternatives.objectives, map(tidy, weights), strict=True))
@@ -63,6 +63,19 @@ def ranked(result: Result, decider: Decider, others: Collection[str]) -> Result:
         recommendation=_recommendation(result, decider, in_rank_order),
         robustness=robustness(decider, in_rank_order, weighting.weights, front),
     )
+
+
+def _best_first(plans: Alternatives, scores: Floats, factors: Floats | None) -> Ints:
+    """The rows by falling score.
+
+    Scores are scaled to the front's range, so beside one huge plan the others can all tie. The
+    weighted sum in the plans' own units then tells them apart, as far as it is beyond noise.
+    """
+    if factors is None:
+        return np.argsort(-scores, kind="stable")
+    costs = plans.values * plans.signs
+    sums, noise = costs @ factors, rounding_of(costs) @ factors
+    return np.lexsort((levels(sums[:, None], noise[:, None])[:, 0], -scores))
 
 
 def _recommendation(result: Result, decider: Decider, plans: Alternatives) -> Recommendation | None:

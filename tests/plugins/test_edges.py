@@ -8,7 +8,7 @@ import scos_framework as scos
 from scos_framework.api.advice import what_ifs
 from scos_plugins.algorithms.portfolio import auto, heuristics
 from tests import oracle
-from tests.helpers import DATA, points
+from tests.helpers import DATA, points, small
 from tests.whole_numbers import PRICES, edge_case
 
 SEEDS = range(int(os.environ.get("SCOS_EDGE_SEEDS", 30)))
@@ -130,6 +130,12 @@ def test_a_placeholder_does_not_blur_why_a_quote_lost():
     [birch] = [quote for quote in result.advice["quotes"] if quote["task"] == "cast"]
     assert birch["changes"] == {"cast": "Birch"}
     assert birch["differences"] == {"cost": 1, "time": 0}
+
+
+def test_a_placeholder_on_the_front_does_not_blur_the_ranking():
+    quotes = {"a": [(10**13, 1), (10, 100), (9, 102), (8, 102.5)]}
+    result = scos.solve(small(quotes, decision={"prices": {"time": 1}}))
+    assert [entry.values["cost"] for entry in result.front] == [100, 102.5, 102, 1]
 
 
 def test_a_small_cost_shows_beside_a_large_total():
