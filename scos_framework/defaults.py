@@ -18,7 +18,9 @@ SELECTIVE = "selective"
 LOOP = "loop"
 NETWORK = "network"
 FALLBACK = "fallback"
-STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK, FALLBACK)
+INCLUSIVE = "inclusive"
+RIGID = "rigid"
+STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK, FALLBACK, INCLUSIVE, RIGID)
 
 ALGORITHM = "auto"
 PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
@@ -29,5 +31,5 @@ RANKING_METHODS = ("topsis", "vikor", "promethee2")  # which take the weights th
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
 
 DISTRIBUTION = "scos-framework"
-YIELDING = ("milp", "prices", "providers", "fallback", "changes")
+YIELDING = ("milp", "prices", "providers", "fallback", "changes", INCLUSIVE, RIGID)
 """Built-ins that came after the first release. A user's own plugin of that name wins."""

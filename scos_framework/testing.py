@@ -4,7 +4,8 @@ Each takes the plugin's name. A plugin that is not installed comes in `plugins`,
 """
 
 import random
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -31,8 +32,11 @@ from scos_framework.search.operators import Operator
 from scos_framework.search.roles import METHODS
 from scos_framework.search.running import choose_algorithm
 from scos_framework.search.search import Search
+from scos_framework.workflow.nodes import Formula, Leaf, Leg, Run
+from scos_framework.workflow.reduction import EXTREMES
 from scos_framework.workflow.structure import Structure
-from scos_framework.workflow.workflow import Workflow
+from scos_framework.workflow.walking import compute, in_order
+from scos_framework.workflow.workflow import AGGREGATES_WITH_LEGS, USUAL_CHANCE, Workflow
 
 __all__ = [
     "check_algorithm",
@@ -46,6 +50,7 @@ __all__ = [
 
 Options = Mapping[str, object] | None
 Plugins = Iterable[object]
+MOST_PLANS = 10**6
 SHAPES = ((1,), (2, 2), (3, 1, 5), (4, 6, 3, 5, 2, 7))
 
 
@@ -87,28 +92,86 @@ def check_carbon_model(
 
 
 def check_structure(
-    name: str, *, parts: int = 2, options: Options = None, plugins: Plugins = ()
+    name: str,
+    *,
+    parts: int = 2,
+    options: Options = None,
+    plugins: Plugins = (),
+    candidates: object = None,
 ) -> None:
-    """With `parts` tasks, t1 and on, in it: each aggregate, its simulation and its graph."""
+    """With `parts` tasks, t1 and on, in it: each aggregate, its simulation and its graph.
+
+    With your own table of `candidates`, its tasks are the parts. The check then also holds each
+    quantity in it against the simulation, and refuses a `total` that depends on the unit.
+    """
     registry = _described("structure", name, plugins)
+    if candidates is not None:
+        _check_on_table(name, dict(options or {}), registry, candidates)
+        return
     inner = [f"t{number}" for number in range(1, parts + 1)]
     workflow = ["t0", {name: inner, **(options or {})}, f"t{parts + 1}"]
-    structure = Workflow(workflow, registry).structures[1].structure
-    optional = (Structure.duration, Structure.product)
-    for aggregate in ("total", "mean", *(x.__name__ for x in optional if overrides(structure, x))):
-        settings = {"workflow": workflow, "objectives": {defaults.COST: {"aggregate": aggregate}}}
-        try:
-            problem = _sample((3,) * (parts + 2), registry, optimise=[defaults.COST], **settings)
-        except InputError as error:
-            raise ContractError(*error.faults) from error
+    sample = partial(_sample, (3,) * (parts + 2), registry, workflow=workflow)
+    _check_aggregates(Workflow(workflow, registry), registry, sample)
+
+
+def _check_on_table(name: str, options: Config, registry: Registry, candidates: object) -> None:
+    with _as_contract():
+        tasks = list(Problem(candidates, plugins=registry).workflow.tasks)
+        workflow = Workflow([{name: tasks, **options}], registry)
+        problem = Problem(candidates, plugins=registry, workflow=workflow)
+    _check_values(problem)
+    if overrides(workflow.structures[1].structure, Structure.simulate):
+        for quantity in problem.model.objectives:
+            if problem.model.measures[quantity].aggregate in AGGREGATES_WITH_LEGS:
+                _check_simulation(problem, quantity, quantity)
+    _require(
+        _is_free_of_units(workflow.formula("total")),
+        "its `total` holds a figure against a number, but serves every total alike, such as cost "
+        "and carbon; to read one quantity of a part, use `surcharges`",
+    )
+    if defaults.COST in problem.model.objectives:
+        _check_aggregates(workflow, registry, problem.replace)
+
+
+def _is_free_of_units(total: Formula) -> bool:
+    """Whether it grows in step with its figures, from tiny ones to huge ones."""
+
+    def value(scale: float) -> float:
+        def figure(leaf: Leaf) -> float:
+            return scale if isinstance(leaf, Run | Leg) else USUAL_CHANCE
+
+        return float(np.sum(compute(in_order(total), figure)[total]))
+
+    slopes = [(value(scale) - value(0)) / scale for scale in (1e-3, 1.0, 1e3, 1e9)]
+    return bool(np.allclose(slopes, slopes[0], rtol=1e-6))
+
+
+def _check_aggregates(workflow: Workflow, registry: Registry, made: Callable[..., Problem]) -> None:
+    """Take cost through each aggregate that the structure defines. `made` gives the problem."""
+    structure = workflow.structures[1].structure
+    optional: dict[str, Callable[..., object]] = dict(EXTREMES)
+    optional |= {"duration": Structure.duration, "product": Structure.product}
+    aggregates = ["total", "mean", *(key for key, x in optional.items() if overrides(structure, x))]
+    for aggregate in ["total"] if defaults.COST in workflow.surcharged else aggregates:
+        objectives = {defaults.COST: {"aggregate": aggregate}}
+        with _as_contract():
+            problem = made(optimise=[defaults.COST], objectives=objectives)
         _check_values(problem)
         # `simulate` says only which tasks run. What a product means is the structure's own to
         # define, as in "any part succeeds", so trials cannot contradict it.
-        if overrides(structure, Structure.simulate) and aggregate != "product":
-            _check_simulation(problem, aggregate)
-        rebuilt = Workflow(problem.workflow.graph, registry)
-        same = np.allclose(_optimum(problem), _optimum(problem.replace(workflow=rebuilt)))
+        if overrides(structure, Structure.simulate) and aggregate not in ("product", *EXTREMES):
+            _check_simulation(problem, defaults.COST, aggregate)
+        rebuilt = problem.replace(workflow=Workflow(problem.workflow.graph, registry))
+        same = np.allclose(_optimum(problem), _optimum(rebuilt))
         _require(same, f"{aggregate} differs when rebuilt from its graph")
+
+
+@contextmanager
+def _as_contract() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise ContractError(*error.faults) from error
 
 
 def check_rule(
@@ -250,7 +313,9 @@ def _all_values(problem: Problem) -> Floats:
 
 
 def _optimum(problem: Problem) -> Floats:
-    return _all_values(problem).min(axis=0)
+    model = problem.model
+    plans = model.encoding.numbered(0, min(model.plan_count, MOST_PLANS))
+    return model.evaluate(plans).min(axis=0)
 
 
 def _is_whole_front(result: Result, problem: Problem) -> bool:
@@ -261,14 +326,16 @@ def _is_whole_front(result: Result, problem: Problem) -> bool:
     return true.shape == found.shape and np.allclose(true, found, rtol=1e-9, atol=0)
 
 
-def _check_simulation(problem: Problem, aggregate: str) -> None:
+def _check_simulation(problem: Problem, name: str, label: str) -> None:
     model = problem.model
     plans = model.encoding.random(6, np.random.default_rng(0))
-    for plan, [expected] in zip(plans, model.evaluate(plans), strict=True):
-        simulated = distributions(model, plan, played(model, plan, seed=0))[0][defaults.COST]
+    values = model.evaluate(plans)[:, list(model.measures).index(name)]
+    for plan, expected in zip(plans, values, strict=True):
+        simulated = distributions(model, plan, played(model, plan, seed=0))[0][name]
+        is_estimate = name in model.guarantees.sampled  # which is itself simulated
         _require(
-            model.guarantees.unknown or not disagree(simulated, expected),
-            f"simulate gives {simulated['mean']:.4g} for {aggregate}, not {expected:.4g}",
+            model.guarantees.unknown or is_estimate or not disagree(simulated, expected),
+            f"simulate gives {simulated['mean']:.4g} for {label}, not {expected:.4g}",
         )
 
 

@@ -9,7 +9,7 @@ from scos_framework.analysis.timing import Timing, chances_in, first_duration
 from scos_framework.arrays import Ints
 from scos_framework.errors import listed
 from scos_framework.model.model import Model
-from scos_framework.noise import tidy
+from scos_framework.noise import NOISE, tidy
 from scos_framework.result.records import (
     Breakdown,
     ChargeRecord,
@@ -24,7 +24,9 @@ from scos_framework.tables.vocabulary import MODES
 from scos_framework.workflow.blocks import Block
 from scos_framework.workflow.dice import CannotSimulate, Dice
 from scos_framework.workflow.formula import add
-from scos_framework.workflow.nodes import Chance, Formula, Leaf, Leg, Run, workflow_leaf
+from scos_framework.workflow.nodes import Chance, Figure, Formula, Leaf, Leg, Run, workflow_leaf
+from scos_framework.workflow.picture.content import Picture
+from scos_framework.workflow.picture.svg import MOST_ARROWS, is_drawable
 from scos_framework.workflow.trace import Stretch, Trace
 from scos_framework.workflow.walking import substituted
 
@@ -70,7 +72,18 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
         "aggregates": {name: measure.aggregate for name, measure in measures.items()},
         "demander": model.site_names[0],
     }
+    if picture := _picture(model, plan):
+        breakdown["picture"] = picture
     return breakdown if model.places is None else breakdown | {"route": _route(model, plan)}
+
+
+def _picture(model: Model, plan: Ints) -> Picture | None:
+    workflow = model.workflow
+    is_plain = all(isinstance(part, str) for part in workflow.series)
+    if is_plain or len(workflow.legs) > MOST_ARROWS:
+        return None
+    picture = workflow.picture(chances_in(model, plan))
+    return picture if is_drawable(picture) else None
 
 
 def _route(model: Model, plan: Ints) -> Route:
@@ -114,7 +127,7 @@ def _transport(model: Model, plan: Ints) -> dict[str, float]:
 
     def legs_only(leaf: Leaf) -> Formula | float:
         match own := workflow_leaf(leaf):
-            case Run():
+            case Run() | Figure():
                 return 0.0
             case Leg():
                 return own
@@ -142,7 +155,18 @@ def _charges(model: Model, plan: Ints) -> list[ChargeRecord]:
         for label, formula in formulas.items():
             if value := float(np.sum(model.node_values(name, formula, plan[None])[formula])):
                 figures.setdefault(label, {})[name] = tidy(value)
+        if measure.surcharged and (value := _surcharge(model, plan, name)):
+            figures.setdefault("surcharges of structures", {})[name] = tidy(value)
     return [{"label": label, "figures": own} for label, own in figures.items()]
+
+
+def _surcharge(model: Model, plan: Ints, name: str) -> float:
+    """What structures add to a total: its true value, less its runs, legs and extra."""
+    measure = model.measures[name]
+    rest = add([model.workflow.formula("total"), measure.extra or 0])
+    whole = model.evaluate(plan[None])[0, list(model.measures).index(name)]
+    surcharge = float(whole - np.sum(model.node_values(name, rest, plan[None])[rest]))
+    return 0.0 if abs(surcharge) <= NOISE * abs(whole) else surcharge
 
 
 def _drawing(part: Block) -> Drawing:
@@ -173,7 +197,8 @@ def _timeline(model: Model, plan: Ints) -> Timeline | Unavailable | None:
     runs: list[TimedRun] = []
     for number in trace.runs:
         visit, start = trace.visits[number], float(timing.starts[number][0])
-        ready = max(finishes[source] for source, _ in trace.senders(visit.sources))
+        senders = trace.senders(visit.sources)
+        ready = max((finishes[source] for source, _ in senders), default=start)
         runs.append(
             {
                 "task": str(visit.task),

@@ -11,12 +11,12 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.model.chance.figures import FigureColumns
-from scos_framework.model.chance.outcomes import meet
+from scos_framework.model.chance.tallying import meet
 from scos_framework.model.model import Model
 from scos_framework.noise import NOISE
 from scos_framework.workflow.nodes import Formula, Leg, Run
 from scos_framework.workflow.trace import Trace
-from scos_framework.workflow.trials import Meeting, Sources, within
+from scos_framework.workflow.trials import Lag, Meeting, Sources, within
 
 Causes = list[tuple[int, Mask]]
 """Visits, each with the trials in which its goods are those that were waited for."""
@@ -46,6 +46,7 @@ class Timing:
         self._trace = trace
         self._figures = FigureColumns(model.layout, model.measures[name])
         self._plan_figures = self._figures.of(plan[None])[0]
+        self._durations: dict[int, Floats | float] = {}  # of the visits, once drawn
         self.starts: list[Floats] = [np.zeros(trace.dice.count)]
         self.finishes: list[Floats] = [np.zeros(trace.dice.count)]
         causes = self._forward_pass()
@@ -56,9 +57,8 @@ class Timing:
         causes: list[Causes] = [[]]  # the first visit waits for nothing
         for number, visit in enumerate(self._trace.visits[1:], start=1):
             start, visit_causes = self._last_arrival(visit.sources, number)
-            duration = self._draw_duration(Run(visit.task or ""))  # the demander takes no time
             self.starts.append(start)
-            self.finishes.append(start + duration)
+            self.finishes.append(start + self._duration_of(number))
             causes.append(visit_causes)
         return causes
 
@@ -74,16 +74,22 @@ class Timing:
                 critical[source] = critical[source] | (trials & critical[number])
         return critical
 
-    def _last_arrival(self, sources: Sources, target: int) -> tuple[Floats, Causes]:
-        """When all the goods that a visit waits for are there, and whose came last."""
+    def _last_arrival(self, sources: Sources, target: int | None) -> tuple[Floats, Causes]:
+        """When all the goods that a visit waits for are there, and whose came last.
+
+        With no `target`, the goods stay where they are.
+        """
         arrivals = []  # for each source, with -inf in the trials in which it sends nothing
         causes_by_source = []
         for source, trials in sources.items():
             if isinstance(source, Meeting):
                 arrival, causes = self._meeting_arrival(source, trials, target)
+            elif isinstance(source, Lag):
+                arrival, causes = self._lagged_arrival(source, trials, target)
             else:
-                travel = self._draw_duration(self._trace.leg(source, target))
-                arrival = self.finishes[source] + travel
+                arrival = self.finishes[source]
+                if target is not None:
+                    arrival = arrival + self._draw_duration(self._trace.leg(source, target))
                 causes = [(source, trials)]
             arrivals.append(np.where(trials, arrival, -np.inf))
             causes_by_source.append(causes)
@@ -97,8 +103,19 @@ class Timing:
             last_causes += _narrowed(causes, is_last)
         return start, last_causes
 
+    def _lagged_arrival(self, lag: Lag, trials: Mask, target: int | None) -> tuple[Floats, Causes]:
+        """The earliest start that a lag allows. A start is a finish less the run."""
+        sources = within(lag.sources, trials)
+        arrival, causes = self._last_arrival(sources, target if lag.carries else None)
+        if lag.from_start:
+            for source, present in self._trace.senders(sources):
+                arrival = arrival - self._duration_of(source) * present
+        if lag.to_finish and target is not None:
+            arrival = arrival - self._duration_of(target)
+        return arrival + lag.time, causes
+
     def _meeting_arrival(
-        self, meeting: Meeting, trials: Mask, target: int
+        self, meeting: Meeting, trials: Mask, target: int | None
     ) -> tuple[Floats, Causes]:
         """The arrival that a structure's own formula makes of its branches' arrivals.
 
@@ -116,6 +133,13 @@ class Timing:
         for number, causes in enumerate(causes_by_branch):
             nearest_causes += _narrowed(causes, nearest == number)
         return combined, nearest_causes
+
+    def _duration_of(self, number: int) -> Floats | float:
+        """How long a visit takes. The demander takes no time."""
+        if number not in self._durations:
+            task = self._trace.visits[number].task
+            self._durations[number] = self._draw_duration(Run(task or ""))
+        return self._durations[number]
 
     def _draw_duration(self, leaf: Run | Leg) -> Floats | float:
         """How long a run or a leg takes. If that is uncertain, each call draws all trials anew."""

@@ -18,6 +18,7 @@ from scos_framework.cli.show_problem import show_plugin, show_plugins, show_prob
 from scos_framework.cli.show_result import show_reading, show_result
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import NO_PLAN, say, warn
+from scos_framework.formats.writing import claim_folder, head_of, write_together
 from scos_framework.interrupts import held
 from scos_framework.problem.files.examples import STARTER
 from scos_framework.problem.files.loading import keys_in, locate
@@ -25,6 +26,7 @@ from scos_framework.registry.host import Registry
 from scos_framework.report.saving import claim_for_result, files_of
 from scos_framework.report.wording import conflict_sentences
 from scos_framework.result.result import front_of
+from scos_framework.workflow.picture.mermaid import HEADER, mermaid_of
 
 app = Typer(
     help="Choose providers for a multi-step job. Try: scos solve cylinder-head",
@@ -165,7 +167,12 @@ def init(
 
 @app.command()
 def check(
-    source: arg.ProblemSource, sets: arg.Sets = None, allow_local_plugins: arg.AllowLocal = False
+    source: arg.ProblemSource,
+    sets: arg.Sets = None,
+    allow_local_plugins: arg.AllowLocal = False,
+    mermaid: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the workflow as a Mermaid flowchart.")
+    ] = None,
 ) -> None:
     """Check a problem, and show how it is understood."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins)
@@ -174,6 +181,14 @@ def check(
     warn([*problem.warnings, *algorithm.warnings, *decider.warnings])
     show_reading(problem.reading, problem.warnings)
     show_problem(problem, algorithm.name, decider.name)
+    if mermaid:
+        claim_folder(mermaid.parent, [mermaid.name], _is_our_chart)
+        write_together(mermaid.parent, {mermaid.name: mermaid_of(problem.workflow.picture())})
+        say(f"Wrote {mermaid}")
+
+
+def _is_our_chart(path: Path) -> bool:
+    return head_of(path).split()[: len(HEADER.split())] == HEADER.encode().split()
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scos_framework import defaults
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.errors import InputError, listed, suggestion
 from scos_framework.model.model import Model
@@ -9,6 +10,8 @@ from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
 from scos_framework.report.wording import counted
 from scos_framework.workflow.blocks import Block, Part, tasks_of
+from scos_framework.workflow.picture.content import Picture, runs_text
+from scos_framework.workflow.workflow import USUAL_CHANCE
 
 
 def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
@@ -19,6 +22,11 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     say(f"{counted(model.plan_count, 'plan')} in all")
     say("\nWorkflow", "bold")
     say("\n".join(_tree(model.workflow.root, model, "", "")))
+    if model.workflow.chances:
+        say(f"Runs depend on the providers, who here succeed {USUAL_CHANCE:.0%} of the time.")
+    if any(block.kind in (defaults.RIGID, defaults.NETWORK) for block in model.workflow.structures):
+        say("\nWhat follows each task", "bold")
+        say("\n".join(_ways_on(model.workflow.picture())))
     say("\nReduces to the series", "bold")
     say(" → ".join(map(_step, model.workflow.series)))
     rows = [
@@ -46,12 +54,26 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
 
 def _tree(part: Part, model: Model, lead: str, indent: str) -> Iterator[str]:
     if isinstance(part, str):
-        yield f"{lead}{part} ({counted(len(model.providers[model.column_of[part]]), 'candidate')})"
+        column = model.column_of[part]
+        facts = [counted(len(model.providers[column]), "candidate")]
+        facts += filter(None, [runs_text(model.workflow.runs[column])])
+        yield f"{lead}{part} ({', '.join(facts)})"
         return
     yield lead + (part.label if part.parts else "(skip)")
     for number, inner in enumerate(part.parts, start=1):
         branch, below = ("└── ", "    ") if number == len(part.parts) else ("├── ", "│   ")
         yield from _tree(inner, model, indent + branch, indent + below)
+
+
+def _ways_on(picture: Picture) -> Iterator[str]:
+    """A line for each box, as the tree does not show the edges inside a network."""
+    names = [box["name"] for box in picture["boxes"]]
+    targets: dict[int, list[str]] = {}
+    for arrow in sorted(picture["arrows"], key=lambda each: (each["origin"], each["target"])):
+        label = f" ({arrow['label']})" if arrow["label"] else ""
+        targets.setdefault(arrow["origin"], []).append(names[arrow["target"]] + label)
+    for origin, own in targets.items():
+        yield f"{names[origin]} → {', '.join(own)}"
 
 
 def _step(part: Part) -> str:

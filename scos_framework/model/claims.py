@@ -11,6 +11,7 @@ from scos_framework.workflow.nodes import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Formula,
     Leaf,
     Leg,
@@ -54,7 +55,7 @@ def _sampled(model: Model, name: str, nodes: list[Formula]) -> dict[Formula, Flo
                 if measure.legs is None or leaf not in layout.number_of_leg:
                     return 0.0
                 possible = drawn = measure.legs[layout.route(plans, leaf)]
-            case Chosen() | Quantity() | Chance():
+            case Chosen() | Quantity() | Chance() | Figure():
                 possible = drawn = model.node_values(name, leaf, plans)[leaf]
             case _:
                 assert_never(leaf)

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.workflow.formula import add, multiply
-from scos_framework.workflow.nodes import Chosen, Formula, Leaf, Run
+from scos_framework.workflow.nodes import Chance, Chosen, Figure, Formula, Leaf, Run
 from scos_framework.workflow.walking import in_order, substituted
 
 
@@ -24,7 +24,7 @@ class Formulas:
         formulas: dict[str, Formula] = {}
         for name, measure in self.measures.items():
             if measure.has_figures:
-                formula = self.layout.workflow.formula(measure.aggregate)
+                formula = self.layout.formula(measure)
                 formulas[name] = _in_parts(formula, measure.identity)
             else:
                 formulas[name] = add([])
@@ -32,18 +32,25 @@ class Formulas:
 
     @cached_property
     def aggregates(self) -> dict[str, Formula]:
-        """The same for solvers, with each `Chance` as a sum over one task's candidates."""
-        layout = self.layout
-        sums: dict[Formula, Formula] = {}
-        for chance in layout.workflow.chances:
-            span = layout.encoding.choices.span(chance.task)
-            sums[chance] = Chosen(layout.rows[span], layout.chances[chance.column][span])
-        if not sums:
+        """The same for solvers, with candidates' other figures as sums over one task's."""
+        workflow = self.layout.workflow
+        if not (workflow.chances or workflow.surcharged):
             return self.of_workflow
-        return {
-            name: substituted(formula, lambda leaf: sums.get(leaf, leaf))
-            for name, formula in self.of_workflow.items()
-        }
+        as_sum = cache(self._as_sum)  # so that each sum is one node in all formulas
+        return {name: substituted(formula, as_sum) for name, formula in self.of_workflow.items()}
+
+    def _as_sum(self, leaf: Leaf) -> Formula | float:
+        layout = self.layout
+        if isinstance(leaf, Chance):
+            task, figures = leaf.task, layout.chances[leaf.column]
+        elif not isinstance(leaf, Figure):
+            return leaf
+        elif isinstance(leaf.of, Run):
+            task, figures = leaf.of.task, self.measures[leaf.name].values
+        else:  # a leg depends on two choices, so no such sum can stand for it
+            return leaf if layout.is_charged(leaf) else 0.0
+        span = layout.encoding.choices.span(task)
+        return Chosen(layout.rows[span], figures[span])
 
     @cached_property
     def whole(self) -> dict[str, Formula]:

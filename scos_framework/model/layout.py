@@ -8,8 +8,9 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.encoding import Encoding
+from scos_framework.model.measure import Measure
 from scos_framework.model.routes import Routes
-from scos_framework.workflow.nodes import Chance, Chosen, Formula, Leaf, Leg
+from scos_framework.workflow.nodes import Chance, Chosen, Figure, Formula, Leaf, Leg, Run
 from scos_framework.workflow.walking import compute, in_order
 from scos_framework.workflow.workflow import Workflow
 
@@ -25,6 +26,7 @@ class Layout:
     routes: Routes
     legs: tuple[Leg, ...]
     chances: Mapping[str, Floats]  # by column: each candidate's figure, for structures to read
+    measures: Mapping[str, Measure]
 
     @property
     def column_of(self) -> dict[str, int]:
@@ -92,6 +94,31 @@ class Layout:
             return self.chances[leaf.column][self.candidate(plans, leaf.task)]
 
         return compute(in_order(formula), figures)[formula] + np.zeros(len(plans))
+
+    def figure(self, leaf: Figure, plans: Ints) -> Floats:
+        """Each plan's figure of a quantity for one run or leg."""
+        measure = self.measures[leaf.name]
+        if isinstance(leaf.of, Run):
+            return np.asarray(measure.values[self.candidate(plans, leaf.of.task)])
+        if not self.is_charged(leaf):
+            return np.zeros(len(plans))
+        return np.asarray(measure.legs[self.route(plans, leaf.of)])
+
+    def is_charged(self, leaf: Figure) -> bool:
+        """Whether it is the figure of a leg that counts."""
+        return self.measures[leaf.name].legs is not None and leaf.of in self.number_of_leg
+
+    def formula(self, measure: Measure) -> Formula:
+        """A quantity's aggregate, as the structures build it."""
+        if measure.surcharged:
+            return self._surcharged[measure.surcharged]
+        return self.workflow.formula(measure.aggregate)
+
+    @cached_property
+    def _surcharged(self) -> dict[str, Formula]:
+        aggregates = {name: measure.aggregate for name, measure in self.measures.items()}
+        names = [name for name in self.workflow.surcharged if name in self.measures]
+        return {name: self.workflow.formula_of(name, aggregates) for name in names}
 
     def members(self, chosen: Chosen) -> tuple[Ints, Floats]:
         """The candidates of a sum, in the model's order, and what each adds when it is chosen."""

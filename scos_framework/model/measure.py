@@ -64,6 +64,7 @@ class Measure:
     # The rest is filled in by scos.
     charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
     conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation
+    surcharged: str | None = None  # its name, if structures add to it
 
     @cached_property
     def extra(self) -> Formula | None:
@@ -76,6 +77,8 @@ class Measure:
         """Whether it has figures for runs or legs, and is not only a formula or a score."""
         if self.score:
             return False
+        if self.surcharged:
+            return True
         return not self.formula or self.legs is not None or bool(self.values.any())
 
     @property

@@ -72,6 +72,7 @@ class Model(OlderModelNames):
             self.routes,
             self.legs,
             self.chances,
+            self.measures,
         )
 
     @cached_property
@@ -235,7 +236,7 @@ class Model(OlderModelNames):
 
         `known` holds better estimates of some quantities' aggregates.
         """
-        return self._evaluator.values(plans, self.expectations, known or {})
+        return self._evaluator.values(plans, self.expectations.estimates, known or {})
 
     def formula_values(self, plans: Ints) -> Floats:
         """Like `evaluate`, but by the formulas alone, and with 0 for every score."""

@@ -40,10 +40,12 @@ from scos_framework.workflow.formula import (
     quantity,
     sum_chosen,
 )
+from scos_framework.workflow.links import Link
 from scos_framework.workflow.nodes import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Fold,
     Formula,
     Leg,
@@ -52,7 +54,7 @@ from scos_framework.workflow.nodes import (
     Threshold,
 )
 from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
-from scos_framework.workflow.structure import Structure
+from scos_framework.workflow.structure import PartFigures, Structure
 from scos_framework.workflow.trials import Play, Trials
 from scos_framework.workflow.walking import compute, in_order
 
@@ -86,10 +88,12 @@ __all__ = [
     "Goods",
     "InputError",
     "Ints",
+    "Link",
     "Mask",
     "Measure",
     "Objective",
     "Offer",
+    "PartFigures",
     "Passage",
     "Play",
     "Plugin",
@@ -133,6 +137,7 @@ __all__ += [
     "Chosen",
     "Crossover",
     "Evolution",
+    "Figure",
     "Fold",
     "Leg",
     "Limit",

@@ -22,6 +22,7 @@ from scos_framework.problem.cautions import (
     note_what_is_left_out,
 )
 from scos_framework.problem.quantities.charges import fixed_charges, pair_figures, with_charges
+from scos_framework.problem.quantities.lags import with_converted_lags
 from scos_framework.problem.quantities.limits import limits_of
 from scos_framework.problem.quantities.measures import (
     choose_objectives,
@@ -30,6 +31,7 @@ from scos_framework.problem.quantities.measures import (
     with_needs,
 )
 from scos_framework.problem.quantities.rules import read_rules
+from scos_framework.problem.quantities.surcharges import with_surcharges
 from scos_framework.problem.quantities.uncertainty import read_chances, with_true_runs
 from scos_framework.problem.reading.quotes.rows import Estimate
 from scos_framework.problem.reading.quotes.understanding import understood
@@ -70,13 +72,13 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
         each.rates = settings.data.rates
     if not len(table := tables.pop("candidates")):
         raise InputError(f"{table.source}: has no candidates")
-    table, estimate, named = understood(table, settings)
+    table, estimate, named, project = understood(table, settings)
     transport = tables.pop("transport", Table("transport", [], range(0)))
     data = Data("", table, transport, Tables(tables), plugins, list(plugins.warnings))
 
     faults = Faults()
     with faults.gathering():
-        workflow, candidates, task_names = read_candidates(table, settings, plugins)
+        workflow, candidates, task_names = read_candidates(table, settings, plugins, project)
         data = replace(data, baseline=checked_baseline(settings, candidates, named, data.warnings))
         data = replace(data, roster=Roster(table, _own_table(tables, "providers"), task_names))
         candidates = narrowed(candidates, table.text("provider"), named, settings)
@@ -92,6 +94,8 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
         measures = measure_all(data, settings, objectives)
     faults.raise_any()
     measures = _with_rules(data, settings, measures, len(candidates))
+    measures = with_needs(data, settings, with_surcharges(data, settings, workflow, measures))
+    workflow = with_converted_lags(data, settings, workflow, measures)
     chances = read_chances(data, workflow)
     measures = {name: with_true_runs(x, workflow, chances, data) for name, x in measures.items()}
     limits = limits_of(settings, measures, workflow.has_chance)

@@ -8,6 +8,8 @@ from scos_framework.errors import Faults, InputError
 from scos_framework.model.model import Model
 from scos_framework.problem.assembly import build_model
 from scos_framework.problem.fingerprint import fingerprint
+from scos_framework.problem.reading.drawings.finding import drawn_workflow, reference_in
+from scos_framework.problem.reading.quotes.understanding import quoted_tasks
 from scos_framework.problem.reading.reader import REQUIRED
 from scos_framework.problem.settings import DataSettings, Settings
 from scos_framework.registry.host import Registry
@@ -31,7 +33,7 @@ class Problem:
     Each table is a list of rows as dicts, a dict of columns or a pandas DataFrame. `tables`
     holds the others by name, such as "machines". `plugins` are modules or objects with hooks,
     beside those installed. All other keywords are the keys of a problem file, and `workflow`
-    may also be a networkx DiGraph.
+    may also be a networkx DiGraph, or the path of a BPMN or an MS Project XML file.
     """
 
     def __init__(
@@ -45,10 +47,8 @@ class Problem:
     ) -> None:
         registry = plugins if isinstance(plugins, Registry) else Registry(plugins)
         workflow = settings.get("workflow")
-        if is_graph(workflow):
-            workflow = Workflow(workflow, registry)
-        if isinstance(workflow, Workflow):
-            settings["workflow"] = workflow.spec
+        if is_graph(workflow) or isinstance(workflow, Workflow):
+            settings["workflow"] = _spec_of(workflow, registry)
         for key in ("algorithm", "decision"):
             if isinstance(settings.get(key), str):
                 settings[key] = {"name": settings[key]}
@@ -60,10 +60,16 @@ class Problem:
         read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
+        warnings: list[str] = []
+        if reference := reference_in(workflow, registry):
+            quoted = quoted_tasks(read["candidates"], checked)
+            if [workflow] != quoted:  # or else it is one task, whose name ends as a file's does
+                drawn = drawn_workflow(reference, quoted, warnings)
+                checked = checked.model_copy(update={"workflow": _spec_of(drawn, registry)})
         self.inputs = Inputs(read, checked, registry)  # what it was built from
         built = build_model(read, checked, registry)
         self.model: Model = built.model  # the problem as arrays, which algorithms are given
-        self.warnings: list[str] = built.warnings
+        self.warnings: list[str] = [*dict.fromkeys(warnings), *built.warnings]
         self.reading: list[str] = built.reading  # how the tables were read
         self.unused_columns = built.unused
         self.estimate = built.estimate  # of the cost, if the sheet has an engineer's
@@ -103,12 +109,21 @@ class Problem:
         # The model holds plugins' closures, so a worker builds its own.
         return _rebuilt, (self.inputs.tables, self.inputs.plugins, self.settings)
 
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows."""
+        return self.workflow._repr_svg_()
+
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.model.tasks)} tasks, {self.model.objectives}>"
 
 
+def _spec_of(workflow: object, plugins: Registry) -> object:
+    """A workflow in the problem file's syntax, which is how settings keep it."""
+    return (workflow if isinstance(workflow, Workflow) else Workflow(workflow, plugins)).spec
+
+
 def _refuse_unread_files(data: DataSettings, given: Mapping[str, object]) -> None:
-    """A `Problem` reads no files, so each table that `data` names must have been passed too."""
+    """A `Problem` reads no tables from files, so each that `data` names must be passed too."""
     named = {role: getattr(data, role) for role in REQUIRED if role != "candidates"} | data.tables
     faults = Faults()
     for role, file in named.items():

@@ -14,6 +14,7 @@ from scos_framework.report import plots, reasons, views, wording
 from scos_framework.report.figures import Figures
 from scos_framework.report.orders import orders_of, totals_of
 from scos_framework.result.result import Result, front_of
+from scos_framework.workflow.picture.svg import svg_of
 
 HERE = Path(__file__).parent / "templates"
 MOST_PLOTTED = 1200
@@ -30,6 +31,7 @@ def render(result: Result) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     explorable = len(front_of(result)) > 1
     scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
+    picture = result.breakdown.get("picture") if result.breakdown else None
     page = environment.get_template("page.html").render(
         result=result,
         say=wording,
@@ -40,6 +42,7 @@ def render(result: Result) -> str:
         orders=orders_of(result) if front_of(result) else [],
         totals=totals_of(result) if front_of(result) else [],
         data=_data(result) if explorable else None,
+        picture=Markup(svg_of(picture)) if picture else None,
         style=Markup((HERE / "page.css").read_text("utf-8")),
         scripts=map(Markup, scripts),
     )

@@ -12,6 +12,7 @@ from scos_framework.workflow.nodes import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Fold,
     Formula,
     Leg,
@@ -59,7 +60,7 @@ def _stored_node(node: Formula, number: dict[Formula, int], model: Model, used: 
             return {"kind": "add", "terms": terms, "weights": weights, "number": node.start}
         case Fold():
             return {"kind": KINDS[node.operation], "terms": terms}
-        case Run() | Leg() | Chance() | Call():
+        case Run() | Leg() | Chance() | Figure() | Call():
             raise TypeError(f"a {type(node).__name__} cannot be stored")
         case _:
             assert_never(node)

@@ -7,6 +7,7 @@ from typing_extensions import TypedDict  # pydantic cannot check typing's before
 
 from scos_framework.model.measure import Aggregate, Limit, Sense
 from scos_framework.registry.options import Config
+from scos_framework.workflow.picture.content import Picture
 
 Plan = dict[str, str]
 """The provider of each task."""
@@ -264,6 +265,7 @@ class Breakdown(TypedDict):
     aggregates: NotRequired[dict[str, Aggregate]]
     demander: NotRequired[str]
     route: NotRequired[Route]
+    picture: NotRequired[Picture]  # of a workflow that is no plain sequence
 
 
 class WhatIf(TypedDict):

@@ -56,11 +56,13 @@ def _distinct(keys: Ints) -> Ints:
     return np.flatnonzero(np.bincount(keys.ravel())) if is_dense else np.unique(keys)
 
 
-def _is_data(model: Model, name: str) -> bool:
+def _is_data(model: Model, name: str, asked: tuple[str, ...] = ()) -> bool:
+    """Whether it holds no code, nor does what it reads. Those `asked` for already are left out."""
     measure = model.measures[name]
     if measure.score or (measure.extra and not is_storable(measure.extra)):
         return False
-    return all(_is_data(model, needed) for needed in measure.needs)
+    others = {*measure.needs, *model.workflow.surcharged.get(name, [])} - {name, *asked}
+    return all(_is_data(model, other, (*asked, name)) for other in others)
 
 
 def _stored(measure: Measure, model: Model, used: Ints, routes: Ints) -> StoredQuantity:
@@ -109,6 +111,7 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
                 {part: np.array(values, float) for part, values in given["parts"].items()},
                 formula=restored(given["formula"]) if "formula" in given else None,
                 charges={x: restored(nodes) for x, nodes in given.get("charges", {}).items()},
+                surcharged=name if name in workflow.surcharged else None,
                 spreads=[Spread(np.array(sizes, float)) for sizes in given.get("spreads", [])],
                 leg_spreads=[
                     Spread(np.pad(np.array(sizes, float), [(0, 0), (0, 2)]))

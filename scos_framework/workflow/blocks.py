@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 from scos_framework import defaults
 from scos_framework.errors import InputError, blaming, suggestion
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config
-from scos_framework.workflow.structure import STRUCTURE, Structure
+from scos_framework.workflow.formula import as_formula
+from scos_framework.workflow.nodes import Figure, Formula, Run
+from scos_framework.workflow.structure import STRUCTURE, PartFigures, Structure
 
 MOST_NESTING = 64
 
@@ -42,6 +45,25 @@ class Block:
     def culprit(self) -> str:
         """The words that blame it in an error."""
         return f"{self.place}: the structure {self.kind!r}"
+
+    @cached_property
+    def surcharges(self) -> dict[str, Formula]:
+        """By quantity. A part's figure is a `Figure` of a made-up run, named by its number."""
+        parts = [
+            PartFigures(
+                name=part if isinstance(part, str) else part.kind,
+                figure=partial(Figure, of=Run(str(number))),
+            )
+            for number, part in enumerate(self.parts)
+        ]
+        with blaming(self.culprit):
+            given = self.structure.surcharges(parts)
+            formulas = {name: as_formula(formula) for name, formula in given.items()}
+        if formulas and self.skip:
+            raise InputError(
+                f"{self.culprit} has surcharges, so it needs a task that is sure to run"
+            )
+        return formulas
 
 
 Part = Block | str
@@ -111,7 +133,7 @@ def _block(spec: object, plugins: Registry, place: str, depth: int) -> Block:
     )
     structure = plugins.make(STRUCTURE, kind, options, place)
     tasks = [list(tasks_of(part)) for part in parts]
-    if isinstance(spec, Mapping) and not any(tasks):
+    if isinstance(spec, Mapping) and not any(tasks) and kind != defaults.RIGID:
         raise InputError(f"{inside}: holds no task")
     with blaming(f"{place}: the structure {kind!r}"):
         try:

@@ -7,7 +7,7 @@ answers. Where a mask `active` is given, only the answers for those trials matte
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -55,8 +55,11 @@ class Dice:
         self.used = False  # whether any chance was settled
         self.leanings: list[Leaning] = []
         self.weights: Floats | None = None  # of the trials, unless all are alike
+        self._times_taken: dict[Hashable, Ints] = {}  # each way of each recurring choice
 
-    def choose(self, chances: Sequence[float | Formula], active: Mask) -> Ints:
+    def choose(
+        self, chances: Sequence[float | Formula], active: Mask, recurring: Hashable = None
+    ) -> Ints:
         """For each trial, the number of the chance that comes true."""
         formulas: list[Formula] = []
         if any(isinstance(chance, Formula) for chance in chances):
@@ -66,7 +69,10 @@ class Dice:
             odds = np.array(chances, float)
         odds /= odds.sum()
         self.used |= odds.max() < 1
-        ways = self._pick(odds, active)
+        if recurring is None:
+            ways = self._pick(odds, active)
+        else:
+            ways = self._pick_again(odds, active, recurring)
         for way, formula in enumerate(formulas):
             self.leanings.append(Leaning(formula, odds[way], active & (ways == way)))
         return ways
@@ -85,6 +91,16 @@ class Dice:
     def _pick(self, odds: Floats, active: Mask) -> Ints:
         """The way that each trial takes, given `odds` as (ways,) that add up to 1."""
         return np.full(self.count, odds.argmax())
+
+    def _pick_again(self, odds: Floats, active: Mask, choice: Hashable) -> Ints:
+        """The same on a cycle, which the likeliest way might never leave.
+
+        The ways take turns in proportion to their odds, as seats go to parties by D'Hondt's rule.
+        """
+        times_taken = self._times_taken.setdefault(choice, np.zeros(len(odds), int))
+        way = np.argmax(odds / (times_taken + 1))
+        times_taken[way] += 1
+        return np.full(self.count, way)
 
     def _passes(self, repeat: float, active: Mask) -> Ints:
         """Each trial's passes through a loop, for a `repeat` above 0."""
@@ -111,6 +127,9 @@ class RandomDice(Dice):
         boundaries = np.cumsum(odds)[:-1]
         return np.searchsorted(boundaries, self.uniform(), "right")
 
+    def _pick_again(self, odds: Floats, active: Mask, choice: Hashable) -> Ints:
+        return self._pick(odds, active)
+
     def _passes(self, repeat: float, active: Mask) -> Ints:
         # The inverse of the geometric distribution function.
         repeats = np.log1p(-self.uniform()) / math.log(repeat)
@@ -135,10 +154,17 @@ class WorstDice(RandomDice):
     def _pick(self, odds: Floats, active: Mask) -> Ints:
         return self.rng.choice(np.flatnonzero(odds), self.count)
 
+    def _pick_again(self, odds: Floats, active: Mask, choice: Hashable) -> Ints:
+        self._refuse_a_loop()
+        return self._pick(odds, active)
+
     def _passes(self, repeat: float, active: Mask) -> Ints:
+        self._refuse_a_loop()
+        return np.ones(self.count, int)
+
+    def _refuse_a_loop(self) -> None:
         if self._high:
             raise CannotSimulate("a loop that repeats by chance has no worst case")
-        return np.ones(self.count, int)
 
 
 class ScriptedDice(Dice):
@@ -175,6 +201,9 @@ class ScriptedDice(Dice):
         self._places[trials] += 1
         self._weights[trials] *= odds[ways[trials]]
         return ways
+
+    def _pick_again(self, odds: Floats, active: Mask, choice: Hashable) -> Ints:
+        return self._pick(odds, active)
 
     def _passes(self, repeat: float, active: Mask) -> Ints:
         # A loop is one choice among its numbers of repeats, up to where more are negligible.

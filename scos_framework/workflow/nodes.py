@@ -63,7 +63,15 @@ class Chance:
     task: str
 
 
-Leaf = Run | Leg | Chosen | Quantity | Chance
+@dataclass(frozen=True)
+class Figure:
+    """Another quantity's figure for a run or a leg. Structures get it from `part.figure`."""
+
+    name: str
+    of: Run | Leg
+
+
+Leaf = Run | Leg | Chosen | Quantity | Chance | Figure
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -100,7 +108,7 @@ Branch = Fold | Call
 Formula = Leaf | Branch
 """A node of an expression graph. Nodes may be shared, and are never changed once made."""
 
-WorkflowLeaf = Run | Leg | Chance
+WorkflowLeaf = Run | Leg | Chance | Figure
 """The leaves of the formulas that structures build."""
 
 WholePlanLeaf = Chosen | Quantity
@@ -110,7 +118,7 @@ WholePlanLeaf = Chosen | Quantity
 def workflow_leaf(leaf: Leaf) -> WorkflowLeaf:
     """The leaf of a structure's formula, or an error if it has no meaning there."""
     match leaf:
-        case Run() | Leg() | Chance():
+        case Run() | Leg() | Chance() | Figure():
             return leaf
         case Chosen() | Quantity():
             raise InputError(
@@ -126,7 +134,7 @@ def whole_plan_leaf(leaf: Leaf, culprit: str = "a plugin") -> WholePlanLeaf:
     match leaf:
         case Chosen() | Quantity():
             return leaf
-        case Run() | Leg() | Chance():
+        case Run() | Leg() | Chance() | Figure():
             raise InputError(f"{culprit} uses a Run or Leg; use sum_chosen or quantity")
         case _:
             assert_never(leaf)

@@ -18,6 +18,8 @@ import numpy as np
 from scos_framework.workflow.formula import add, multiply
 from scos_framework.workflow.nodes import Formula, Leg, Run
 
+_NOWHERE = "\0"  # in the place of a task, for goods that stay where they are
+
 
 @dataclass(frozen=True, eq=False)
 class _Join:
@@ -48,10 +50,16 @@ class Goods(NamedTuple):
         for source, weight in self.sources:
             if isinstance(source, _Join):
                 legs.append(source.to(task))
+            elif task == _NOWHERE:
+                legs.append(add([]))
             else:
                 legs.append(Leg(source, task))
             weights.append(weight)
         return add(legs, weights, averaged=self.by_chance)
+
+    def ready(self) -> Formula:
+        """What it takes until they can leave, with no leg: the wait for branches still to meet."""
+        return self.to(_NOWHERE)
 
     @staticmethod
     def mix(lots: Iterable["Goods"], weights: Iterable[float]) -> "Goods":
@@ -92,6 +100,11 @@ class Step(NamedTuple):
         if self.skip == 1:
             return skipped
         return one_of([self.run_taken(inbound), skipped], [1 - self.skip, self.skip])
+
+    def own(self) -> Formula:
+        """Its own figure: its tasks and the legs between them, with no leg into it or out."""
+        passage = self.run(Goods(()))
+        return add([passage.spent, passage.outbound.ready()])
 
 
 def all_of(passages: Sequence[Passage], weights: Sequence[float] | None = None) -> Passage:

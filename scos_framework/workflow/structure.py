@@ -1,12 +1,22 @@
 """The kind of plugin that says how the parts of a workflow run."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from scos_framework.registry.kinds import Kind
 from scos_framework.registry.options import Plugin
+from scos_framework.workflow.formula import maximum, minimum
 from scos_framework.workflow.nodes import Formula
 from scos_framework.workflow.passage import Goods, Passage, Step
 from scos_framework.workflow.trials import Play, Trials
+
+
+class PartFigures(NamedTuple):
+    """A part of a structure, as `surcharges` sees it."""
+
+    name: str
+    figure: Callable[[str], Formula]  # a quantity, over the part's tasks and the legs between them
 
 
 class Structure(Plugin):
@@ -23,6 +33,21 @@ class Structure(Plugin):
     def product(self, factors: list[Formula]) -> Formula:
         """The expected product, given each part's. By default, needing it is an error."""
         raise NotImplementedError
+
+    def minimum_of(self, figures: list[Formula]) -> Formula:
+        """The aggregate `min`, given each part's. By default, the least of them."""
+        return minimum(figures)
+
+    def maximum_of(self, figures: list[Formula]) -> Formula:
+        """The aggregate `max`, given each part's. By default, the greatest of them."""
+        return maximum(figures)
+
+    def surcharges(self, parts: list[PartFigures]) -> Mapping[str, Formula]:
+        """What it adds to totals each time it runs, by their names. By default, nothing.
+
+        They may read any quantity of a part, as a penalty on cost reads the part's time.
+        """
+        return {}
 
     def simulate(self, parts: list[Play], trials: Trials) -> Trials:
         """Take the trials through the parts. Needless if `duration` only joins the parts."""

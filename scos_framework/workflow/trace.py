@@ -5,7 +5,7 @@ Loops are unrolled, so the record is a flat list of visits, each after those tha
 A trace holds no figures, so one serves every plan and every quantity.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -23,7 +23,7 @@ from scos_framework.workflow.nodes import Formula, Leg
 from scos_framework.workflow.passage import join_in
 from scos_framework.workflow.reduction import reduce_chance
 from scos_framework.workflow.structure import Structure
-from scos_framework.workflow.trials import Meeting, Play, Sources, Trials, within
+from scos_framework.workflow.trials import Lag, Meeting, Play, Sources, Trials, within
 
 MOST_STEPS = 2000  # beyond what the tasks need
 STEPS_PER_TASK = 4  # allowed for a task and the blocks around it, so that size alone is no bar
@@ -45,6 +45,25 @@ class Visit(NamedTuple):
     sources: Sources  # where its goods come from
 
 
+class Window(NamedTuple):
+    """The visits of one part of a block."""
+
+    visits: range
+    active: Mask  # the trials that pass through it
+    inbound: Sources  # where its goods wait beforehand
+    outbound: Sources  # and afterwards
+
+
+class Surcharged(NamedTuple):
+    """One run of a block that has surcharges."""
+
+    block: Block
+    depth: int  # how many such blocks lie around it
+    first_visit: int
+    active: Mask
+    parts: list[Window]
+
+
 class Trace:
     """The visits of a stretch in all the trials of some dice. Raises CannotSimulate.
 
@@ -57,6 +76,8 @@ class Trace:
         self._most_steps = most_steps
         task_count = len(list(tasks_of(stretch.part)))
         self._steps_left = most_steps + STEPS_PER_TASK * task_count
+        self.surcharged: list[Surcharged] = []
+        self._depth = 0
         self._combines: dict[Block, Callable[[list[Formula]], Formula] | None] = {}
 
         all_trials = np.ones(dice.count, bool)
@@ -104,8 +125,10 @@ class Trace:
             if isinstance(source, Meeting):
                 for branch in source.branches:
                     yield from self.senders(within(branch, present))
-            else:
+            elif not isinstance(source, Lag):
                 yield source, present
+            elif source.carries:
+                yield from self.senders(within(source.sources, present))
 
     def _play(self, part: Part, trials: Trials) -> Trials:
         """Take the trials through a task or a block, and give them as they are afterwards."""
@@ -114,9 +137,41 @@ class Trace:
             raise too_long(self._most_steps)
         if isinstance(part, str):
             return self._play_task(part, trials)
+        if part.surcharges:
+            return self._play_surcharged(part, trials)
+        return self._play_block(part, [partial(self._play, inner) for inner in part.parts], trials)
+
+    def _play_surcharged(self, block: Block, trials: Trials) -> Trials:
+        """Note which visits belong to which part, so that the parts' figures can be told."""
+        windows: list[list[Window]] = [[] for _ in block.parts]
+
+        def watched(number: int, arriving: Trials) -> Trials:
+            first = len(self.visits)
+            leaving = self._play(block.parts[number], arriving)
+            window = Window(
+                range(first, len(self.visits)), arriving.active, arriving.sources, leaving.sources
+            )
+            windows[number].append(window)
+            return leaving
+
+        first = len(self.visits)
+        runs = [partial(watched, number) for number in range(len(block.parts))]
+        self._depth += 1
+        leaving = self._play_block(block, runs, trials)
+        self._depth -= 1
+        if not all(len(own) == 1 and (own[0].active == trials.active).all() for own in windows):
+            raise CannotSimulate(f"{block.kind!r} has surcharges, but does not run each part once")
+        if trials.active.any():
+            parts = [window for [window] in windows]
+            self.surcharged.append(Surcharged(block, self._depth, first, trials.active, parts))
+        return leaving
+
+    def _play_block(
+        self, part: Block, runs: Sequence[Callable[[Trials], Trials]], trials: Trials
+    ) -> Trials:
         plays = [
-            Play(run=partial(self._play, inner), chance=partial(reduce_chance, inner))
-            for inner in part.parts
+            Play(run, chance=partial(reduce_chance, inner))
+            for run, inner in zip(runs, part.parts, strict=True)
         ]
         with blaming(part.culprit):
             if part not in self._combines:

@@ -11,6 +11,7 @@ from scos_framework.workflow.nodes import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Fold,
     Formula,
     Leg,
@@ -35,7 +36,7 @@ def subtracts(formula: Formula) -> bool:
 
 def _has_a_negative_term(node: Formula) -> bool:
     match node:
-        case Run() | Leg() | Chance() | Quantity() | Call():
+        case Run() | Leg() | Chance() | Figure() | Quantity() | Call():
             return False
         case Chosen():
             return bool(node.figures.min(initial=0) < 0)
@@ -65,7 +66,7 @@ def _magnitude_of(node: Formula, term_sizes: list[Formula]) -> Formula:
             return multiply(term_sizes)
         case Fold():
             return maximum(term_sizes)
-        case Call() | Quantity():
+        case Call() | Quantity() | Figure():
             return call(np.abs, node)
         case _:
             assert_never(node)

@@ -1,6 +1,6 @@
 """What a structure simulates with: many trials, on their way through the workflow."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +9,7 @@ from scos_framework.arrays import Ints, Mask
 from scos_framework.workflow.dice import Dice
 from scos_framework.workflow.nodes import Formula
 
-Sources = dict["int | Meeting", Mask]
+Sources = dict["int | Meeting | Lag", Mask]
 """Where goods wait to leave, and in which trials. A number is that of a visit to a task."""
 
 
@@ -19,6 +19,17 @@ class Meeting:
 
     combine: Callable[[list[Formula]], Formula]
     branches: tuple[Sources, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Lag:
+    """A wait for some sources that is more than their goods' arrival, as a project's link is."""
+
+    sources: Sources
+    time: float
+    carries: bool  # whether goods go along it, so that their legs count
+    from_start: bool  # whether it counts from the sources' start, and not their finish
+    to_finish: bool  # whether it holds up the next task's finish, and not its start
 
 
 @dataclass(frozen=True)
@@ -34,9 +45,14 @@ class Trials:
         """The trials for which `condition` holds."""
         return replace(self, active=self.active & condition)
 
-    def choose(self, chances: Sequence[float | Formula]) -> list["Trials"]:
-        """The trials split by chance, into one lot for each of `chances`."""
-        drawn = self.dice.choose(chances, self.active)
+    def choose(
+        self, chances: Sequence[float | Formula], recurring: Hashable = None
+    ) -> list["Trials"]:
+        """The trials split by chance, into one lot for each of `chances`.
+
+        Name a choice in `recurring` if trials can come back to it any number of times.
+        """
+        drawn = self.dice.choose(chances, self.active, recurring)
         return [self.where(drawn == number) for number in range(len(chances))]
 
     def passes(self, repeat: float) -> Ints:
@@ -53,6 +69,30 @@ class Trials:
             _overlay(sources, branch.sources, ran)
         _overlay(sources, self.sources, runs == self.runs)
         return replace(self, runs=runs, sources=sources)
+
+    def joining(self, branches: Sequence["Trials"]) -> "Trials":
+        """The trials that any branch brings, with the goods of every branch that brings them."""
+        active = np.zeros_like(self.active)
+        runs = self.runs
+        sources: Sources = {}
+        for branch in branches:
+            active = active | branch.active
+            runs = np.where(branch.active, np.maximum(runs, branch.runs), runs)
+            _overlay(sources, branch.sources, branch.active)
+        return replace(self, active=active, runs=runs, sources=sources)
+
+    def lagged(
+        self, time: float, carries: bool = True, from_start: bool = False, to_finish: bool = False
+    ) -> "Trials":
+        """The trials with a wait before the next task.
+
+        Unless it `carries`, no goods travel. It counts from the last task's finish or its start,
+        and holds up the next task's start or its finish.
+        """
+        if carries and not (time or from_start or to_finish):
+            return self
+        lag = Lag(self.sources, time, carries, from_start, to_finish)
+        return replace(self, sources={lag: self.active})
 
 
 @dataclass(frozen=True)

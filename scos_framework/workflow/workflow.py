@@ -1,6 +1,6 @@
 """A workflow: its tasks, its graph, and the formula that each aggregate reduces to."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeGuard, assert_never
 
@@ -10,10 +10,12 @@ from scos_framework import defaults
 from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
+from scos_framework.registry.kinds import overrides
 from scos_framework.workflow.blocks import Block, Part, Spec, blocks_of, parse, tasks_of, unparse
 from scos_framework.workflow.formula import add, maximum, minimum
 from scos_framework.workflow.nodes import (
     Chance,
+    Figure,
     Formula,
     Leaf,
     Leg,
@@ -22,8 +24,16 @@ from scos_framework.workflow.nodes import (
     is_averaged,
     workflow_leaf,
 )
-from scos_framework.workflow.reduction import reduce_flow, reduce_product
-from scos_framework.workflow.walking import compute, in_order, substituted
+from scos_framework.workflow.picture.content import Picture, picture_of
+from scos_framework.workflow.picture.svg import is_drawable, svg_of
+from scos_framework.workflow.reduction import (
+    EXTREMES,
+    reduce_extreme,
+    reduce_flow,
+    reduce_product,
+    reduce_surcharged,
+)
+from scos_framework.workflow.walking import compute, in_order, leaves_of, substituted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -39,7 +49,7 @@ class Workflow:
     def __init__(self, source: object, plugins: Registry | None = None) -> None:
         plugins = plugins or Registry()
         if is_graph(source):
-            from scos_framework.workflow.graph_in import tree_of
+            from scos_framework.workflow.graphs.reading import tree_of
 
             self.root = tree_of(source, plugins)
         else:
@@ -55,7 +65,7 @@ class Workflow:
     @property
     def graph(self) -> "nx.DiGraph[str]":
         """A new DiGraph of the tasks, from which the workflow can be rebuilt."""
-        from scos_framework.workflow.graph_out import graph_of
+        from scos_framework.workflow.graphs.writing import graph_of
 
         return graph_of(self.root)
 
@@ -97,6 +107,8 @@ class Workflow:
     def _reduced(self, aggregate: str) -> Formula:
         if aggregate == "mean":
             return self._mean()
+        if self.redefines(aggregate):
+            return reduce_extreme(self.root, aggregate, set(self._tasks_that_can_run()))
         if aggregate == "min":
             return minimum(map(Run, self._tasks_that_can_run()))
         if aggregate == "max":
@@ -104,6 +116,32 @@ class Workflow:
         if aggregate == "product":
             return reduce_product(self.root)
         return reduce_flow(self.root, aggregate)
+
+    def redefines(self, aggregate: str) -> bool:
+        """Whether the aggregate is `min` or `max`, and a structure has its own meaning for it."""
+        method = EXTREMES.get(aggregate)
+        return bool(method and any(overrides(x.structure, method) for x in self.structures))
+
+    @cached_property
+    def surcharged(self) -> dict[str, list[str]]:
+        """The quantities that structures add to, each with those that the surcharges read."""
+        reads: dict[str, list[str]] = {}
+        for block in self.structures:
+            for name, formula in block.surcharges.items():
+                own = reads.setdefault(name, [])
+                for leaf in leaves_of(formula):
+                    if not isinstance(leaf, Figure):
+                        raise InputError(
+                            f"{block.culprit} should build surcharges from part.figure"
+                        )
+                    own.append(leaf.name)
+        return {name: list(dict.fromkeys(own)) for name, own in reads.items()}
+
+    def formula_of(self, name: str, aggregates: Mapping[str, str]) -> Formula:
+        """One quantity's formula, with any surcharges. `aggregates` has every quantity's."""
+        if name in self.surcharged:
+            return reduce_surcharged(self.root, name, aggregates)
+        return self.formula(aggregates[name])
 
     def _tasks_that_can_run(self) -> list[str]:
         return [task for task, runs in zip(self.tasks, self.runs, strict=True) if runs]
@@ -115,18 +153,22 @@ class Workflow:
 
     def runs_given(self, chance_of: Callable[[Chance], float]) -> Floats:
         """How often each task is expected to run."""
+        return self._counts(list(map(Run, self.tasks)), chance_of)
+
+    def _counts(self, places: Sequence[Run | Leg], chance_of: Callable[[Chance], float]) -> Floats:
+        """How often each of these runs and legs is expected to take place."""
         total = add([self.formula("total")])
         weights = dict(zip(total.terms, total.weights, strict=True))
         if all(isinstance(term, Run | Leg) for term in weights):
-            return np.array([weights.get(Run(task), 0.0) for task in self.tasks])
-        # Give each task's run a figure of 1 in a column of its own, and work out the total.
-        alone = dict(zip(self.tasks, np.eye(len(self.tasks)), strict=True))
+            return np.array([weights.get(place, 0.0) for place in places])
+        # Give each of them a figure of 1 in a column of its own, and work out the total.
+        alone = dict(zip(places, np.eye(len(places)), strict=True))
 
         def counted(leaf: Leaf) -> Value:
             match own := workflow_leaf(leaf):
-                case Run():
-                    return alone[own.task]
-                case Leg():
+                case Run() | Leg():
+                    return alone.get(own, 0.0)
+                case Figure():
                     return 0.0
                 case Chance():
                     return chance_of(own)
@@ -134,6 +176,18 @@ class Workflow:
                     assert_never(own)
 
         return np.asarray(compute(in_order(total), counted)[total])
+
+    def picture(self, chance_of: Callable[[Chance], float] = lambda _: USUAL_CHANCE) -> Picture:
+        """Its tasks with their expected runs, and the ways between them with their chances."""
+        total = add([self.formula("total")])
+        places = [leaf for leaf in leaves_of(total) if isinstance(leaf, Run | Leg)]
+        counts = self._counts(places, chance_of)
+        return picture_of(self.root, dict(zip(places, counts.tolist(), strict=True)))
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows."""
+        picture = self.picture()
+        return svg_of(picture) if is_drawable(picture) else None
 
     @cached_property
     def runs(self) -> Floats:
@@ -147,7 +201,7 @@ class Workflow:
             match own := workflow_leaf(leaf):
                 case Run():
                     return float(own.task in tasks)
-                case Leg():
+                case Leg() | Figure():
                     return 0.0
                 case Chance():
                     return own
@@ -164,7 +218,7 @@ class Workflow:
             match own := workflow_leaf(leaf):
                 case Run():
                     return 1.0
-                case Leg():
+                case Leg() | Figure():
                     return 0.0
                 case Chance():
                     return USUAL_CHANCE

@@ -19,6 +19,8 @@ OPTIONS = {
     "changes": {"column": "platform_cost"},  # as a check has no baseline
     "column": {"column": "platform_cost"},
     "selective": {"probabilities": [0.3, 0.7]},
+    "inclusive": {"probabilities": [0.3, 0.6]},
+    "rigid": {"edges": [["start", 1], [1, 2, 0.6], [1, "end", 0.4], [2, 1, 0.5], [2, "end", 0.5]]},
     "fallback": {"by": "reliability"},
     "loop": {"repeat": 0.3},
     "network": {"predecessors": {"t1": [], "t2": ["t1"]}},

@@ -133,8 +133,8 @@ def test_quotes_are_told_from_all_else(tmp_path, text, cost):
         ("task|provider|cost\n#N/A|A|5", "column 'task': '#N/A' is a spreadsheet's error"),
         ("task|provider|time\na|A|2 shifts", "'2 shifts' is not a finite number with a known unit"),
         ("task|provider|Time (h)\n||d\na|A|2", "says 'd' under 'Time (h)'"),
-        ("ID|task|provider|time|Depends on\n1|a|A|2|\n2|b|A|2|1SS", "start-to-start"),
-        ("ID|task|provider|time|Depends on\n1|a|A|2|\n2|b|A|2|1FS+2 days", "has a lag"),
+        ("ID|task|provider|time|Depends on\n1|a|A|2|\n2|b|A|2|1XS", "unknown task '1XS'"),
+        ("ID|task|provider|time|Depends on\n1|a|A|2|\n2|b|A|2|1FS+50%", "is no time"),
     ],
 )
 def test_what_is_unclear_is_refused(tmp_path, text, message):

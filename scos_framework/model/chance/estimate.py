@@ -49,7 +49,7 @@ def formula_misses_the_mean(workflow: Workflow, figures: FigureColumns) -> bool:
         return True
     if aggregate == "product":  # runs are independent, so the product of their means is its mean
         return False
-    return takes_mean_too_early(workflow.formula(aggregate), figures.uncertain)
+    return takes_mean_too_early(figures.layout.formula(figures.measure), figures.uncertain)
 
 
 class Expectation:
@@ -112,12 +112,16 @@ class Expectation:
         """Note which stretches are listed and which sampled, and give a formula for the rest."""
         workflow = self._workflow
         aggregate = self._figures.measure.aggregate
+        if workflow.redefines(aggregate):
+            raise CannotSimulate(f"a structure has its own meaning for {aggregate!r}")
         if aggregate in ("min", "max"):
             self._sampled_stretches.append(_one_run_of_each_task(workflow))
             return add([])
-        if self._limit:
+        if self._figures.measure.surcharged:
+            self._require_a_plain_total()
+        if self._limit or self._figures.measure.surcharged:
             whole = Stretch(workflow.root)
-            if self._limit.confidence == 1:
+            if self._limit and self._limit.confidence == 1:
                 # Listing would overlook an endless loop. One trial at its worst raises on it.
                 Trace(whole, self._dice(1, np.random.default_rng(0)), MOST_STEPS)
             self._list_or_sample(whole, is_uncertain=bool(self._figures.uncertain))
@@ -129,12 +133,17 @@ class Expectation:
     def _total_or_mean_formula(self) -> Formula:
         """The expected total, which for a `mean` is divided by the expected number of runs."""
         workflow, figures = self._workflow, self._figures
-        total = workflow.formula("total")
-        if workflow.has_third_party_structures and takes_mean_too_early(total, figures.uncertain):
-            raise CannotSimulate("a structure's total is no plain sum")
+        self._require_a_plain_total()
         is_mean = figures.measure.aggregate == "mean"
         divisor = workflow.run_count(workflow.tasks) if is_mean else 1
-        return call(np.divide, total, divisor)
+        return call(np.divide, workflow.formula("total"), divisor)
+
+    def _require_a_plain_total(self) -> None:
+        """Trials only add up runs, legs and surcharges."""
+        total = self._workflow.formula("total")
+        is_early = takes_mean_too_early(total, self._figures.uncertain)
+        if self._workflow.has_third_party_structures and is_early:
+            raise CannotSimulate("a structure's total is no plain sum")
 
     def _split_duration(self) -> Formula:
         """The tasks that always run, plus those stretches whose formula is exact."""
@@ -161,7 +170,8 @@ class Expectation:
 
     def _by_listing(self, stretch: Stretch) -> Summary | None:
         """An exact summary of the stretch, or None if it has too many outcomes."""
-        branches = [] if self._limit else _parallel_branches(stretch.part)
+        is_mean_duration = not (self._limit or self._figures.measure.surcharged)
+        branches = _parallel_branches(stretch.part) if is_mean_duration else []
         most_outcomes = FEW_OUTCOMES if branches else MOST_OUTCOMES
         trace = Trace.of_all_outcomes(stretch, most_outcomes)
         if trace is not None:

@@ -31,7 +31,8 @@ class Expectations:
         self.samples = COMMON_SAMPLES_IF_FEW if plan_count <= FEW_PLANS else COMMON_SAMPLES
         confident = {limit.name: limit for limit in limits if limit.of}
         for name, measure in measures.items():
-            if not (workflow.has_chance or measure.spreads or measure.leg_spreads):
+            is_uncertain = measure.spreads or measure.leg_spreads
+            if not (workflow.has_chance or is_uncertain or measure.surcharged):
                 continue
             figures, limit = FigureColumns(layout, measure), confident.get(name)
             try:

@@ -11,7 +11,8 @@ from typing import Protocol
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.chance.outcomes import NEVER, Outcomes
+from scos_framework.model.chance.outcomes import Outcomes
+from scos_framework.model.chance.tallying import NEVER
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Limit
 from scos_framework.noise import NOISE

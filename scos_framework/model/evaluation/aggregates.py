@@ -10,7 +10,7 @@ from scos_framework.errors import blaming
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.workflow.formula import add
-from scos_framework.workflow.nodes import Chance, Formula, Leg, Run, workflow_leaf
+from scos_framework.workflow.nodes import Chance, Figure, Formula, Leg, Run, workflow_leaf
 from scos_framework.workflow.tape import Tape
 
 MOST_PLANS_AT_ONCE = 1024
@@ -24,6 +24,7 @@ class Remainder:
         self._layout, self._tape = layout, Tape([formula])
         runs, legs = [], []
         self._chances: list[tuple[int, Chance]] = []
+        self._other_figures: list[tuple[int, Figure]] = []
         for row, leaf in enumerate(map(workflow_leaf, self._tape.leaves)):
             match leaf:
                 case Run():
@@ -33,6 +34,8 @@ class Remainder:
                         legs.append((row, layout.number_of_leg[leaf]))
                 case Chance():
                     self._chances.append((row, leaf))
+                case Figure():
+                    self._other_figures.append((row, leaf))
                 case _:
                     assert_never(leaf)
         self._run_rows, self._tasks = np.array(runs, int).reshape(-1, 2).T
@@ -47,6 +50,8 @@ class Remainder:
             values[self._leg_rows] = legs.take(self._legs, axis=0)
         for row, leaf in self._chances:
             values[row] = self._layout.chance(leaf, plans)
+        for row, figure in self._other_figures:
+            values[row] = self._layout.figure(figure, plans)
         with blaming("workflow: a structure's formula"), np.errstate(all="ignore"):
             return self._tape.run(values)[0]
 

@@ -6,7 +6,7 @@
 4. Plugins that score whole plans are called last.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import assert_never
@@ -15,14 +15,23 @@ import numpy as np
 
 from scos_framework.arrays import LARGEST, Floats, Ints
 from scos_framework.errors import InputError, blaming, listed
-from scos_framework.model.chance.expectations import Expectations
 from scos_framework.model.evaluation.aggregates import AggregateEvaluator
 from scos_framework.model.evaluation.extras import Extras, generations
 from scos_framework.model.evaluation.precision import Precision
 from scos_framework.model.formulas import Formulas
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
-from scos_framework.workflow.nodes import Chance, Chosen, Formula, Leaf, Leg, Quantity, Run, Value
+from scos_framework.workflow.nodes import (
+    Chance,
+    Chosen,
+    Figure,
+    Formula,
+    Leaf,
+    Leg,
+    Quantity,
+    Run,
+    Value,
+)
 from scos_framework.workflow.walking import compute, in_order
 
 
@@ -85,13 +94,16 @@ class Evaluator:
         return extras
 
     def values(
-        self, plans: Ints, expectations: Expectations, known: Mapping[str, Floats]
+        self,
+        plans: Ints,
+        estimates: Mapping[str, Callable[[Ints], Floats]],
+        known: Mapping[str, Floats],
     ) -> Floats:
-        """The true values. `known` holds better estimates of some quantities' aggregates."""
+        """The true values. `estimates` stand in for some formulas, and `known` for those."""
         values = self._aggregate_values(plans)
         if not len(plans):
             return values
-        for name, expectation in expectations.estimates.items():
+        for name, expectation in estimates.items():
             values[:, self.column_of[name]] = known[name] if name in known else expectation(plans)
         self._add_extras(plans, values)
         for name in self.scored:
@@ -159,6 +171,8 @@ class Evaluator:
                     return self.formula_values(plans)[:, self.column_of[leaf.name]]
                 case Chance():
                     return layout.chance(leaf, plans)
+                case Figure():
+                    return layout.figure(leaf, plans)
                 case _:
                     assert_never(leaf)
 

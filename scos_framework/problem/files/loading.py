@@ -20,6 +20,7 @@ from scos_framework.problem.files.examples import (
 )
 from scos_framework.problem.files.workbook_settings import rules_in, settings_in
 from scos_framework.problem.problem import Problem
+from scos_framework.problem.reading.drawings.finding import in_folder
 from scos_framework.problem.reading.reader import Reader
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import LocalFile, Registry
@@ -62,6 +63,8 @@ def load(
         reader.data = settings.data
         tables = reader.problem_tables()
         keys = settings.model_dump(exclude_unset=True, exclude={"plugins"})
+        if settings.workflow is not None:
+            keys["workflow"] = in_folder(keys["workflow"], path.parent, registry)
         rows = rules_in(reader.own_workbook(), warnings)
         if rows:
             keys["rules"] = [*settings.rules, *rows.values()]

@@ -76,7 +76,7 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
     for name in wanted | places:
         with faults.gathering():
             options = settings.objectives.get(name, {})
-            _refuse_unknown(data, name, options, places[name])
+            refuse_unknown(data, name, options, places[name])
             objective_plugin(name, options, data.plugins)  # a slip counts, used or not
             if name in wanted:
                 measures[name] = measure_one(data, settings, name)
@@ -131,7 +131,7 @@ def with_needs(data: Data, settings: Settings, given: Mapping[str, Measure]) -> 
     for name in (waiting := list(measures)):
         for needed in measures[name].needs:
             if needed not in measures:
-                _refuse_unknown(data, needed, settings.objectives.get(needed, {}), name)
+                refuse_unknown(data, needed, settings.objectives.get(needed, {}), name)
                 measures[needed] = measure_one(data, settings, needed)
                 waiting.append(needed)
             if measures[needed].score and not measures[name].score:
@@ -150,7 +150,8 @@ def figures_of(data: Data, settings: Settings, name: str) -> Column | None:
     return Column(measure.values, measure.unit, name)
 
 
-def _refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
+def refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
+    """Raise unless the name is that of an objective plugin or a column."""
     plugins = data.plugins.names("objective")
     if name in plugins or "column" in options or name in data.candidates or name in data.transport:
         return

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import groupby
 
-from scos_framework.errors import Faults, InputError, lookalikes, suggestion
+from scos_framework.errors import Faults, InputError, lookalikes, nearest, suggestion
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.tables.headers import fold, folded
 from scos_framework.tables.table import Table
+from scos_framework.workflow.projects import Project
 from scos_framework.workflow.workflow import Workflow
 
 Candidates = dict[str, dict[str, int]]
@@ -17,7 +18,7 @@ ALL_AT_ONCE = "parallel"  # as the whole workflow
 
 
 def read_candidates(
-    table: Table, settings: Settings, plugins: Registry
+    table: Table, settings: Settings, plugins: Registry, project: Project | None
 ) -> tuple[Workflow, Candidates, list[str]]:
     """The workflow, its tasks' candidates, and the task of each row."""
     if not len(table):
@@ -38,7 +39,7 @@ def read_candidates(
             f"{table.source}: {task!r} has one candidate and is a task of its own. Is it {match!r}?"
             for task, match in pairs.values()
         )
-        order = _precedence(table, tasks) if "predecessors" in table else list(candidates)
+        order = _precedence(table, tasks, project) if project else list(candidates)
         workflow = Workflow(order, plugins)
     elif "predecessors" in table:
         table.warnings.append(f"{table.source}: `workflow` is set, so `predecessors` is not used.")
@@ -48,7 +49,9 @@ def read_candidates(
             faults.append(f"workflow: the task {task!r} has no candidates in {table.source}{hint}")
     for task in sorted(candidates.keys() - set(workflow.tasks)):
         row = next(iter(candidates[task].values()))
-        faults.append(table.fault(row, "task", "is missing from the workflow"))
+        match = nearest(task, [other for other in workflow.tasks if other not in candidates])
+        hint = f"; did you mean {match!r}?" if match else ""
+        faults.append(table.fault(row, "task", f"is missing from the workflow{hint}"))
     faults.raise_any()
     return workflow, {task: candidates[task] for task in workflow.tasks}, tasks
 
@@ -121,21 +124,10 @@ def _labels(table: Table, tasks: list[str]) -> list[str]:
     ]
 
 
-def _precedence(table: Table, tasks: list[str]) -> object:
-    """The graph that the `predecessors` column describes."""
-    import networkx as nx
-
-    known, column = {fold(task): task for task in tasks}, table.cells("predecessors")
-    graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_nodes_from(tasks)
-    for task, earlier in dict(zip(tasks, column.cells, strict=True)).items():
-        graph.add_edges_from((known[fold(other)], task) for other in earlier)
-    if not nx.is_directed_acyclic_graph(graph):
-        cycle = [edge[0] for edge in nx.find_cycle(graph)]
-        path = " → ".join([*cycle, cycle[0]])
-        raise InputError(f"{table.source}, column {column.header!r}: a cycle runs through {path}")
-    if not graph.edges and len(known) > 1:
-        table.warnings.append(
-            f"{table.source}: `{column.header}` is empty, so all tasks run at once."
-        )
-    return graph
+def _precedence(table: Table, tasks: list[str], project: Project) -> object:
+    """The workflow that the `predecessors` column describes, with the tasks spelt as given."""
+    spelling = {fold(task): task for task in tasks}
+    if len(spelling) > 1 and not any(project.links.values()):
+        header = table.cells("predecessors").header
+        table.warnings.append(f"{table.source}: `{header}` is empty, so all tasks run at once.")
+    return project.renamed(lambda name: spelling.get(fold(name), name)).workflow()

@@ -4,7 +4,18 @@ from typing import assert_never
 
 import numpy as np
 
-from scos_framework.plugin import Call, Chance, Chosen, Fold, Formula, Leg, Quantity, Run, in_order
+from scos_framework.plugin import (
+    Call,
+    Chance,
+    Chosen,
+    Figure,
+    Fold,
+    Formula,
+    Leg,
+    Quantity,
+    Run,
+    in_order,
+)
 
 
 def is_rising(formula: Formula, signed: bool) -> bool:
@@ -14,7 +25,7 @@ def is_rising(formula: Formula, signed: bool) -> bool:
 
 def _rises(node: Formula, signed: bool) -> bool:
     match node:
-        case Run() | Leg() | Chosen() | Chance():
+        case Run() | Leg() | Chosen() | Chance() | Figure():
             return True
         case Quantity():
             return False

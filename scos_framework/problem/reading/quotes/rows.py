@@ -48,7 +48,7 @@ def without_summaries(table: Table, settings: Settings) -> tuple[Table, Estimate
             estimates[name] += np.nan_to_num(amounts.values[row])
     for kind in dict.fromkeys(filter(None, kinds)):
         rows = listed(
-            dict.fromkeys(_line(table, n) for n, own in enumerate(kinds) if own == kind), 8
+            dict.fromkeys(line_of(table, n) for n, own in enumerate(kinds) if own == kind), 8
         )
         table.note(
             f"{kind}." if "baseline" in kind else f"skipped {kind} in row {rows}.", warn=True
@@ -156,10 +156,12 @@ def _words_below_the_total(table: Table, labels: list[Cells]) -> list[bool]:
     totals = [row for row in rows if any(words.is_summary(x.names[row]) for x in labels)]
     below = rows[totals[-1] + 1 :] if totals and table.is_wide else range(0)
     cells = [(row, x.cells[row]) for x in Pricing.of(table).quoted for row in below]
-    worded = {_line(table, row) for row, cell in cells if cell != "" and not words.is_no_bid(cell)}
-    priced = {_line(table, row) for row, cell in cells if read_numeral(cell) or ends_of(cell)}
+    worded = {
+        line_of(table, row) for row, cell in cells if cell != "" and not words.is_no_bid(cell)
+    }
+    priced = {line_of(table, row) for row, cell in cells if read_numeral(cell) or ends_of(cell)}
     footer = worded - priced
-    return [_line(table, row) in footer for row in rows]
+    return [line_of(table, row) in footer for row in rows]
 
 
 def _warn_of_freight(table: Table, labels: list[Cells]) -> None:
@@ -182,8 +184,8 @@ def _rows_with_figures(table: Table, labels: list[Cells]) -> list[bool]:
     def counts(cell: object) -> bool:
         return cell != "" and (table.is_wide or read_numeral(cell) is not None)
 
-    lines = {_line(table, n) for x in columns for n, cell in enumerate(x.cells) if counts(cell)}
-    return [_line(table, row) in lines for row in range(len(table))]
+    lines = {line_of(table, n) for x in columns for n, cell in enumerate(x.cells) if counts(cell)}
+    return [line_of(table, row) in lines for row in range(len(table))]
 
 
 class _Sums:
@@ -225,9 +227,9 @@ def without_no_bids(table: Table, settings: Settings) -> Table:
     def declines(row: int) -> bool:
         cells = [column.cells[row] for column in prices]
         if any(map(words.is_no_bid, cells)):  # beside which a formula may well show 0
-            return all(x == "" or words.is_no_bid(x) or _is_zero(x) for x in cells)
+            return all(x == "" or words.is_no_bid(x) or is_zero(x) for x in cells)
         is_worked_out = len(cells) > 1 and cells[-1] == ""
-        return table.is_wide and all(x == "" or (is_worked_out and _is_zero(x)) for x in cells)
+        return table.is_wide and all(x == "" or (is_worked_out and is_zero(x)) for x in cells)
 
     gone = set(filter(declines, range(len(table))))
     if not gone:
@@ -245,10 +247,11 @@ def without_no_bids(table: Table, settings: Settings) -> Table:
     return table.at(kept)
 
 
-def _is_zero(cell: object) -> bool:
+def is_zero(cell: object) -> bool:
+    """Whether it is the number 0, with any unit."""
     return bool((numeral := read_numeral(cell)) and not (numeral.by_point or numeral.by_comma))
 
 
-def _line(table: Table, row: int) -> str:
+def line_of(table: Table, row: int) -> str:
     """The row's number in its file, without the bidder that a wide sheet adds."""
     return str(table.lines[row]).split(" ")[0]

@@ -15,6 +15,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     Formula,
@@ -240,7 +241,7 @@ class Builder:
                     self._legs.append((self._leg_number[term], target, weight, column))
             case Quantity() | Fold() | Call():
                 pass  # it is a node of its own, with an edge to the sum
-            case Chance():
+            case Chance() | Figure():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(term)

@@ -15,6 +15,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     Formula,
@@ -145,7 +146,7 @@ class Circuit:
                 self._place_leaf(register, stage_of_task[task])
             case Fold() | Call():
                 self._place_branch(name, node)
-            case Quantity() | Chance():
+            case Quantity() | Chance() | Figure():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)

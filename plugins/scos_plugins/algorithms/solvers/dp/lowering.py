@@ -16,6 +16,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Fold,
     Formula,
     Leg,
@@ -39,7 +40,9 @@ class Lowering:
     def formula(self, name: str) -> Formula:
         """The quantity's formula, lowered from the leaves up."""
         whole = self.model.formula(name)
-        if not (self.model.measures[name].extra or self.model.chances):
+        if not (
+            self.model.measures[name].extra or self.model.chances or self.model.workflow.surcharged
+        ):
             return whole
         lowered: dict[Formula, Formula] = {}
         for node in in_order(whole):
@@ -59,7 +62,7 @@ class Lowering:
                 return self._lowered_sum(node, lowered)
             case Fold() | Call():
                 return _with_lowered_terms(node, lowered)
-            case Quantity() | Chance():
+            case Quantity() | Chance() | Figure():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)

@@ -14,6 +14,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     InputError,
@@ -181,7 +182,7 @@ class Transition:
                     yield register, model.measures[name].legs.take(routes[leaf])
                 case Chosen():
                     yield register, self.circuit.figures[leaf][genes]
-                case Quantity() | Chance() | Fold() | Call():
+                case Quantity() | Chance() | Figure() | Fold() | Call():
                     raise AssertionError("no leaf of a stage")
                 case _:
                     assert_never(leaf)

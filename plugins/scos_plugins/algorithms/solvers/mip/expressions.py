@@ -17,6 +17,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     Formula,
@@ -112,7 +113,7 @@ class Expressions:
                 return Linear.lookup(*self._small(node))
             case Fold():
                 return self._fold(node, sign)
-            case Chance():
+            case Chance() | Figure():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)
@@ -252,6 +253,8 @@ class Expressions:
         match node:
             case Run() | Chance():
                 return [node.task]
+            case Figure():
+                raise AssertionError("not among NODES")
             case Leg():
                 return node if node in self.legs else ()
             case Chosen():

@@ -16,6 +16,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     Formula,
@@ -56,7 +57,7 @@ def step_of(model: Model, name: str, formula: Formula | None = None) -> Step:
                 steps[node] = step_of(model, node.name)
             case Threshold():
                 steps[node] = Fraction(1)
-            case Call() | Chance():
+            case Call() | Chance() | Figure():
                 steps[node] = None
             case Fold():
                 steps[node] = _step_of_fold(node, steps)

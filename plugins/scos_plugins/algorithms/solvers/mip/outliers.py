@@ -15,6 +15,7 @@ from scos_framework.plugin import (
     Call,
     Chance,
     Chosen,
+    Figure,
     Floats,
     Fold,
     Formula,
@@ -121,7 +122,7 @@ class FigureSizes:
                 for term, weight in zip(node.terms, node.weights, strict=True):
                     if isinstance(term, Threshold) and abs(weight) != 1 and _is_a_charge(term):
                         yield self._table(term, np.arange(2), np.array([0, abs(weight)]))
-            case Call() | Chance():
+            case Call() | Chance() | Figure():
                 pass
             case _:
                 assert_never(node)

@@ -7,6 +7,7 @@ import networkx as nx
 from scos_framework import defaults
 from scos_framework.registry.options import Config
 from scos_framework.workflow.blocks import Block, Part, tasks_of
+from scos_framework.workflow.links import has_more_than_edges
 
 SAID_BY_EDGES = (defaults.SEQUENCE, defaults.PARALLEL, defaults.NETWORK)
 
@@ -22,7 +23,7 @@ def graph_of(root: Block) -> "nx.DiGraph[str]":
             graph.add_node(part, **({"within": within} if within else {}))
             return [part], [part]
         mark = None
-        if part.kind not in SAID_BY_EDGES:
+        if part.kind not in SAID_BY_EDGES or has_more_than_edges(part):
             mark = {"block": next(numbers), "structure": part.kind, "parts": len(part.parts)}
             mark |= {"options": part.options}
         filled = [n for n, inner in enumerate(part.parts) if any(True for _ in tasks_of(inner))]

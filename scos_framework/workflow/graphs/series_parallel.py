@@ -6,21 +6,20 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from scos_framework import defaults
-from scos_framework.errors import InputError
 from scos_framework.workflow.blocks import MOST_NESTING, Spec
 
-Graph: TypeAlias = "nx.DiGraph[Any]"  # a node is a task, or any key that stands for a block
+Graph: TypeAlias = "nx.DiGraph[Any]"
 
 
 def recognise(graph: Graph) -> Spec:
-    """The graph in the problem file's syntax. Each node's `spec` attribute stands for it."""
+    """The graph in the problem file's syntax."""
     position = {node: number for number, node in enumerate(graph)}
     return _shape(graph, list(nx.lexicographical_topological_sort(graph, position.get)), 0)
 
 
 def _shape(graph: Graph, nodes: list[Hashable], depth: int) -> Spec:
     if len(nodes) <= 1:
-        return graph.nodes[nodes[0]]["spec"] if nodes else []
+        return str(nodes[0]) if nodes else []
     inside = graph.subgraph(nodes)
     if depth < MOST_NESTING - 2:  # anything deeper stays a network, which means the same
         components = list(nx.weakly_connected_components(inside))
@@ -32,11 +31,6 @@ def _shape(graph: Graph, nodes: list[Hashable], depth: int) -> Spec:
             return {defaults.PARALLEL: [_shape(graph, b, depth + 1) for b in branches.values()]}
         if len(steps := _series(inside, nodes)) > 1:
             return [_shape(graph, step, depth + 1) for step in steps]
-    if tasks := [node for node in nodes if not isinstance(node, str)]:
-        raise InputError(
-            f"workflow: {graph.nodes[tasks[0]]['spec']} lies in a part of the graph that is "
-            "neither series nor parallel, and such a network holds tasks only"
-        )
     return {defaults.NETWORK: {n: [p for p in graph.pred[n] if p in inside] for n in nodes}}
 
 
