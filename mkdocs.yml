@@ -31,6 +31,7 @@ nav:
       - spreadsheets.md
       - transport.md
       - workflows.md
+      - bpmn.md
       - projects.md
       - rules.md
       - chance.md

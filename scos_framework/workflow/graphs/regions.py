@@ -17,6 +17,7 @@ from scos_framework.workflow.graphs.net import Gateway, Net, Way, tasks_on
 from scos_framework.workflow.graphs.rigid import Region, one_part, rigid_spec
 
 DEEPEST = 24  # regions that would nest deeper stay flat inside a rigid one, which means the same
+MOST_NAMED = 12  # tasks of a cycle, in a message
 MOST_SEARCHED = 400  # gateways outside blocks, among which the smallest region is sought
 
 
@@ -62,6 +63,8 @@ def _cycle(gateways: list[Gateway]) -> str:
     cycle = nx.find_cycle(graph, gateways)
     ways = [next(way for way in origin.out if way.target is target) for origin, target in cycle]
     names = tasks_on(ways) or [way.origin.name for way in ways]
+    if len(names) > MOST_NAMED:
+        names = [*names[: MOST_NAMED - 2], "…", names[-1]]
     return " → ".join([*names, names[0]])
 
 
