@@ -87,17 +87,21 @@ def _spread_out(layers: Layers, widths: dict[int, float]) -> dict[int, float]:
 
 
 def _line(points: list[Point]) -> str:
-    """From the edge of one box to that of another, upright at every bend."""
-    (first_x, first_y), *bends, (last_x, last_y) = points
-    way = 1 if first_y < last_y else -1
+    """From the edge of one box to that of another.
+
+    The points lie in rows of boxes and rows of labels by turns. It crosses the former upright.
+    """
+    way = 1 if points[0][1] < points[-1][1] else -1
     aside = 0 if way == 1 else 12  # so that an arrow back does not hide one that leads on
-    points = [(first_x + aside, first_y + way * HEIGHT / 2), *bends]
-    points.append((last_x + aside, last_y - way * HEIGHT / 2))
-    curves = [
-        f"C{x1:.0f} {(y1 + y2) / 2:.0f} {x2:.0f} {(y1 + y2) / 2:.0f} {x2:.0f} {y2:.0f}"
-        for (x1, y1), (x2, y2) in pairwise(points)
-    ]
-    return f"M{points[0][0]:.0f} {points[0][1]:.0f}" + "".join(curves)
+    posts = [(x + aside, y) for x, y in points[::2]]
+    line = ""
+    for ((x1, y1), (x2, y2)), (x, y) in zip(pairwise(posts), points[1::2], strict=True):
+        y1, y2 = y1 + way * HEIGHT / 2, y2 - way * HEIGHT / 2
+        lean, rise = (x2 - x1) / 5, (y2 - y1) / 5
+        line += f"{'L' if line else 'M'}{x1:.0f} {y1:.0f}"
+        line += f"C{x1:.0f} {y1 + rise:.0f} {x - lean:.0f} {y - rise / 2:.0f} {x:.0f} {y:.0f}"
+        line += f"S{x2:.0f} {y2 - rise:.0f} {x2:.0f} {y2:.0f}"
+    return line
 
 
 def _box(centre: Point, width: float, box: Box) -> str:
@@ -107,7 +111,7 @@ def _box(centre: Point, width: float, box: Box) -> str:
     return (
         f"<g><title>{_escaped(box['name'])}</title>"
         f'<rect x="{x - width / 2:.0f}" y="{y - HEIGHT / 2:.0f}" width="{width:.0f}" '
-        f'height="{HEIGHT}" rx="{corner}" fill="{fill}" stroke="{EDGE}"/>'
+        f'height="{HEIGHT}" rx="{corner}" style="fill:{fill};stroke:{EDGE}"/>'
         f"{_text((x, name_y), _short(box['name']), f'fill:{INK};font-size:13px')}"
         f"{_text((x, y + 13), box['note'], f'fill:{QUIET};font-size:11px')}</g>"
     )
