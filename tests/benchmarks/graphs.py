@@ -53,7 +53,14 @@ def outcome_of(graph):
 
 
 def main():
-    show("tasks, choices, loops, forks", "load, s", "÷ a plain row's", "taken ÷ limit", "outcome")
+    show(
+        "tasks, choices, loops, forks",
+        "load, s",
+        "÷ a plain row's",
+        "search ÷ limit",
+        "all ÷ limit",
+        "outcome",
+    )
     outcome_of(tangled(30, 2, 1))  # so that imports are not timed
     for shape in [
         (200, 30, 10),
@@ -65,16 +72,11 @@ def main():
         plain, _ = timed(outcome_of, tangled(shape[0], 0, 0))
         loading, problem = timed(outcome_of, tangled(*shape))
         if isinstance(problem, str):
-            show(str(shape), loading, loading / plain, "", problem)
+            show(str(shape), loading, loading / plain, "", "", problem)
         else:
             taken, result = timed(scos.solve, problem, time_limit=TIME_LIMIT)
-            show(
-                str(shape),
-                loading,
-                loading / plain,
-                taken / TIME_LIMIT,
-                f"{len(result.front)} plans",
-            )
+            shares = result.algorithm["seconds"] / TIME_LIMIT, taken / TIME_LIMIT
+            show(str(shape), loading, loading / plain, *shares, f"{len(result.front)} plans")
 
 
 if __name__ == "__main__":

@@ -140,6 +140,8 @@ def _counted_loops(graph: Graph, plugins: Registry, depth: int) -> list[Shrunk]:
         if not taken.isdisjoint(tasks):
             raise InputError(f"workflow: the loop {last} → {first} overlaps another with a count")
         taken.update(tasks)
+        early_exits = [(a, b) for a in tasks if a != last for b in graph[a] if b not in own["body"]]
+        _require_edges(graph, early_exits, [])
         graph.remove_edge(last, first)
         if inward := [task for task in attributes.onward(graph, last) if task in own["body"]]:
             _require_edges(graph, [(last, inward[0])], [])

@@ -12,13 +12,13 @@ from scos_framework.problem.reading.drawings import bpmn_elements as bpmn
 from scos_framework.problem.reading.drawings.bpmn_chances import probabilities_of
 from scos_framework.problem.reading.drawings.bpmn_elements import described, id_of, name_of
 from scos_framework.problem.reading.drawings.bpmn_scope import Scope
-from scos_framework.registry import options
+from scos_framework.registry.options import Options
 from scos_framework.tables.headers import fold
 from scos_framework.workflow.blocks import Spec
 from scos_framework.workflow.graphs.regions import reduced
 
 
-class Options(options.Options):
+class BpmnOptions(Options):
     """The keys of `workflow`, where it names a model."""
 
     bpmn: str
@@ -28,7 +28,7 @@ class Options(options.Options):
 
 
 def workflow_of(
-    root: Element, source: str, chosen: Options, quoted: Collection[str], warnings: list[str]
+    root: Element, source: str, chosen: BpmnOptions, quoted: Collection[str], warnings: list[str]
 ) -> list[Spec]:
     """The process in the problem file's syntax. `quoted` is the tasks that have quotes."""
     process = _process(root, source, chosen.process)

@@ -41,7 +41,7 @@ def drawn_workflow(reference: Config, quoted: Collection[str], warnings: list[st
     path = Path(reference[BPMN])
     root = read_xml(path, warnings)
     if root.tag == "definitions":
-        options = validated(bpmn.Options, reference, "workflow")
+        options = validated(bpmn.BpmnOptions, reference, "workflow")
         return bpmn.workflow_of(root, path.name, options, quoted, warnings)
     if root.tag != "Project":
         raise InputError(f"{path.name}: is neither a BPMN 2.0 model nor an MS Project XML file")

@@ -10,7 +10,7 @@ from scos_framework.plugin import Ints, Leg, Model, add
 MOST_CYCLES = 100  # to price, or as many as there are tasks if that is more
 
 
-class Link(NamedTuple):
+class LinkLeg(NamedTuple):
     """A leg, by its row among the slopes and the columns of its ends. None is the demander."""
 
     row: int
@@ -35,18 +35,18 @@ class Link(NamedTuple):
 class LinkGraph:
     """The legs by the tasks that they touch. Tasks go by their column in a plan."""
 
-    links: dict[frozenset[int], list[Link]]  # for each task alone, and each pair of tasks
+    links: dict[frozenset[int], list[LinkLeg]]  # for each task alone, and each pair of tasks
     parents: dict[int, int | None]  # in a spanning forest, with each parent before its children
     cycles: list[tuple[int, int]]  # pairs whose legs are not in the forest
 
     @classmethod
     def of(cls, model: Model, legs: tuple[Leg, ...]) -> "LinkGraph":
-        links: dict[frozenset[int], list[Link]] = {}
+        links: dict[frozenset[int], list[LinkLeg]] = {}
         for row, leg in enumerate(legs, start=len(model.tasks)):  # the runs have the first rows
             origin = None if leg.origin is None else model.column_of[leg.origin]
             target = None if leg.target is None else model.column_of[leg.target]
             tasks = frozenset(end for end in (origin, target) if end is not None)
-            links.setdefault(tasks, []).append(Link(row, origin, target))
+            links.setdefault(tasks, []).append(LinkLeg(row, origin, target))
         pairs = [(min(tasks), max(tasks)) for tasks in links if len(tasks) == 2]
         parents = _spanning_forest(len(model.tasks), pairs)
         cycles = []
@@ -56,7 +56,7 @@ class LinkGraph:
                 cycles.append((one, other))
         return cls(links, parents, _busiest(model, links, cycles))
 
-    def links_of(self, *tasks: int) -> list[Link]:
+    def links_of(self, *tasks: int) -> list[LinkLeg]:
         """The legs that touch exactly these tasks: one alone, or a pair."""
         return self.links.get(frozenset(tasks), [])
 
@@ -78,7 +78,7 @@ def _spanning_forest(task_count: int, pairs: list[tuple[int, int]]) -> dict[int,
 
 
 def _busiest(
-    model: Model, links: dict[frozenset[int], list[Link]], pairs: list[tuple[int, int]]
+    model: Model, links: dict[frozenset[int], list[LinkLeg]], pairs: list[tuple[int, int]]
 ) -> list[tuple[int, int]]:
     """The pairs whose legs are travelled most often.
 
