@@ -164,6 +164,11 @@ def test_a_summarys_links_apply_to_the_tasks_under_it(tmp_path, outline):
     assert scos.solve(problem).best.values["cost"] == 50
 
 
+def test_a_row_of_totals_is_no_part_of_the_outline(tmp_path):
+    text = "Task|Outline Level|Supplier|Duration|Predecessors\na|1.0|A|3|\nb|1.0|B|4|a\nTotal|2||7|"
+    assert times(sheet(tmp_path, text)) == {"a": (0, 3), "b": (3, 7)}
+
+
 PLAN = """<Project xmlns="http://schemas.microsoft.com/project"><MinutesPerDay>600</MinutesPerDay><Tasks>
 <Task><UID>0</UID><Name>All</Name><OutlineLevel>0</OutlineLevel></Task>
 <Task><UID>1</UID><Name>pour</Name><Duration>PT10H0M0S</Duration></Task>

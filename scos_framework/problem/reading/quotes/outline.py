@@ -5,6 +5,7 @@ from itertools import groupby
 from scos_framework import defaults
 from scos_framework.errors import InputError
 from scos_framework.problem.reading.quotes.columns import usual
+from scos_framework.problem.reading.quotes.names import task_columns
 from scos_framework.problem.reading.quotes.rows import is_zero, line_of
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.table import Cells, Table
@@ -27,9 +28,11 @@ def _by_level(table: Table, column: Cells) -> dict[int, int]:
     """A row lies under the last one before it that has a lower level."""
     parent_of: dict[int, int] = {}
     open_rows: list[tuple[int, int]] = []  # with their levels
-    for row, text in enumerate(column.names):
-        if not text:
-            continue
+    labels = [*task_columns(table), table.columns[0]]
+    for row, written in enumerate(column.names):
+        text = written.removesuffix(".0")
+        if not text or any(words.is_summary(label.names[row]) for label in labels):
+            continue  # a row of totals may well add up the levels too
         if not text.isdecimal():
             raise InputError(table.fault(row, column.header, "is no outline level such as 2"))
         while open_rows and open_rows[-1][1] >= int(text):
