@@ -63,9 +63,8 @@ class Problem:
         warnings: list[str] = []
         if reference := reference_in(workflow, registry):
             quoted = quoted_tasks(read["candidates"], checked)
-            if [workflow] != quoted:  # or else it is one task, whose name ends as a file's does
-                drawn = drawn_workflow(reference, quoted, warnings)
-                checked = checked.model_copy(update={"workflow": _spec_of(drawn, registry)})
+            drawn = drawn_workflow(reference, quoted, warnings)
+            checked = checked.model_copy(update={"workflow": _spec_of(drawn, registry)})
         self.inputs = Inputs(read, checked, registry)  # what it was built from
         built = build_model(read, checked, registry)
         self.model: Model = built.model  # the problem as arrays, which algorithms are given

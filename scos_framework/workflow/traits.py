@@ -46,6 +46,16 @@ def _has_a_negative_term(node: Formula) -> bool:
             assert_never(node)
 
 
+def takes_away(formula: Formula, leaves: Container[Formula]) -> bool:
+    """Whether any of its sums has a negative weight on one of these leaves."""
+    sums = (node for node in in_order(formula) if isinstance(node, Fold))
+    return any(
+        weight < 0 and term in leaves
+        for node in sums
+        for term, weight in zip(node.terms, node.weights, strict=True)
+    )
+
+
 def magnitude(formula: Formula) -> Formula:
     """A formula for the size of its terms, to be given runs and legs without their signs."""
     sizes: dict[Formula, Formula] = {}

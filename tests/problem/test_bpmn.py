@@ -5,7 +5,7 @@ import re
 import pytest
 
 import scos_framework as scos
-from tests.helpers import reference_data, refusal, rows_of, write_problem
+from tests.helpers import reference_data, refusal, rows_of, run_process, write_problem
 
 KINDS = {
     "S": "startEvent", "E": "endEvent", "X": "exclusiveGateway", "P": "parallelGateway",
@@ -127,6 +127,13 @@ def test_a_problem_file_names_a_model_in_any_encoding(tmp_path, encoding):
     (tmp_path / "job.bpmn").write_bytes(declared.encode(encoding))
     write_problem(tmp_path, 'workflow = "job.bpmn"', candidates="task,provider,time\n塗装 工程,A,1")
     assert scos.load(tmp_path).settings["workflow"] == ["塗装 工程"]
+
+
+def test_the_command_line_names_a_model_for_a_sheet(tmp_path):
+    (tmp_path / "job.bpmn").write_text(model(process("b>a")), encoding="utf-8")
+    (tmp_path / "quotes.csv").write_text("task,provider,time\na,A,1\nb,B,1", encoding="utf-8")
+    ran = run_process("check", tmp_path / "quotes.csv", "--set", "workflow=job.bpmn")
+    assert "b → a" in ran.stdout
 
 
 def test_a_simulators_probabilities_give_the_published_runs():

@@ -148,6 +148,15 @@ def test_what_has_no_meaning_is_refused(edges, message):
     assert message in refusal(scos.Workflow, graph_of(*edges))
 
 
+def test_choices_and_forks_that_cross_too_often_are_refused_with_the_limit():
+    graph = nx.DiGraph()
+    for number in range(14):
+        graph.add_edge("first", f"a{number}")
+        graph.add_edge(f"a{number}", f"b{number}", probability=0.5)
+        graph.add_edge(f"a{number}", f"b{number + 1}", probability=0.5)
+    assert "limit of 4,096 ways" in refusal(scos.Workflow, graph)
+
+
 def test_other_attributes_are_the_users_own():
     graph = graph_of(by("ab", weight=0.5), by("ac", weight=0.5, label="x"))
     assert scos.Workflow(graph).spec == ["a", {"parallel": ["b", "c"]}]

@@ -111,6 +111,13 @@ def test_uncertain_durations_go_through_the_links():
     assert result.best.values["time"] == pytest.approx(np.mean(ends), rel=0.01)
 
 
+def test_no_worst_case_is_claimed_where_a_longer_task_starts_sooner():
+    rows = [{"task": task, "provider": "p", "time": "2-10"} for task in "abc"]
+    network = {"network": {"a": [], "b": ["aFF"], "c": ["bSS"]}}
+    settings = {"workflow": network, "limits": {"time": {"max": 12, "confidence": 1}}}
+    assert "worst case is not known" in refusal(lambda: scos.solve(scos.Problem(rows, **settings)))
+
+
 def sheet(tmp_path, text, overrides=None):
     (tmp_path / "plan.csv").write_text(text.replace("|", ","), encoding="utf-8")
     return scos.load(tmp_path / "plan.csv", overrides)

@@ -29,7 +29,7 @@ from scos_framework.workflow.formula import add, call
 from scos_framework.workflow.nodes import Formula, Run
 from scos_framework.workflow.reduction import reduce_flow
 from scos_framework.workflow.trace import Stretch, Trace
-from scos_framework.workflow.traits import takes_mean_too_early
+from scos_framework.workflow.traits import takes_away, takes_mean_too_early
 from scos_framework.workflow.walking import in_order
 from scos_framework.workflow.workflow import Workflow
 
@@ -122,6 +122,7 @@ class Expectation:
         if self._limit or self._figures.measure.surcharged:
             whole = Stretch(workflow.root)
             if self._limit and self._limit.confidence == 1:
+                self._require_a_known_worst_case()
                 # Listing would overlook an endless loop. One trial at its worst raises on it.
                 Trace(whole, self._dice(1, np.random.default_rng(0)), MOST_STEPS)
             self._list_or_sample(whole, is_uncertain=bool(self._figures.uncertain))
@@ -137,6 +138,12 @@ class Expectation:
         is_mean = figures.measure.aggregate == "mean"
         divisor = workflow.run_count(workflow.tasks) if is_mean else 1
         return call(np.divide, workflow.formula("total"), divisor)
+
+    def _require_a_known_worst_case(self) -> None:
+        """The worst trial has every figure at one end of its range, so all must pull one way."""
+        figures = self._figures
+        if takes_away(figures.layout.formula(figures.measure), figures.uncertain):
+            raise CannotSimulate("a higher figure can lower it, so its worst case is not known")
 
     def _require_a_plain_total(self) -> None:
         """Trials only add up runs, legs and surcharges."""

@@ -15,6 +15,8 @@ SUFFIXES = (".bpmn", ".bpmn2", ".xml")
 
 def reference_in(workflow: object, plugins: Registry) -> Config | None:
     """The file, under the key `bpmn`, with any options. None if the workflow is written out."""
+    if isinstance(workflow, list) and len(workflow) == 1:  # as from `--set`, or a table in a list
+        [workflow] = workflow
     if isinstance(workflow, PathLike):
         return {BPMN: fspath(workflow)}
     if isinstance(workflow, str) and workflow.lower().endswith(SUFFIXES):
@@ -39,6 +41,8 @@ def drawn_workflow(reference: Config, quoted: Collection[str], warnings: list[st
     from scos_framework.problem.reading.drawings import bpmn, ms_project
 
     path = Path(reference[BPMN])
+    if list(quoted) == [path.name]:  # it is the only task, whose name ends as a file's does
+        return [path.name]
     root = read_xml(path, warnings)
     if root.tag == "definitions":
         options = validated(bpmn.BpmnOptions, reference, "workflow")
