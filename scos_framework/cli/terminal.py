@@ -41,9 +41,13 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def complain(message: str) -> None:
-    """Each fault keeps to one line, so that a script can search for it."""
+    """Each fault keeps to one line, so that a script can search for it.
+
+    Indented lines are for the user to copy, so they stay as they are.
+    """
     for line in message.splitlines():
-        _console(stderr=True).print(text(f"error: {line}", "red"), soft_wrap=True)
+        shown = line if line.startswith("  ") else f"error: {line}"
+        _console(stderr=True).print(text(shown, "red"), soft_wrap=True)
 
 
 def show_table(

@@ -98,7 +98,12 @@ def test_each_element_gives_its_runs(read, flows, more, chances, runs, time):
 @pytest.mark.parametrize(
     ("flows", "more", "chances", "message"),
     [
-        ("S>a a>X X>b X>c b>E c>E", "", {}, "[workflow.probabilities]\n# the exclusiveGateway 'X'"),
+        (
+            "S>a a>X X>b X>c b>E c>E",
+            "",
+            {},
+            "[workflow.probabilities]\n  # the exclusiveGateway 'X'",
+        ),
         ("S>a a>X X>b X>c b>E c>E", "", {"b": 0.5, "c": 0.6}, "sum to 1.1"),
         ("S>a a>X X>b X>c b>E c>E", "", {"bb": 0.5}, "'bb' is no branch"),
         ("S>X1 X1>a X1>c a>X2 X2>b X2>c b>E c>E", "", {"c": 0.5}, "use their ids: X1_c, X2_c"),

@@ -111,7 +111,7 @@ def _table_to_fill_in(
         for branch in decision.branches:
             keys = (name for name in branch.names if _fitting(branches, name) == [branch.id])
             lines.append(f"{_quoted(next(keys, branch.id))} = ?  # {branch.leads_to}")
-    return "\n".join(lines)
+    return "\n  ".join(lines)
 
 
 def _quoted(text: str) -> str:

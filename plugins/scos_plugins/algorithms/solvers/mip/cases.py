@@ -16,7 +16,7 @@ A task's options are its genes, a leg's are the routes, and a threshold's are 0 
 """
 
 
-class Options(NamedTuple):
+class OpenChoices(NamedTuple):
     """Some of the options of one decision."""
 
     decision: Decision
@@ -27,8 +27,8 @@ class Options(NamedTuple):
 class Case:
     """The plans that take no `barred` option. If any are `needed`, they take one of those."""
 
-    barred: tuple[Options, ...] = ()
-    needed: tuple[Options, ...] = ()
+    barred: tuple[OpenChoices, ...] = ()
+    needed: tuple[OpenChoices, ...] = ()
 
     @cached_property
     def barred_by_decision(self) -> dict[Decision, list[int]]:
@@ -44,6 +44,6 @@ class Case:
             return np.ones(options.shape, bool)
         return ~np.isin(options, self.barred_by_decision[decision])
 
-    def without(self, options: Iterable[Options]) -> "Case":
+    def without(self, options: Iterable[OpenChoices]) -> "Case":
         """The plans that keep its bars, and take none of these options either."""
         return Case((*self.barred, *options))

@@ -8,7 +8,7 @@ import numpy as np
 
 from scos_framework.plugin import Floats, Leg, Limit, Model, Threshold
 from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.cases import Case, Options
+from scos_plugins.algorithms.solvers.mip.cases import Case, OpenChoices
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
 from scos_plugins.algorithms.solvers.mip.expressions import Expressions
 from scos_plugins.algorithms.solvers.mip.lattice import common_step, step_of
@@ -123,7 +123,7 @@ class Formulation:
         roundoff = min(model.roundoff[name] for name in used)
         return Axis(weights, linear, float(step or 0), roundoff, fine_difference)
 
-    def _takes(self, options: Options) -> Linear:
+    def _takes(self, options: OpenChoices) -> Linear:
         """An expression that can be 1 if the plan takes one of these options."""
         decision, numbers = options
         if isinstance(decision, Threshold):  # only its being on is ever an outlier

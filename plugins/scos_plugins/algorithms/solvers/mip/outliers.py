@@ -27,7 +27,7 @@ from scos_framework.plugin import (
     Threshold,
     in_order,
 )
-from scos_plugins.algorithms.solvers.mip.cases import Case, Decision, Options
+from scos_plugins.algorithms.solvers.mip.cases import Case, Decision, OpenChoices
 
 SMALL = 0.1  # the quantile of a quantity's excesses that stands for its ordinary figures
 FINE = 0.02  # and of its differences, that a solver must be able to see
@@ -46,8 +46,8 @@ class OptionFigures(NamedTuple):
 class Split(NamedTuple):
     """A decision's open options, as those with outliers and the others."""
 
-    high: Options
-    low: Options
+    high: OpenChoices
+    low: OpenChoices
 
 
 class FigureSizes:
@@ -87,8 +87,8 @@ class FigureSizes:
         for decision, options, excesses in self._tables:
             is_high = excesses > cut
             if is_high.any() and decision not in splits:
-                high = Options(decision, tuple(options[is_high].tolist()))
-                low = Options(decision, tuple(options[~is_high].tolist()))
+                high = OpenChoices(decision, tuple(options[is_high].tolist()))
+                low = OpenChoices(decision, tuple(options[~is_high].tolist()))
                 splits[decision] = Split(high, low)
         return list(splits.values())
 
