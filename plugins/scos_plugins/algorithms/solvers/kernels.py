@@ -62,7 +62,9 @@ class Kernel(Generic[Arguments]):
         self._loading: Loading | None = None
 
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> None:
-        assert self.load().is_usable
+        """Callers first ask `load` whether it is usable, and do without if it is not."""
+        loading = self.load()
+        assert loading.is_usable
         self._compiled(*arguments, **named)
 
     def load(self) -> Loading:
@@ -97,10 +99,10 @@ class Kernel(Generic[Arguments]):
         self._compiled = self._dispatcher(folder)
         try:
             self._warm_up()
-            if not _is_intact(folder):
+            if not _is_intact(folder):  # it was compiled just now, so seal it
                 (folder / SEAL).write_text(_hash_of_cached(folder))
         except OSError:  # such as a full disk, after it was compiled
-            self._warm_up()
+            self._warm_up()  # this works if numba kept the code in memory, and raises if not
             return self._not_cached()
         return Loading(True)
 

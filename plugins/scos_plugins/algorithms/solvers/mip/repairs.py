@@ -20,7 +20,7 @@ from scos_plugins.algorithms.solvers.mip.session import Session
 
 MOST_LEVELS = 1024
 JOBS, PER_JOB = 4, 16
-NODES = 30
+REPAIR_NODES = 30
 
 
 class Repairs:
@@ -46,7 +46,7 @@ class Repairs:
     def _pass(self, questions: list[Optimum], spare: int | None, allowance: Allowance) -> None:
         dispatcher, brief = (
             self.dispatcher,
-            allowance.within_nodes(NODES + (spare or 0)),
+            allowance.within_nodes(REPAIR_NODES + (spare or 0)),
         )
         for start in range(0, len(questions), JOBS * PER_JOB):
             known = dispatcher.search.archive.best()

@@ -21,17 +21,21 @@ class Zones:
     def add(self, point: Floats) -> None:
         """Take out all that a point dominates, by splitting each zone that holds it."""
         holds = (point < self.corners - self.margins).all(axis=1)
+        if not holds.any():
+            return
         split, others = self.corners[holds], self.corners[~holds]
         pieces = []
-        for axis, value in enumerate(point if len(split) else ()):
-            piece = np.unique(np.where(np.arange(len(point)) == axis, value, split), axis=0)
+        for axis, value in enumerate(point):
+            # Lower each split corner to the point on this axis, and drop what other zones cover.
+            is_this_axis = np.arange(len(point)) == axis
+            piece = np.unique(np.where(is_this_axis, value, split), axis=0)
             touching = others[np.abs(others[:, axis] - value) <= self.margins[axis]]
-            within_another = (piece[:, None] <= piece).all(axis=2).sum(axis=1) > 1
-            pieces.append(piece[~(within_another | self._within(piece, touching))])
-        if pieces:
-            new = np.concatenate(pieces)
-            self.corners = np.concatenate([others, new])
-            self.is_open = np.append(self.is_open[~holds], ~self._within(new, self._cleared))
+            holders = (piece[:, None] <= piece).all(axis=2).sum(axis=1)  # each holds itself
+            is_covered = (holders > 1) | self._within(piece, touching)
+            pieces.append(piece[~is_covered])
+        new = np.concatenate(pieces)
+        self.corners = np.concatenate([others, new])
+        self.is_open = np.append(self.is_open[~holds], ~self._within(new, self._cleared))
 
     def clear(self, corner: Floats) -> None:
         """Note that nothing lies below a corner."""
@@ -42,7 +46,8 @@ class Zones:
         """The corners of up to `count` open zones that lie far apart, so that few share answers."""
         corners = self.corners[self.is_open]
         corners = corners[np.lexsort(corners.T)]
-        return corners[np.unique(np.arange(count) * len(corners) // count)[: len(corners)]]
+        evenly_spaced = np.unique(np.arange(count) * len(corners) // count)
+        return corners[evenly_spaced[: len(corners)]]  # the slice is for when none is open
 
     def _within(self, corners: Floats, larger: Floats) -> Mask:
         return np.any(np.all(corners[:, None] <= larger + self.margins, axis=2), axis=1)

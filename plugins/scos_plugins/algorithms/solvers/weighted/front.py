@@ -1,4 +1,7 @@
-"""Builds as good a front as the budget allows: first by weighted optima, then by local search."""
+"""Builds as good a front as the budget allows: first by weighted optima, then by local search.
+
+`sweep.py` explains weightings, anchors and shortlists.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -63,6 +66,7 @@ def sweep_weightings(search: Search, sweep: Sweep, seconds: float, share: float)
                     sweep.take(batch, plans)
 
             # Once few weightings give a new plan, the time is better spent on the gaps.
+            # A batch's weights have the goals on their last axis.
             weightings = sum(batch.weights[..., 0].size for batch in batches)
             has_run_dry = budget.spent - spent_before < LEAST_NEW_SHARE * weightings
             if has_run_dry or budget.fraction >= end:
