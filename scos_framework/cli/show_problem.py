@@ -56,7 +56,8 @@ def _tree(part: Part, model: Model, lead: str, indent: str) -> Iterator[str]:
     if isinstance(part, str):
         column = model.column_of[part]
         facts = [counted(len(model.providers[column]), "candidate")]
-        facts += filter(None, [runs_text(model.workflow.runs[column])])
+        if runs := runs_text(model.workflow.runs[column]):
+            facts.append(runs)
         yield f"{lead}{part} ({', '.join(facts)})"
         return
     yield lead + (part.label if part.parts else "(skip)")

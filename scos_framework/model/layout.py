@@ -11,6 +11,7 @@ from scos_framework.model.encoding import Encoding
 from scos_framework.model.measure import Measure
 from scos_framework.model.routes import Routes
 from scos_framework.workflow.nodes import Chance, Chosen, Figure, Formula, Leaf, Leg, Run
+from scos_framework.workflow.reduction import reduce_surcharged
 from scos_framework.workflow.walking import compute, in_order
 from scos_framework.workflow.workflow import Workflow
 
@@ -118,7 +119,7 @@ class Layout:
     def _surcharged(self) -> dict[str, Formula]:
         aggregates = {name: measure.aggregate for name, measure in self.measures.items()}
         names = [name for name in self.workflow.surcharged if name in self.measures]
-        return {name: self.workflow.formula_of(name, aggregates) for name in names}
+        return {name: reduce_surcharged(self.workflow.root, name, aggregates) for name in names}
 
     def members(self, chosen: Chosen) -> tuple[Ints, Floats]:
         """The candidates of a sum, in the model's order, and what each adds when it is chosen."""

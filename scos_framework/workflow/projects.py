@@ -1,6 +1,6 @@
 """A project's tasks, milestones, summaries and links, as a workflow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,19 @@ from scos_framework.workflow.links import Link
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+def parents_by_level(levels: Mapping[int, float]) -> dict[int, int]:
+    """Given each row's outline level, its summary: the last row before it with a lower level."""
+    parent_of: dict[int, int] = {}
+    open_rows: list[int] = []
+    for row, level in levels.items():
+        while open_rows and levels[open_rows[-1]] >= level:
+            open_rows.pop()
+        if open_rows:
+            parent_of[row] = open_rows[-1]
+        open_rows.append(row)
+    return parent_of
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """A workflow: its tasks, its graph, and the formula that each aggregate reduces to."""
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeGuard, assert_never
 
@@ -31,7 +31,6 @@ from scos_framework.workflow.reduction import (
     reduce_extreme,
     reduce_flow,
     reduce_product,
-    reduce_surcharged,
 )
 from scos_framework.workflow.walking import compute, in_order, leaves_of, substituted
 
@@ -136,12 +135,6 @@ class Workflow:
                         )
                     own.append(leaf.name)
         return {name: list(dict.fromkeys(own)) for name, own in reads.items()}
-
-    def formula_of(self, name: str, aggregates: Mapping[str, str]) -> Formula:
-        """One quantity's formula, with any surcharges. `aggregates` has every quantity's."""
-        if name in self.surcharged:
-            return reduce_surcharged(self.root, name, aggregates)
-        return self.formula(aggregates[name])
 
     def _tasks_that_can_run(self) -> list[str]:
         return [task for task, runs in zip(self.tasks, self.runs, strict=True) if runs]

@@ -40,7 +40,7 @@ def with_converted_lags(
     def converted(link: Link, options: Config) -> Link:
         if not link.lag:
             return link
-        unit = SHORT_UNITS.get(link.unit.casefold(), link.unit) or quoted or target
+        unit = _unit_of(link) or quoted or target
         if link.unit and not is_time(unit):
             raise InputError(
                 f"workflow: the lag of {link.lag:g} {link.unit} after {link.task!r} is no time; "
@@ -57,6 +57,10 @@ def with_converted_lags(
     return Workflow(with_links(workflow.root, converted), data.plugins)
 
 
+def _unit_of(link: Link) -> str:
+    return SHORT_UNITS.get(link.unit.casefold(), link.unit)
+
+
 def _quoted_unit(data: Data, settings: Settings, name: str) -> str:
     """The unit that the quantity would have, if the problem did not ask for another."""
     options = {key: own for key, own in settings.objectives.get(name, {}).items() if key != "unit"}
@@ -65,7 +69,7 @@ def _quoted_unit(data: Data, settings: Settings, name: str) -> str:
 
 def _only_unit(data: Data, lagged: list[Link], name: str) -> str:
     """For durations with no unit: the one unit that the lags have, if they have any."""
-    units = [SHORT_UNITS.get(link.unit.casefold(), link.unit) for link in lagged if link.unit]
+    units = [_unit_of(link) for link in lagged if link.unit]
     if not units or not all(map(is_time, units)):
         return ""
     advice = f'Put the unit in its header, or set objectives.{name}.unit = "{units[0]}"'

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from scos_framework.errors import InputError, listed
 from scos_framework.tables.headers import fold
 from scos_framework.workflow.links import Link, LinkKind
-from scos_framework.workflow.projects import Project
+from scos_framework.workflow.projects import Project, parents_by_level
 
 KINDS: dict[str, LinkKind] = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}
 # The formats of a lag or a duration. Adding 32 marks each as an estimate.
@@ -86,14 +86,10 @@ class _Plan:
     def children(self) -> dict[str, list[str]]:
         """What lies directly under each summary, by the outline's levels."""
         children: dict[str, list[str]] = {}
-        open_tasks: list[tuple[str, float]] = []
-        for task in self.tasks:
-            level = self._number(task, "OutlineLevel") or 1
-            while open_tasks and open_tasks[-1][1] >= level:
-                open_tasks.pop()
-            if open_tasks:
-                children.setdefault(open_tasks[-1][0], []).append(self.name(task))
-            open_tasks.append((self.name(task), level))
+        levels = [self._number(task, "OutlineLevel") or 1 for task in self.tasks]
+        names = [self.name(task) for task in self.tasks]
+        for row, parent in parents_by_level(dict(enumerate(levels))).items():
+            children.setdefault(names[parent], []).append(names[row])
         return children
 
     def links(self, task: Element) -> list[Link]:

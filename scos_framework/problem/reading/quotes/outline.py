@@ -9,6 +9,7 @@ from scos_framework.problem.reading.quotes.names import task_columns
 from scos_framework.problem.reading.quotes.rows import is_zero, line_of
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.table import Cells, Table
+from scos_framework.workflow.projects import parents_by_level
 
 LEVELS = ("outline_level",)
 NUMBERS = ("wbs", "wbs_code", "wbs_no", "wbs_number", "outline_number")
@@ -25,9 +26,7 @@ def parents(table: Table) -> dict[int, int]:
 
 
 def _by_level(table: Table, column: Cells) -> dict[int, int]:
-    """A row lies under the last one before it that has a lower level."""
-    parent_of: dict[int, int] = {}
-    open_rows: list[tuple[int, int]] = []  # with their levels
+    levels: dict[int, int] = {}
     labels = [*task_columns(table), table.columns[0]]
     for row, written in enumerate(column.names):
         text = written.removesuffix(".0")
@@ -35,12 +34,8 @@ def _by_level(table: Table, column: Cells) -> dict[int, int]:
             continue  # a row of totals may well add up the levels too
         if not text.isdecimal():
             raise InputError(table.fault(row, column.header, "is no outline level such as 2"))
-        while open_rows and open_rows[-1][1] >= int(text):
-            open_rows.pop()
-        if open_rows:
-            parent_of[row] = open_rows[-1][0]
-        open_rows.append((row, int(text)))
-    return parent_of
+        levels[row] = int(text)
+    return parents_by_level(levels)
 
 
 def _by_number(column: Cells) -> dict[int, int]:
