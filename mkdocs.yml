@@ -41,7 +41,8 @@ nav:
       - results.md
   - Searching:
       - algorithms.md
-      - auto, exact and milp: exact.md
+      - auto: auto.md
+      - exact and milp: exact.md
       - studies.md
       - benchmarks.md
       - paper.md

@@ -304,6 +304,8 @@ def _check_values(problem: Problem) -> None:
     plans = model.encoding.random(20, np.random.default_rng(0))
     together = model.evaluate(plans)
     alone = np.concatenate([model.evaluate(plan[None]) for plan in plans])
+    if model.guarantees.noisy:  # so there is nothing to compare
+        return
     _require(np.allclose(together, alone), "a plan's value should not depend on its batch")
     _require(np.allclose(together, problem.replace().model.evaluate(plans)), "values should repeat")
 

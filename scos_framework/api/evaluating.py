@@ -8,6 +8,7 @@ import numpy as np
 
 from scos_framework.analysis.breakdown import break_down
 from scos_framework.analysis.simulation import simulate
+from scos_framework.api.plans import plan_values
 from scos_framework.api.solving import objectives_of, solve
 from scos_framework.decision.ranking import alternatives_of
 from scos_framework.errors import InputError
@@ -17,7 +18,6 @@ from scos_framework.problem.problem import Problem
 from scos_framework.result.front import RankedPlan
 from scos_framework.result.records import Breakdown, SimulationRecord, Unavailable
 from scos_framework.result.result import ObjectiveRecord, Result
-from scos_framework.search.checking import checked_values
 
 SAMPLING_NOISE = 4  # standard errors
 
@@ -47,8 +47,8 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
     model = model_for(problem, plan)
     is_barred = model is not problem.model
     genes = model.encoding.plan_of(plan, "plan")
-    values = checked_values(model, genes[None])
-    named = dict(zip(model.measures, values[0], strict=True))
+    named = plan_values(model, genes, "plan")
+    values = np.array([list(named.values())])
     if named.get(MISSING_ROUTES):
         raise InputError(
             "plan: it needs a leg that has no route, and data.missing_routes forbids that"
@@ -71,7 +71,7 @@ def evaluate(problem: Problem, plan: Mapping[str, str], result: Result | None = 
             noise[:, np.array(model.objectives) == name] += SAMPLING_NOISE * error
         beats = (gains >= -noise).all(axis=1) & (gains > noise).any(axis=1)
         beaten_by = [result.front[row] for row in np.flatnonzero(beats)]
-    broken = [limit for limit in model.limits if limit.violation(named[limit.name])]
+    broken = [limit for limit in model.limits if limit.violation(np.array(named[limit.name]))]
     return Evaluation(
         model.named(genes),
         result.objectives,

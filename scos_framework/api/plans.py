@@ -1,12 +1,20 @@
-"""Plans that a user names in a file."""
+"""Plans that a user names, in a file or as the baseline."""
 
+import math
+from collections.abc import Mapping
 from pathlib import Path
 
+from scos_framework.arrays import Ints
+from scos_framework.errors import InputError
 from scos_framework.formats.escaping import for_csv, printable
+from scos_framework.model.model import Model
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.reader import read_table
 from scos_framework.result.result import Result
 from scos_framework.result.storage import is_result, load_result
+from scos_framework.search.checking import checked_values
+from scos_framework.search.rescoring import SAMPLES_FOR_ONE_PLAN, mean_values
+from scos_framework.tables.headers import fold
 
 
 def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
@@ -22,3 +30,36 @@ def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
         name_of = {for_csv(name): name for name in names} | {name: name for name in names}
         columns.append([name_of.get(cell, cell) for cell in table.text(header)])
     return [dict(zip(model.tasks, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def baseline_plan(problem: Problem) -> Ints | None:
+    """The baseline's genes, unless it lacks a task or has a provider who cannot be chosen now."""
+    if problem.baseline is None:
+        return None
+    try:
+        return problem.model.encoding.plan_of(respelt(problem.baseline, problem.model), "baseline")
+    except InputError:
+        return None
+
+
+def respelt(plan: Mapping[str, str], model: Model) -> dict[str, str]:
+    """The plan with its providers as the model spells them, whatever their case and spacing."""
+    named = dict(plan)
+    for task, names in zip(model.tasks, model.providers, strict=True):
+        if task in named and named[task] not in names:
+            spelling = {fold(name): name for name in names}
+            named[task] = spelling.get(fold(named[task]), named[task])
+    return named
+
+
+def plan_values(model: Model, plan: Ints, place: str) -> dict[str, float]:
+    """One plan's value of each quantity, as precise as a result's. Errors name `place`."""
+    values = dict(zip(model.measures, checked_values(model, plan[None])[0].tolist(), strict=True))
+    if model.guarantees.noisy:
+        [means], _ = mean_values(model, plan[None], SAMPLES_FOR_ONE_PLAN)
+        pairs = zip(model.measures, means.tolist(), strict=True)
+        values |= {name: mean for name, mean in pairs if name in model.guarantees.noisy}
+    for name, value in values.items():
+        if math.isinf(value):
+            raise InputError(f"{place}: is infeasible, as the objective {name!r} scores it {value}")
+    return values

@@ -1,9 +1,11 @@
 """From a problem to a result."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import astuple
-from numbers import Real
+from dataclasses import astuple, replace
+from functools import partial
+from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 
@@ -13,15 +15,17 @@ from scos_framework.analysis.conflict import explain
 from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advice
 from scos_framework.api.advice.what_ifs import FurtherSolves, Scalarisation
 from scos_framework.api.deciding import detailed
-from scos_framework.api.plans import read_plans
+from scos_framework.api.plans import baseline_plan, read_plans
+from scos_framework.api.shared_scores import shared_scores
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
+from scos_framework.decision.optimality import rounding_of
 from scos_framework.decision.ranking import alternatives_of, ranked
 from scos_framework.decision.scoring import Decider, choose_decider
 from scos_framework.errors import InputError
 from scos_framework.interrupts import held, take_interrupt
 from scos_framework.model.model import Model
-from scos_framework.noise import tidied
+from scos_framework.noise import tidied, tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice
 from scos_framework.result.front import Front
@@ -36,6 +40,7 @@ from scos_framework.search.running import (
     choose_algorithm,
     run_search,
 )
+from scos_framework.search.search import Bound, Search
 from scos_framework.search.threads import usable_cores
 
 WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str]]
@@ -52,6 +57,9 @@ def solve(
     progress: Callable[[float], None] | None = None,
     threads: int | None = None,
     explain: float = 0,
+    front: bool = True,
+    jobs: int = 1,
+    scheduler: str | None = None,
 ) -> Result:
     """Find the front and recommend a plan.
 
@@ -60,6 +68,9 @@ def solve(
     `progress` is called with the fraction done. On Ctrl-C the best so far is returned, with
     `interrupted` set. `threads` is by default the cores that the process may use.
     `explain` is the seconds for further solves, which sharpen the result's `advice`.
+    With `front=False` only the recommended plan is sought, which takes one objective or `prices`.
+    A plugin's `score` is shared among `jobs` processes, or the workers of a Dask `scheduler`. With
+    `jobs` above 1, call this under `if __name__ == "__main__":`.
     """
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
@@ -67,28 +78,92 @@ def solve(
     threads = usable_cores() if threads is None else threads
     if not (isinstance(explain, Real) and 0 <= explain < math.inf):
         raise InputError(f"explain: should be a number of seconds, 0 or more (found {explain!r})")
-    with held():
+    aim = _fixed_factors(problem, decider)
+    if aim is None and not front:
+        raise InputError(
+            "no front: the decision's weights depend on the front, so it cannot be left out; "
+            "optimise one objective, or set decision.prices"
+        )
+    warnings += _about_workers(problem.model, jobs, scheduler)
+    with shared_scores(problem, int(jobs), scheduler) as (model, workers), held():
         outcome = run_search(
-            problem.model,
+            model,
             problem.inputs.plugins,
             chosen,
             seed=seed,
             seconds=time_limit,
             evaluations=evaluations,
             warm_start=known,
+            baseline=baseline_plan(problem),
             observer=(lambda search: progress(search.fraction)) if progress else None,
             threads=threads,
+            workers=workers,
             preference=lambda front: decider.factors(_alternatives(problem, front.values)),
+            aim=aim,
+            wants_front=front,
+            on_answer=partial(_log_answer, model),
         )
+        warnings += _about_noise(outcome.search)
+        if aim is not None and not front:
+            outcome = _only_the_best(outcome, aim)
         budget = BudgetRecord(seconds=time_limit, evaluations=evaluations and int(evaluations))
         record = _algorithm_record(chosen, outcome, int(seed), budget)
         result = _result(problem, outcome, record, decider, warnings)
-        solves = FurtherSolves(
-            0 if outcome.interrupted else explain, problem.inputs.plugins, threads
-        )
+        # Advice compares single scores, which says nothing where they are noisy.
+        is_explained = not (outcome.interrupted or outcome.search.scorer.noisy)
+        solves = FurtherSolves(explain if is_explained else 0, problem.inputs.plugins, threads)
         advice = _advice(problem, result, decider, solves) if front_of(result) else None
         interrupted = take_interrupt() or outcome.interrupted or solves.interrupted
         return amended(result, advice=advice, interrupted=interrupted)
+
+
+def _fixed_factors(problem: Problem, decider: Decider) -> Floats | None:
+    """The decision's factors on a plan's costs, if they are the same whatever the front."""
+    stand_ins = _stand_ins(problem)
+    if len(problem.model.objectives) == 1:
+        return np.ones(1)
+    return None if decider.prices(stand_ins) is None else decider.factors(stand_ins)
+
+
+def _about_workers(model: Model, jobs: object, scheduler: str | None) -> list[str]:
+    if not (isinstance(jobs, Integral) and int(jobs) > 0):
+        raise InputError(f"jobs: should be a whole number above 0 (found {jobs!r})")
+    if (jobs != 1 or scheduler) and not model.scored:
+        return ["No workers were used: they share out a plugin's score, and this problem has none."]
+    return []
+
+
+def _about_noise(search: Search) -> list[str]:
+    return [
+        f"The objective {name!r} gave one plan different scores, so it is treated as noisy. "
+        "If that is meant, give its Measure noisy=True."
+        for name in search.scorer.noisy
+        if name not in search.model.guarantees.noisy
+    ]
+
+
+def _log_answer(model: Model, best: Population, is_proved: bool) -> None:
+    """Tell whoever is listening what will be recommended, while the front is still being built."""
+    totals = [
+        f"{name} {tidy(value, 7):,.12g} {model.measures[name].unit}".strip()
+        for name, value in zip(model.objectives, best.values[0].tolist(), strict=False)
+    ]
+    standing = "Proved best" if is_proved else "Best so far"
+    logging.getLogger("scos").info(
+        "%s at your prices: %s. Now building the front.", standing, ", ".join(totals)
+    )
+
+
+def _only_the_best(outcome: Outcome, aim: Floats) -> Outcome:
+    """The outcome with just the best plan, and any that tie with it."""
+    search, best = outcome.search, outcome.best
+    if best is None or not search.archive.feasible or len(aim) == 1:
+        return outcome
+    sums = best.costs @ aim
+    if outcome.status == "optimal":  # which in a result would mean that the front is whole
+        search.bounds.append(Bound(aim, float(sums.min())))
+    is_best = sums <= sums.min() + rounding_of(best.costs) @ aim
+    return replace(outcome, status="approximate", best=best[is_best])
 
 
 def _advice(problem: Problem, result: Result, decider: Decider, solves: FurtherSolves) -> Advice:
@@ -110,7 +185,7 @@ def _algorithm_record(
     chosen: ChosenAlgorithm, outcome: Outcome, seed: int, budget: BudgetRecord
 ) -> AlgorithmRecord:
     names = outcome.search.model.objectives
-    return {
+    record: AlgorithmRecord = {
         "name": chosen.name,
         "seed": seed,
         "evaluations": outcome.search.budget.spent,
@@ -123,6 +198,11 @@ def _algorithm_record(
             for weights, least in outcome.search.bounds
         ],
     }
+    if outcome.search.members:
+        record["members"] = outcome.search.members
+    if not outcome.search.wants_front:
+        record["front"] = False
+    return record
 
 
 def _result(
@@ -173,9 +253,14 @@ def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[ChosenAl
     chosen = choose_algorithm(problem.inputs.settings.algorithm, algorithm, problem.inputs.plugins)
     decider = choose_decider(problem.inputs.settings.decision, problem.inputs.plugins)
     check_fit(problem.model, chosen)
-    stand_ins = np.array([[1.0], [2.0]]).repeat(len(problem.model.objectives), axis=1)
-    decider.weigh(_alternatives(problem, stand_ins))
+    decider.weigh(_stand_ins(problem))
     return chosen, decider
+
+
+def _stand_ins(problem: Problem) -> Alternatives:
+    """Two made-up plans, for asking the decision maker before there is a front."""
+    values = np.array([[1.0], [2.0]]).repeat(len(problem.model.objectives), axis=1)
+    return _alternatives(problem, values)
 
 
 def _alternatives(problem: Problem, values: Floats) -> Alternatives:

@@ -34,6 +34,13 @@ Evaluations = Annotated[int | None, Option(metavar="N", help="Evaluate at most t
 Threads = Annotated[
     int | None, Option(metavar="N", help="Default: the cores that the process may use.")
 ]
+Jobs = Annotated[int, Option(metavar="N", help="Processes that share a plugin's score.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A Dask scheduler, whose workers share a score.")
+]
+NoFront = Annotated[
+    bool, Option("--no-front", help="Seek only the recommended plan, for one objective or prices.")
+]
 Pins = Annotated[
     list[str] | None, Option("--pin", metavar="TASK=PROVIDER", help="Fix a task's provider.")
 ]

@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -61,10 +62,14 @@ def solve(
     as_json: arg.AsJson = False,
     out: arg.Out = None,
     allow_local_plugins: arg.AllowLocal = False,
+    no_front: arg.NoFront = False,
+    jobs: arg.Jobs = 1,
+    scheduler: arg.Scheduler = None,
 ) -> None:
     """Find the best trade-offs, and recommend a plan."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
     run = SearchFlags(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
+    run = replace(run, front=not no_front, jobs=jobs, scheduler=scheduler)
     with run.solving(source, problem, options) as result:
         _deliver(result, as_json, run.folder_for(result))
         if out and not run.folder_for(result):

@@ -8,7 +8,7 @@ from pathlib import Path
 import scos_framework as scos
 from scos_framework.api.plans import read_plans
 from scos_framework.cli.streams import stray_output_diverted
-from scos_framework.cli.terminal import progress_bar
+from scos_framework.cli.terminal import news_shown, progress_bar
 from scos_framework.interrupts import held
 from scos_framework.problem.files.loading import keys_in, locate
 from scos_framework.registry.options import Config
@@ -20,7 +20,7 @@ EXPLAINING_SECONDS, EXPLAINING_SHARE = 2.0, 0.1
 
 @dataclass(frozen=True)
 class SearchFlags:
-    """The options that `solve` and `evaluate` share."""
+    """The options of a search. Those with a default are `solve`'s, and not `evaluate`'s."""
 
     algorithm: str | None
     seed: int
@@ -30,6 +30,9 @@ class SearchFlags:
     warm_start: Path | None
     explain: float | None
     out: Path | None
+    front: bool = True
+    jobs: int = 1
+    scheduler: str | None = None
 
     @contextmanager
     def solving(self, source: str, problem: scos.Problem, options: Config) -> Iterator[scos.Result]:
@@ -38,7 +41,12 @@ class SearchFlags:
         if self.out:
             claim_for_result(self.out)
         with held():
-            with keys_in(locate(source)), stray_output_diverted(), progress_bar("Searching") as bar:
+            with (
+                keys_in(locate(source)),
+                stray_output_diverted(),
+                news_shown(),
+                progress_bar("Searching") as bar,
+            ):
                 result = scos.solve(
                     problem,
                     options | ({"name": self.algorithm} if self.algorithm else {}),
@@ -49,6 +57,9 @@ class SearchFlags:
                     threads=self.threads,
                     progress=bar,
                     explain=self._explaining,
+                    front=self.front,
+                    jobs=self.jobs,
+                    scheduler=self.scheduler,
                 )
             yield result
 

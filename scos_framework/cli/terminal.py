@@ -1,5 +1,6 @@
 """Prints users' text as text: no markup, emoji codes or control characters act."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -64,6 +65,25 @@ def show_table(
     say()
     say(title, "bold")
     say(table)
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), stderr=True)
+
+
+@contextmanager
+def news_shown() -> Iterator[None]:
+    """Print what a search has to say while it runs, such as an early answer."""
+    logger, handler = logging.getLogger("scos"), _Saying()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

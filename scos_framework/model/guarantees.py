@@ -16,6 +16,7 @@ class Guarantees:
     sampled: tuple[str, ...]  # those whose values come from samples, and so have an error
     unknown: Mapping[str, str]  # those whose formula stands in for the true value, with the reason
     seconds_per_plan: float  # a forecast of what evaluating takes, beyond the formulas
+    noisy: tuple[str, ...] = ()  # the scores that vary from call to call
 
     @property
     def formulas_are_exact(self) -> bool:
@@ -32,11 +33,11 @@ class Guarantees:
     @property
     def values_are_exact(self) -> bool:
         """Whether `evaluate` gives true values, so that listing every plan is a proof."""
-        return not (self.sampled or self.unknown)
+        return not (self.sampled or self.unknown or self.noisy)
 
     def value_is_exact(self, name: str) -> bool:
         """`values_are_exact`, for one quantity."""
-        return name not in self.sampled and name not in self.unknown
+        return name not in (*self.sampled, *self.unknown, *self.noisy)
 
     def plans_within(self, seconds: float) -> float:
         """How many plans can be evaluated in that time. With only formulas, it is any number."""

@@ -46,7 +46,8 @@ class Measure:
 
     `score` takes an array with a row for each plan and a column for each task, holding row
     numbers of the candidates table, and returns a number for each plan. If it `reads` other
-    quantities, it also takes a dict with an array of values for each.
+    quantities, it also takes a dict with an array of values for each. A score of infinity on the
+    bad side makes a plan infeasible. Say `noisy` if a plan's score varies from call to call.
     """
 
     # A plugin may give anything array-like. In a model, these are arrays of floats or None.
@@ -61,6 +62,7 @@ class Measure:
     reads: Sequence[str] = ()
     spreads: Sequence[Spread] = ()
     leg_spreads: Sequence[Spread] = ()
+    noisy: bool = field(default=False, kw_only=True)
     # The rest is filled in by scos.
     charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
     conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scos_framework.arrays import Floats, Ints
+from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.model.chance.expectations import Expectations
 from scos_framework.model.encoding import ChoiceBlock, Encoding
 from scos_framework.model.evaluation.evaluator import Evaluator
@@ -24,6 +24,9 @@ from scos_framework.workflow.workflow import Workflow
 
 MISSING_ROUTES = "missing routes"
 """The quantity that counts forbidden legs, so that forbidding them is a limit like any other."""
+
+REFUSED = 1e30
+"""The violation of a plan that a score calls infeasible. It is worse than missing any limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,8 @@ class Model(OlderModelNames):
     @cached_property
     def guarantees(self) -> Guarantees:
         """How far its formulas and values can be trusted, and what a plan costs to evaluate."""
-        return self.expectations.guarantees()
+        noisy = tuple(name for name, measure in self.measures.items() if measure.noisy)
+        return replace(self.expectations.guarantees(), noisy=noisy)
 
     @cached_property
     def layout(self) -> Layout:
@@ -89,7 +93,11 @@ class Model(OlderModelNames):
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(self.layout, self.measures, self._formulas)
+        # Signs are 1 where less is better, so the bad infinity has the same sign.
+        signs = {name: 1 if each.sense == "min" else -1 for name, each in self.measures.items()}
+        refusals = {(name, sign * math.inf) for name, sign in signs.items()}
+        refusals |= {(limit.name, limit.sign * math.inf) for limit in self.limits}
+        return Evaluator(self.layout, self.measures, self._formulas, refusals)
 
     # Plans, tasks and candidates.
 
@@ -234,7 +242,8 @@ class Model(OlderModelNames):
     def evaluate(self, plans: Ints, known: Mapping[str, Floats] | None = None) -> Floats:
         """A row for each plan and a column for each of `measures`, in natural signs.
 
-        `known` holds better estimates of some quantities' aggregates.
+        `known` holds better estimates of some quantities' aggregates. All values are finite,
+        except for the scores of a plan that is `refused`.
         """
         return self._evaluator.values(plans, self.expectations.estimates, known or {})
 
@@ -257,11 +266,18 @@ class Model(OlderModelNames):
 
     def violation(self, values: Floats) -> Floats:
         """The sum of each plan's relative violations: 0 within the limits."""
-        if not self.limits:
-            return np.zeros(len(values))
-        columns, signs, ceilings, scales = self._limit_arrays
-        excesses = np.maximum(values.T[columns] * signs - ceilings, 0) / scales  # (limits, plans)
-        return np.add.reduce(excesses, axis=0)
+        violation = np.zeros(len(values))
+        if self.limits:
+            columns, signs, ceilings, scales = self._limit_arrays
+            excesses = np.maximum(values.T[columns] * signs - ceilings, 0)  # (limits, plans)
+            violation = np.add.reduce(excesses / scales, axis=0)
+        if self.scored:
+            violation[self.refused(values)] = REFUSED
+        return violation
+
+    def refused(self, values: Floats) -> Mask:
+        """Whether a score has called each plan infeasible, by giving it an infinity."""
+        return np.asarray(np.isinf(values).any(axis=1))
 
     @cached_property
     def _limit_arrays(self) -> tuple[Ints, Floats, Floats, Floats]:

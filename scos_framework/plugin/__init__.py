@@ -18,7 +18,9 @@ from scos_framework.pareto.dominance import grid_filter, pareto_filter
 from scos_framework.pareto.thinning import thinned
 from scos_framework.registry.hooks import Offer, hookimpl
 from scos_framework.registry.options import Choice, Plugin
-from scos_framework.search.algorithm import Algorithm
+from scos_framework.search.algorithm import Algorithm, find_algorithm
+from scos_framework.search.budget import Finished
+from scos_framework.search.members import MemberRecord
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import non_dominated, survivors
 from scos_framework.search.roles import Acceptance, Crossover, Mutation, Neighbourhood, Selection
@@ -138,9 +140,11 @@ __all__ += [
     "Crossover",
     "Evolution",
     "Figure",
+    "Finished",
     "Fold",
     "Leg",
     "Limit",
+    "MemberRecord",
     "Model",
     "Mutation",
     "Neighbourhood",
@@ -157,6 +161,7 @@ __all__ += [
     "compute",
     "deadline",
     "denoised",
+    "find_algorithm",
     "grid_filter",
     "held",
     "in_order",

@@ -27,12 +27,9 @@ _SPANS = {"d": "a day", "h": "an hour", "week": "a week", "min": "a minute", "mo
 def firmness(result: Result) -> str:
     """Which of the choices would hold under other weights."""
     if len(front_of(result)) == 1:
-        is_single = len(result.objectives) == 1
-        return (
-            ""
-            if is_single
-            else "It is the only plan to consider: no other seen is better on anything."
-        )
+        if len(result.objectives) == 1 or not result.algorithm.get("front", True):
+            return ""
+        return "It is the only plan to consider: no other seen is better on anything."
     if reason := reason_unavailable(result.robustness):
         return f"How firm the choice is was not worked out, since {reason}."
     if not (robustness := available(result.robustness)):

@@ -75,6 +75,8 @@ def summary(result: Result) -> str:
         found = found.replace("limits", "limits and rules")
     if len(result.objectives) == 1 and front_of(result):
         found = "The best plan, proved" if result.status == "optimal" else "The best plan found"
+    elif not run.get("front", True) and front_of(result):
+        found = "Only the recommended plan was sought, and no front"
     how = f"{run['name']}, seed {run.get('seed')}, {number(run.get('seconds', 0), 2)} s"
     return f"{'Interrupted. ' * result.interrupted}{found} ({how})."
 
@@ -92,7 +94,8 @@ def assurance(result: Result) -> str:
     is_single, is_priced = len(result.objectives) == 1, "prices" in result.decision
     measure = "" if is_single else " at your prices" if is_priced else " for these weights"
     if claim["proved"]:
-        lead = "This" if result.status == "optimal" else "The front is approximate; this"
+        has_loose_front = result.status != "optimal" and result.algorithm.get("front", True)
+        lead = "The front is approximate; this" if has_loose_front else "This"
         return f"{lead} plan is proved best{measure}."
     if claim["gap"] is None:
         return "This plan is the best of those found; a better one may exist."

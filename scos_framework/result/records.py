@@ -7,6 +7,7 @@ from typing_extensions import TypedDict  # pydantic cannot check typing's before
 
 from scos_framework.model.measure import Aggregate, Limit, Sense
 from scos_framework.registry.options import Config
+from scos_framework.search.members import MemberRecord
 from scos_framework.workflow.picture.content import Picture
 
 Plan = dict[str, str]
@@ -54,6 +55,8 @@ class AlgorithmRecord(TypedDict):
     options: NotRequired[Config]
     notes: NotRequired[list[str]]
     bounds: NotRequired[list[BoundRecord]]
+    members: NotRequired[list[MemberRecord]]
+    front: NotRequired[bool]  # false if only the recommended plan was sought
 
 
 class CarbonStep(TypedDict):

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 from scos_framework.model.model import Model
 from scos_framework.registry.kinds import Kind
-from scos_framework.registry.options import Plugin
+from scos_framework.registry.options import Choice, Plugin, split_choice
 from scos_framework.search.search import Search
 
 
@@ -21,3 +21,9 @@ class Algorithm(Plugin):
 
 
 ALGORITHM = Kind("algorithm", Algorithm)  # type: ignore[type-abstract]
+
+
+def find_algorithm(search: Search, choice: Choice, place: str) -> tuple[str, Algorithm]:
+    """The name and the plugin of an algorithm that another's options name at `place`."""
+    name, options = split_choice(choice, place)
+    return name, search.plugins.make(ALGORITHM, name, options, place)

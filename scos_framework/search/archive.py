@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.model import Model
+from scos_framework.model.model import REFUSED, Model
 from scos_framework.noise import denoised, levels
 from scos_framework.pareto.dominance import grid_filter, is_non_dominated
 from scos_framework.search.population import Population
@@ -25,6 +25,7 @@ class Archive:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.feasible = False
+        self.is_whole = True  # until a plan that none dominates is dropped, to save time or room
         self._batches: list[Population] = []
         self._kept = self._waiting = 0
         self._lent = 0  # batches that a job is filtering
@@ -38,6 +39,8 @@ class Archive:
             self._batches, self.feasible, self._kept, self._waiting = [], True, 0, 0
         if self.feasible and outside:
             population = population[population.violation == 0]
+        elif outside:  # a refused plan has no values to explain a conflict with
+            population = population[population.violation != REFUSED]
         self._waiting += len(population)  # first, so that an interrupt leaves no plan uncounted
         if len(population):
             self._batches.append(population)
@@ -48,7 +51,7 @@ class Archive:
         """The plans that none seen dominates, or None if none has been seen."""
         if self._waiting and self._batches:
             started, held = time.perf_counter(), Population.join(self._batches)
-            self.keep(self._filtered(held))
+            self._hold(self._filtered(held))
             if len(held) >= LEAST_WAITING:
                 self._last_filtering = len(held), time.perf_counter() - started
         return self._batches[0] if self._batches else None
@@ -68,7 +71,7 @@ class Archive:
         """Hold these in place of what was lent, beside all that has been added since."""
         if self._lent:
             later = self._batches[self._lent :]
-            self.keep(filtered)
+            self._hold(filtered)
             self._batches += later
             self._waiting = sum(map(len, later))
 
@@ -78,6 +81,10 @@ class Archive:
 
     def keep(self, population: Population) -> None:
         """Forget all but these, which must be from `best`."""
+        self.is_whole &= len(population) >= self.size
+        self._hold(population)
+
+    def _hold(self, population: Population) -> None:
         self._batches, self._kept, self._waiting = [population], len(population), 0
         self._lent = 0
 
@@ -101,7 +108,7 @@ class Archive:
         merit[costs.argmin(axis=0)] = -np.inf
         rows = np.sort(np.argsort(merit, kind="stable")[:room])
         self._batches, self._kept, self._waiting = [held[rows]], 0, len(rows)
-        self._lent = 0
+        self._lent, self.is_whole = 0, False
         return len(held) - len(rows)
 
     @property

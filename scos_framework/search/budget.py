@@ -19,6 +19,7 @@ class Budget:
     started: float = field(default_factory=time.perf_counter)
     reserve: float = 0.0  # seconds that are kept back for the last filtering
     whole: "Budget | None" = None  # the budget that this one is a share of
+    kept_back: int = 0  # evaluations, for scoring noisy plans again
 
     @property
     def is_set(self) -> bool:
@@ -38,10 +39,13 @@ class Budget:
     @property
     def evaluations_left(self) -> float:
         """Evaluations that may still be made, or infinity."""
-        return math.inf if self.evaluations is None else self.evaluations - self.spent
+        if self.evaluations is None:
+            return math.inf
+        return max(0, self.evaluations - self.kept_back - self.spent)
 
     @property
     def fraction(self) -> float:
         """How much is spent, of whichever is nearer its end."""
         by_time = (self.elapsed + self.reserve) / self.seconds if self.seconds else 0.0
-        return max(by_time, self.spent / self.evaluations if self.evaluations else 0.0)
+        by_count = (self.spent + self.kept_back) / self.evaluations if self.evaluations else 0.0
+        return max(by_time, by_count)

@@ -4,6 +4,7 @@ A search favours the plans that its own samples flatter, so those samples cannot
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -75,6 +76,7 @@ def checked_archive(
     seconds: float,
     rng: np.random.Generator,
     notes: Notes,
+    noisy: Sequence[str],
 ) -> tuple[Archive, Sampling]:
     """A new archive of the old one's plans, as fresh samples judge them within about `seconds`."""
     best = archive.best()
@@ -86,10 +88,12 @@ def checked_archive(
         best = best[thinned(best.costs, most)]
         notes.append(f"Kept {most:,} plans, as no more could be checked in time.")
     size = len(best)
-    if safe_plans:
+    if safe_plans and not noisy:
         best = safe_plans.added_to(best, most // 4)
 
     values, errors = afresh(model, best.plans, batches, rng)
+    is_noisy = np.isin(list(model.measures), noisy)
+    values[:, is_noisy] = best.values[:, is_noisy]  # which are means of many scores by now
     checked = Archive(model)
     checked.add(population_of(model, best.plans, values, best.keys, best.bits))
     if checked.feasible and (front := checked.best()) and len(front) > size:

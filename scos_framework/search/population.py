@@ -83,9 +83,10 @@ class Population:
 
 def population_of(model: Model, plans: Ints, values: Floats, keys: Keys, bits: int) -> Population:
     """Plans whose values are known, with their violations and costs worked out."""
-    figures = np.concatenate(
-        [model.violation(values)[:, None], model.costs(values), values], axis=1
-    )
+    violation = model.violation(values)
+    if model.scored:  # the violation says that a plan is refused, and infinities would upset sums
+        values = np.where(np.isinf(values), 0.0, values)
+    figures = np.concatenate([violation[:, None], model.costs(values), values], axis=1)
     return Population(plans, figures, keys, len(model.objectives), bits=bits)
 
 

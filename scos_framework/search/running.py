@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Literal
 
 import numpy as np
 
 from scos_framework import defaults
-from scos_framework.arrays import Ints
+from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError, blaming
 from scos_framework.interrupts import held, interruptible
 from scos_framework.model.model import Model
@@ -21,6 +21,7 @@ from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.checking import Sampling
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
+from scos_framework.search.scoring import PROBED_PLANS
 from scos_framework.search.search import Preference, Search
 from scos_framework.search.toolbox import operator_choices
 
@@ -107,43 +108,94 @@ def run_search(
     threads: int = 1,
     preference: Preference = lambda front: None,
     wants_front: bool = True,
+    aim: Floats | None = None,
+    baseline: Ints | None = None,
+    workers: int = 1,
+    on_answer: Callable[[Population, bool], None] | None = None,
 ) -> Outcome:
     """Run an algorithm until it ends, its budget is spent, or the user interrupts it.
 
-    Unless it `wants_front`, `optimal` says only that the preferred plan is proved best.
+    Unless it `wants_front`, `optimal` says only that the best plan by the factors `aim` is proved.
+    The outcome is never worse than the `warm_start` or the `baseline`.
     """
     check_budget(seed, seconds, evaluations)
     if not (isinstance(threads, Integral) and int(threads) > 0):
         raise InputError(f"threads: should be a whole number above 0 (found {threads!r})")
     check_fit(model, algorithm)
     budget = Budget(seconds, evaluations)
-    search = Search(model, plugins, seed, budget, observer, threads=threads, preference=preference)
+    search = Search(
+        model,
+        plugins,
+        seed,
+        budget,
+        observer,
+        threads=threads,
+        preference=preference,
+        workers=workers,
+    )
     search.wants_front = wants_front
+    if len(model.objectives) > 1:
+        search.aim = aim
+    search.on_answer = on_answer or search.on_answer
     proved = interrupted = False
     with held():
         try:
             with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
                 with search.off_the_clock():  # building the evaluator is a part of loading
                     model.formula_values(np.zeros((0, model.encoding.width), int))
-                if warm_start is not None:
-                    search.evaluate(warm_start)
+                _start_from(search, warm_start, baseline)
                 with search.time_limit():
                     proved = algorithm.plugin.run(search) is True
         except KeyboardInterrupt:
             interrupted = True
-        if search.has_seen_all:
+        if search.has_seen_all and search.archive.is_whole:
             proved = search.best_is_proved = True
         if not proved:
             search.hurry(interrupted)
+            if search.given:  # which shedding, or the algorithm itself, may have dropped
+                search.archive.add(search.given)
+        if not interrupted:
+            _probe_at_last(search, proved)
         sampling = search.check(hurried=interrupted)
         best = search.archive.best()
+    if best is None and search.scorer.seconds_per_plan:
+        search.notes.append("Every plan that was tried has an infinite score.")
     status = _status(search, proved)
     return Outcome(status, best, search, search.budget.elapsed, interrupted, sampling)
 
 
+def _start_from(search: Search, warm_start: Ints | None, baseline: Ints | None) -> None:
+    """Evaluate the user's own plans. Only a warm start enters an algorithm's first population."""
+    model = search.model
+    if baseline is not None:
+        search.given = search.population(baseline[None], model.evaluate(baseline[None]))
+    if warm_start is None:
+        return
+    if not model.scored:  # so that even the smallest budget leaves none of them out
+        _add_given(search, search.population(warm_start, model.evaluate(warm_start)))
+    known = search.evaluate(warm_start)
+    if model.scored:
+        _add_given(search, known)
+
+
+def _add_given(search: Search, plans: Population) -> None:
+    search.given = search.given + plans if search.given else plans
+
+
+def _probe_at_last(search: Search, proved: bool) -> None:
+    """See that a few of the best plans keep their scores. No proof is claimed without that."""
+    scorer, best = search.scorer, search.archive.best()
+    if not (best and search.model.scored) or scorer.noisy:
+        return
+    has_time = search.budget.seconds_left > PROBED_PLANS * scorer.seconds_per_plan
+    if proved or (has_time and not scorer.is_probed):
+        scorer.probe(best.plans, best.values)
+
+
 def _status(search: Search, proved: bool) -> Status:
     """What the outcome is worth. A proof that rests on inexact values is taken back."""
-    model, guarantees = search.model, search.model.guarantees
+    model = search.model
+    guarantees = replace(model.guarantees, noisy=tuple(search.scorer.noisy))
     if not guarantees.values_are_exact:
         search.bounds.clear()
     if search.archive.feasible:

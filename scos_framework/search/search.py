@@ -10,21 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.model.model import Model
+from scos_framework.model.model import REFUSED, Model
 from scos_framework.registry.host import Registry
-from scos_framework.search import checking, timekeeping
+from scos_framework.search import checking, rescoring, timekeeping
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
 from scos_framework.search.cache import Cache
 from scos_framework.search.conflicts import smallest_conflict
 from scos_framework.search.history import History
+from scos_framework.search.members import MemberRecord
 from scos_framework.search.notes import Notes
 from scos_framework.search.plans import checked_plans, greedy_plans
 from scos_framework.search.population import Keys, Population, population_of, repeats
 from scos_framework.search.ranking import ranking_bits, survivors
+from scos_framework.search.scoring import PROBED_PLANS, Scorer
 
 NUDGES = 4  # tries to turn a plan that was already seen into a new one
 IDLE_GENERATIONS = 100
+PROBING_BATCH = 3  # by which a score has been timed, and a batch has a few plans
 # A batch is evaluated in pieces, so that one which is cut short is not all lost.
 FEWEST_AT_ONCE, MOST_AT_ONCE, STEP_SECONDS = 8, 2**16, 0.05
 SHORTEST_SEARCH = 0.01  # seconds
@@ -58,6 +61,7 @@ class Search:
         open_ended: bool = False,  # whether the caller's own loop decides when to stop
         threads: int = 1,
         preference: Preference = lambda front: None,
+        workers: int = 1,  # among which the model's scores share their plans
     ) -> None:
         self.model: Model = model
         self.plugins: Registry = plugins
@@ -69,6 +73,13 @@ class Search:
         self.threads: int = threads  # how many it may use
         self.preference = preference  # gives the decision's factors on a front's costs, or None
         self.wants_front = True  # false if only the plan that `preference` puts first is wanted
+        # The factors on the costs of the plan to recommend, if no front can change them.
+        self.aim: Floats | None = np.ones(1) if len(model.objectives) == 1 else None
+        self.on_answer: Callable[[Population, bool], None] = lambda plan, is_proved: None
+        self.given: Population | None = None  # the user's warm start and baseline, once evaluated
+        self.watchers: list[Callable[[Population], None]] = []  # each sees all that is archived
+        self.members: list[MemberRecord] = []  # for the result, if several methods took part
+        self.scorer: Scorer = Scorer(model, workers)  # knows what the model's scores are like
         self.bounds: list[Bound] = []  # what is proved, short of the whole front
         self.history = History(model)  # what `record` has entered
         self._cache = Cache(model)
@@ -81,6 +92,8 @@ class Search:
         self._safe_plans = None
         if any(limit.name in model.guarantees.sampled for limit in model.limits):
             self._safe_plans = checking.SafePlans(model, self.first_guesses)
+            self.watchers.append(self._safe_plans.add)
+        self._leaders = rescoring.Leaders()
 
     # Evaluating plans.
 
@@ -108,43 +121,83 @@ class Search:
 
     def _evaluated(self, plans: Ints, keys: Keys) -> Population:
         """Evaluate plans that are new and distinct, as far as the budget goes."""
-        budget = self.budget
-        is_late = budget.spent > 0 and budget.seconds_left <= 0
-        room = 0 if is_late else budget.evaluations_left
-        is_cut = len(plans) > room
-        if is_cut:
-            plans, keys = plans[: int(room)], keys[: int(room)]
-        fresh = population_of(self.model, plans, self.model.evaluate(plans), keys, self._bits)
-        self._archive(fresh)
-        self._cache.store(keys, fresh.figures)
-        budget.spent += len(plans)
-        if budget.seconds:
+        budget, done = self.budget, []
+        for batch in self._batches(len(plans)):
+            is_late = budget.spent > 0 and budget.seconds_left <= 0
+            room = 0 if is_late else max(budget.evaluations_left, not budget.spent)
+            count = int(min(room, len(plans[batch])))
+            fresh = self._archived(plans[batch][:count], keys[batch][:count])
+            self._cache.store(fresh.keys, fresh.figures)
+            budget.spent += count
+            self._probe_early(fresh)
             self._reserve()
-        self.report()
-        if is_cut or (self._cache.has_seen_all and not self._open_ended):
+            self.report()
+            if count < len(plans[batch]):
+                raise Finished
+            done.append(fresh)
+        if self._cache.has_seen_all and not self._open_ended:
             raise Finished
-        return fresh
+        return done[0] if len(done) == 1 else Population.join(done)
 
     def offer(self, plans: Ints) -> Population:
         """Archive plans that were derived and not searched for, at no cost to the budget."""
         plans = checked_plans(plans, self.model.sizes, "the algorithm")
-        population = self.population(plans, self.model.evaluate(plans))
-        self._archive(population)
+        keys, done = self._cache.keys(plans), list[Population]()
+        for batch in self._batches(len(plans)):
+            if done and self.budget.seconds_left <= 0:
+                raise Finished
+            done.append(self._archived(plans[batch], keys[batch]))
+        return done[0] if len(done) == 1 else Population.join(done)
+
+    def _batches(self, count: int) -> Iterator[slice]:
+        """All at once, unless there are scores. Each batch is sized after the last is timed."""
+        start = 0
+        while start < count or not start:
+            size = count
+            if self.model.scored:
+                size = self.scorer.batch_size(count - start, self.budget.seconds_left)
+            yield slice(start, start + size)
+            start += max(1, size)
+
+    def _archived(self, plans: Ints, keys: Keys) -> Population:
+        """Evaluate one batch, and show it to the archive and the watchers."""
+        is_scored = bool(self.model.scored and len(plans))
+        values = self.scorer.values(plans) if is_scored else self.model.evaluate(plans)
+        population = population_of(self.model, plans, values, keys, self._bits)
+        self.archive.add(population)
+        for watcher in self.watchers:
+            watcher(population)
+        if self.scorer.noisy or not self.scorer.is_probed:
+            self._leaders.add(population)
         return population
+
+    def _probe_early(self, batch: Population) -> None:
+        """Look for noise while there is still time to allow for it. A last look follows anyway."""
+        budget, scorer = self.budget, self.scorer
+        if scorer.is_probed or scorer.batches < PROBING_BATCH:
+            return
+        can_list = self.model.plan_count <= (budget.evaluations or 0)  # which needs every one
+        has_room = (
+            min(budget.evaluations_left, budget.seconds_left / scorer.seconds_per_plan)
+            > 2 * PROBED_PLANS
+        )
+        batch = batch[batch.violation != REFUSED]
+        if batch and has_room and not can_list:
+            budget.spent += scorer.probe(batch.plans, batch.values)
 
     def population(self, plans: Ints, values: Floats) -> Population:
         """Plans whose values are known, as a Population."""
         return population_of(self.model, plans, values, self._cache.keys(plans), self._bits)
 
-    def _archive(self, population: Population) -> None:
-        self.archive.add(population)
-        if self._safe_plans:
-            self._safe_plans.add(population)
-
     @property
     def has_seen_all(self) -> bool:
         """Whether every plan has been evaluated, which proves the front."""
         return self._cache.has_seen_all
+
+    @property
+    def seconds_per_plan(self) -> float:
+        """What evaluating a plan takes beyond its formulas. For a score, that is measured."""
+        return max(self.model.guarantees.seconds_per_plan, self.scorer.seconds_per_plan)
 
     def conflict(self) -> list[int]:
         """The places in `model.limits` of a smallest set that no plan seen meets together."""
@@ -172,6 +225,10 @@ class Search:
     def novel(self, plans: Ints) -> Ints:
         """The plans, with each that was already seen nudged to a neighbour that may be new."""
         return self._nudged(plans, NUDGES)[0]
+
+    def unseen(self, plans: Ints) -> Ints:
+        """The rows of the plans that have not been evaluated lately, with each plan once."""
+        return np.delete(np.arange(len(plans)), self._nudged(plans, 0)[2])
 
     def _nudged(self, plans: Ints, tries: int) -> tuple[Ints, Keys, Ints]:
         """The plans, their keys, and the rows that are still no news."""
@@ -237,7 +294,13 @@ class Search:
             part.evaluations = max(1, int(share * whole.evaluations))
         seed = int(self.rng.integers(2**32))
         return Search(
-            model, self.plugins, seed, part, lambda _: self.report(), threads=self.threads
+            model,
+            self.plugins,
+            seed,
+            part,
+            lambda _: self.report(),
+            threads=self.threads,
+            workers=self.scorer.workers,
         )
 
     # Ending on time. scos calls these around every algorithm.
@@ -253,12 +316,21 @@ class Search:
     def _when_cut_short(self) -> None:
         if not self.notes.has("cut short"):
             self.notes.say("cut short", "A step was cut short at the time limit.")
-            self.offer(self.first_guesses)
+            if not self.model.scored:  # or else it may be a score that has run so long
+                self.offer(self.first_guesses)
 
     def _reserve(self) -> None:
-        self.budget.reserve = timekeeping.closing_reserve(self.archive)
+        """Keep back from the budget what it will take to end the search."""
+        budget, scorer = self.budget, self.scorer
+        if scorer.noisy and budget.evaluations and not budget.kept_back:
+            budget.kept_back = int(rescoring.RESCORING_SHARE * budget.evaluations)
+        if not budget.seconds:
+            return
+        budget.reserve = timekeeping.closing_reserve(self.archive, scorer.quickest_call)
         if self.model.guarantees.sampled:
-            self.budget.reserve += checking.CHECKING_SHARE * (self.budget.seconds or 0)
+            budget.reserve += checking.CHECKING_SHARE * budget.seconds
+        if scorer.noisy:
+            budget.reserve += rescoring.RESCORING_SHARE * budget.seconds
 
     def hurry(self, interrupted: bool) -> None:
         """Shed plans, if the archive could not otherwise be closed in time."""
@@ -269,7 +341,27 @@ class Search:
             )
 
     def check(self, hurried: bool) -> checking.Sampling | None:
-        """Judge the archive anew on fresh samples, if any quantity is sampled."""
+        """Judge the archive anew, if any quantity is sampled or any score is noisy."""
+        by_scores = self._rescore(hurried)
+        by_samples = self._resample(hurried)
+        if not (by_scores and by_samples):
+            return by_scores or by_samples
+        errors = by_scores["standard_errors"] | by_samples["standard_errors"]
+        return {"samples": by_scores["samples"], "standard_errors": errors}
+
+    def _rescore(self, hurried: bool) -> checking.Sampling | None:
+        best, budget, scorer = self.archive.best(), self.budget, self.scorer
+        if not (best and scorer.noisy):
+            return None
+        self._leaders.add(best)
+        scorings = rescoring.affordable_scorings(budget, scorer.seconds_per_plan, hurried)
+        self.archive, sampling, spent = rescoring.rescored_archive(
+            self.model, self._leaders, scorer.noisy, scorings
+        )
+        budget.spent += spent
+        return sampling
+
+    def _resample(self, hurried: bool) -> checking.Sampling | None:
         if not (self.archive.best() and self.model.guarantees.sampled):
             return None
         seconds = checking.CHECKING_SECONDS
@@ -278,6 +370,12 @@ class Search:
         elif self.budget.seconds:
             seconds = checking.CHECKING_SHARE * self.budget.seconds
         self.archive, sampling = checking.checked_archive(
-            self.model, self.archive, self._safe_plans, seconds, self.rng, self.notes
+            self.model,
+            self.archive,
+            self._safe_plans,
+            seconds,
+            self.rng,
+            self.notes,
+            self.scorer.noisy,
         )
         return sampling

@@ -15,9 +15,12 @@ FREE_CLOSING = 0.25  # seconds that closing the archive may take past a time lim
 CLOSING_IF_INTERRUPTED = 0.7  # seconds
 
 
-def closing_reserve(archive: Archive) -> float:
-    """The seconds to keep back from the search, for filtering the archive and making a result."""
-    return max(0.0, archive.closing_seconds - FREE_CLOSING)
+def closing_reserve(archive: Archive, quickest_score: float) -> float:
+    """The seconds to keep back from the search, for filtering the archive and making a result.
+
+    They also keep a score from being called when it is too late for it to answer.
+    """
+    return max(0.0, archive.closing_seconds - FREE_CLOSING, quickest_score - GRACE)
 
 
 def seconds_for_closing(budget: Budget, interrupted: bool) -> float:

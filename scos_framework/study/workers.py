@@ -1,27 +1,27 @@
 """Performs jobs here, in local processes or on a Dask cluster. A failure costs only its own run."""
 
 import logging
-import multiprocessing
-import os
-import pickle
-import signal
-import threading
 import time
 from asyncio import CancelledError
 from collections.abc import Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
-from functools import lru_cache
-from importlib.util import find_spec
 from typing import Any
 
-from scos_framework.errors import InputError, missing_extra
+from scos_framework.api.processes import (
+    cluster,
+    has_workers,
+    new_process,
+    parcel_of,
+    terminate,
+    unpacked,
+)
+from scos_framework.errors import InputError
 from scos_framework.problem.problem import Problem
 from scos_framework.study.design import Job
 from scos_framework.study.runs import StudyRun, perform
 
-CONNECT_SECONDS, WORKER_SECONDS, REJOIN_SECONDS, POLL_SECONDS = 10, 120, 30, 0.1
+REJOIN_SECONDS, POLL_SECONDS = 30, 0.1
 
 Work = Mapping[str, tuple[Problem, Job]]
 Outcomes = Generator[tuple[str, StudyRun | str], None, None]
@@ -38,37 +38,25 @@ def outcomes(work: Work, jobs: int, scheduler: str | None) -> Outcomes:
 
 def _attempt(problem: Problem | bytes, job: Job) -> StudyRun | str:
     try:
-        return perform(_unpacked(problem) if isinstance(problem, bytes) else problem, job)
+        return perform(unpacked(problem) if isinstance(problem, bytes) else problem, job)
     except InputError as error:
         return str(error)
     except (Exception, SystemExit) as error:
         return f"{type(error).__name__}: {error}"
 
 
-@lru_cache(maxsize=2)
-def _unpacked(parcel: bytes) -> Problem:
-    return pickle.loads(parcel)
-
-
 def _parcels(work: Work) -> dict[Problem, bytes]:
-    try:
-        return {problem: pickle.dumps(problem) for problem in {each for each, _ in work.values()}}
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"a plugin cannot be sent to workers; put it in a module ({error})"
-        ) from None
+    return {problem: parcel_of(problem) for problem in {each for each, _ in work.values()}}
 
 
 def _in_processes(work: Work, jobs: int) -> Outcomes:
-    """A pool for each process, since a process that dies breaks all the futures of its pool."""
     parcels, waiting = _parcels(work), list(work)[::-1]
     running: dict[Future[StudyRun | str], tuple[str, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     try:
         while waiting or running:
             while waiting and len(running) < jobs:
-                context = multiprocessing.get_context("spawn")
-                pool = idle.pop() if idle else ProcessPoolExecutor(1, context, _serve_parent)
+                pool = idle.pop() if idle else new_process()
                 problem, job = work[key := waiting.pop()]
                 running[pool.submit(_attempt, parcels[problem], job)] = key, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -80,40 +68,13 @@ def _in_processes(work: Work, jobs: int) -> Outcomes:
                     yield key, future.result()
     finally:
         for _, pool in running.values():
-            # A pool can end its own processes only from Python 3.14.
-            for process in list(pool._processes.values()):  # noqa: SLF001
-                process.terminate()
+            terminate(pool)
         for pool in idle:
             pool.shutdown()
 
 
-def _serve_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow, daemon=True).start()
-
-
 def _on_cluster(work: Work, scheduler: str) -> Outcomes:
-    if not find_spec("distributed"):
-        raise missing_extra("--scheduler", "cluster")
-    import distributed
-
-    dask: Any = distributed
-    try:
-        client = dask.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler: cannot connect to {scheduler} ({error})") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"scheduler: no worker joined; run: dask worker {scheduler}") from None
+    with cluster(scheduler) as client:
         # As a task, and not scattered data, a problem is sent again if its worker is lost.
         sent = {problem: client.submit(bytes, parcel) for problem, parcel in _parcels(work).items()}
         keys = {
@@ -133,7 +94,7 @@ def _collected(client: Any, keys: dict[Any, str]) -> Outcomes:
             except (Exception, CancelledError) as error:
                 outcome = f"{type(error).__name__}: {error}"
             yield keys.pop(future), outcome
-        if _has_workers(client):
+        if has_workers(client):
             deserted_at = None
         elif deserted_at is None:
             deserted_at = time.monotonic()
@@ -144,9 +105,3 @@ def _collected(client: Any, keys: dict[Any, str]) -> Outcomes:
             yield from ((key, "every worker was lost") for key in keys.values())
             return
         time.sleep(POLL_SECONDS)
-
-
-def _has_workers(client: Any) -> bool:
-    with suppress(OSError, CancelledError, AttributeError):  # the scheduler may be gone too
-        return client.status == "running" and bool(client.nthreads())
-    return False

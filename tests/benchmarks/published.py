@@ -1,6 +1,7 @@
 """Other people's problems, beside HiGHS alone: python -m tests.benchmarks.published [PART...]
 
-`SCOS_REFERENCE_DATA` names their folder. The parts are the functions in PARTS.
+`SCOS_REFERENCE_DATA` names their folder. The parts are the functions in PARTS. Names of problems
+may follow `optima`.
 """
 
 import os
@@ -10,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 import scos_framework as scos
+from scos_plugins.algorithms.solvers.annealing.kernel import anneal
 from tests.benchmarks import peers
-from tests.benchmarks.common import show, timed, values_of
+from tests.benchmarks.common import DATA, medians, show, timed, values_of
 from tests.benchmarks.textbook import Textbook
 from tests.helpers import rows_of
 from tests.problems import project
@@ -72,31 +74,47 @@ def whole_front():
 
 
 def optima():
-    show("problem", "auto", "s", "recommendation", "HiGHS alone", "s")
+    show(
+        "problem", "auto --no-front", "gap", "s", "HiGHS alone", "s", "within 1.25 times and 0.2 s"
+    )
     deadline = {"optimise": ["cost"], "limits.time.max": 480}
     for name, settings, weights in [
         ("projects/81-activities", {"decision.prices.time": 2000}, {"cost": 1, "time": 2000}),
         ("projects/146-activities", {"decision.prices.time": 4000}, {"cost": 1, "time": 4000}),
         ("projects/146-activities", deadline, {"cost": 1}),
         *((f"many-limits/{name}", {}, {"profit": -1}) for name in ("I06", "I07", "I13")),
+        *((f"fixed-charges/cap{number}", {}, {"cost": 1}) for number in (72, 131, 134)),
+        *((f"capacity/{x}", {}, {"cost": 1}) for x in ("gap12-0", "c05100", "c10200", "d10100")),
+        (DATA / "faults" / "search" / "discounts", {}, {"cost": 1}),
     ]:
-        beside_highs(name, scos.load(FOLDER / name, settings), weights)
-
-
-def coupled():
-    show("problem", "auto", "s", "recommendation", "HiGHS alone", "s")
-    for folder in (*sorted(FOLDER.glob("fixed-charges/cap*")), *sorted(FOLDER.glob("capacity/*"))):
-        beside_highs(folder.name, scos.load(folder), {"cost": 1})
+        if not ONLY or Path(name).name in ONLY:
+            beside_highs(Path(name).name, scos.load(FOLDER / name, settings), weights)
 
 
 def beside_highs(name, problem, weights):
-    ours, result = timed(scos.solve, problem)
-    value = sum(weight * result.best.values[key] for key, weight in weights.items())
-    theirs, least = timed(Textbook(problem).least, weights, SECONDS)
-    show(name, abs(value), ours, result.recommendation, abs(least), theirs)
+    """Medians of three runs, taken in turns. Our time is that of the search."""
+    anneal.load()  # so that all our work is on the clock
+    runs = []
+    for seed in range(3):
+        result = scos.solve(problem, front=False, seed=seed)
+        value = sum(weight * result.best.values[key] for key, weight in weights.items())
+        theirs, least = timed(Textbook(problem).least, weights, SECONDS)
+        gap, ours = result.recommendation["gap"], result.algorithm["seconds"]
+        runs.append((abs(value), gap, ours, abs(least), theirs))
+    value, gap, ours, least, theirs = medians(runs)
+    show(
+        name,
+        value,
+        f"{gap:.2%}" if gap else "proved",
+        ours,
+        least,
+        theirs,
+        ours <= 1.25 * theirs + 0.2,
+    )
 
 
-PARTS = [projects, larger_projects, whole_front, optima, coupled]
+PARTS = [projects, larger_projects, whole_front, optima]
+ONLY = set(sys.argv[1:]) - {part.__name__ for part in PARTS}
 
 if __name__ == "__main__":
     for part in PARTS:

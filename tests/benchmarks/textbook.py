@@ -16,7 +16,9 @@ class Textbook:
         for task in model.tasks:
             highs.addConstr(self.chosen[model.span(task)].sum() == 1)
         self.values = {name: self._value(name, problem) for name in model.quantities}
-        if "providers" in problem.inputs.tables:
+        if any("discount" in rule for rule in problem.settings.get("rules", [])):
+            self._discounts(problem)
+        elif "providers" in problem.inputs.tables:
             self._providers(problem.inputs.tables)
         for limit in (limit for limit in model.limits if limit.name in self.values):
             highs.addConstr(limit.sign * self.values[limit.name] <= limit.sign * limit.bound)
@@ -47,6 +49,29 @@ class Textbook:
                 used = self.highs.addBinary()
                 self.highs.addConstrs(self.chosen[own] <= used)
                 self.values["cost"] += providers["fixed_cost"][row] * used
+
+    def _discounts(self, problem):
+        """A spend and a switch for each provider's each tier, a least order, and a cap on them."""
+        model, highs, rules = self.model, self.highs, problem.settings["rules"]
+        terms, names = problem.inputs.tables["providers"], np.array(model.companies)
+        used = []
+        for name, least in zip(terms.text("provider"), terms["Min order value"], strict=True):
+            own = np.flatnonzero(names == name)
+            costs = model.measures["cost"].values[own]
+            tiers = [(least, 0)] + [
+                (max(least, rule["from"]), float(rule["discount"].rstrip("%")) / 100)
+                for rule in rules
+                if rule.get("provider") == name
+            ]
+            spends, switches = highs.addVariables(len(tiers)), highs.addBinaries(len(tiers))
+            highs.addConstr(spends.sum() == (self.chosen[own] * costs).sum())
+            for spend, switch, (start, share) in zip(spends, switches, tiers, strict=True):
+                highs.addConstrs(spend >= start * switch, spend <= costs.sum() * switch)
+                self.values["cost"] -= share * spend
+            used.append(switches.sum())
+            highs.addConstr(used[-1] <= 1)
+            highs.addConstrs(choice <= used[-1] for choice in self.chosen[own])
+        highs.addConstr(sum(used) <= next(rule["max"] for rule in rules if "count" in rule))
 
     def least(self, weights, seconds=np.inf):
         """The least weighted sum found, or None if there is no plan."""

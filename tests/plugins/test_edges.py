@@ -6,7 +6,7 @@ import pytest
 
 import scos_framework as scos
 from scos_framework.api.advice import what_ifs
-from scos_plugins.algorithms.portfolio import auto, heuristics
+from scos_plugins.algorithms.portfolio import roster
 from tests import oracle
 from tests.helpers import DATA, points, small
 from tests.whole_numbers import PRICES, edge_case
@@ -26,10 +26,10 @@ FORCED = {
 
 @pytest.fixture
 def no_listing(monkeypatch):
-    monkeypatch.setattr(auto, "LISTED_PER_SECOND", 0)
+    monkeypatch.setattr(roster, "MOST_LISTED", 0)
     monkeypatch.setattr(what_ifs, "MOST_LISTED", 0)
-    # Heuristics would see every plan of so small a problem, and so prove it for the solvers.
-    monkeypatch.setattr(heuristics.Heuristics, "run", lambda *_, **__: None)
+    # Searches would see every plan of so small a problem, and so prove it for the solvers.
+    monkeypatch.setattr(roster, "ROSTER", [kind for kind in roster.ROSTER if not kind.evaluates])
 
 
 def no_worse(ours, theirs):

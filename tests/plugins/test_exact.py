@@ -40,14 +40,11 @@ def test_exact_equals_brute_force(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_approximation_finds_small_fronts_too(seed, monkeypatch):
-    if seed % 4:  # as if the problem were too large for HiGHS
-        monkeypatch.setattr(
-            "scos_plugins.algorithms.portfolio.recommending.VARIABLES_PER_SECOND", 0
-        )
+def test_the_approximation_finds_small_fronts_too(seed):
+    searches = ["corners", "weightings", "blending", "local", "nsga2-sa"]
+    with_highs = ["ends", "repairs", "branching", "neighbourhoods"] * (seed % 4 == 0)
     problem = random_problem(seed)
-    result = scos.solve(problem, {"name": "auto", "memory_mb": 1e-9}, evaluations=5000)
-    assert "dynamic programming" not in result.algorithm["notes"][0]
+    result = scos.solve(problem, {"only": searches + with_highs}, evaluations=5000)
     assert_same_points(points(result), oracle.brute_front(problem.model))
 
 

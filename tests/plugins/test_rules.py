@@ -1,6 +1,7 @@
 """Rules and charges, held to a slow reading under every algorithm."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -9,7 +10,9 @@ import scos_framework as scos
 from scos_framework.registry.host import Registry
 from scos_framework.search.budget import Budget
 from scos_framework.search.search import Search
+from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
+from scos_plugins.algorithms.solvers.member import Turn
 from tests import slow_rules
 from tests.helpers import (
     DATA,
@@ -66,13 +69,19 @@ def test_searches_keep_the_rules(seed):
             assert tuple(entry.values.values()) == pytest.approx(plans[providers])
 
 
+def anneal(search, rounds):
+    annealer = Annealer(search)
+    for _ in range(rounds):
+        annealer.round(Turn(search, None, Allowance(0.1), Allowance(), search.threads, math.inf))
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_annealing_steers_by_the_true_values(seed):
     case = slow_rules.random_case(seed)
     front, model = slow_rules.front_of(slow_rules.feasible_plans(case)), case.problem().model
     search = Search(model, Registry(), seed, Budget(), open_ended=True)
     search.offer(search.first_guesses)
-    Annealer(search).run(3)
+    anneal(search, rounds=3)
     assert search.archive.feasible == bool(front)
     if front:
         found = search.archive.best().costs
@@ -110,7 +119,7 @@ def test_a_generated_problem_is_annealed_alike_on_any_number_of_threads(tmp_path
     for threads in (1, 2):
         search = Search(scos.load(tmp_path).model, Registry(), 0, Budget(), threads=threads)
         search.offer(search.first_guesses)
-        Annealer(search).run(2)
+        anneal(search, rounds=2)
         assert search.archive.feasible
         fronts.append(search.archive.best().plans.tolist())
     assert fronts[0] == fronts[1]

@@ -44,8 +44,8 @@ from scos_framework.plugin import Measure, Objective, Passage, Structure, add
 from scos_framework.result.formulas import stored
 from scos_framework.workflow.nodes import Start
 from scos_plugins.algorithms.solvers.annealing import graph
-from scos_plugins.algorithms.solvers.dp.proof import DynamicProgramme
-from scos_plugins.algorithms.solvers.mip.proof import MixedInteger
+from scos_plugins.algorithms.solvers.dp import proof
+from scos_plugins.algorithms.solvers.mip.team import why_not_linear
 from scos_plugins.algorithms.solvers.weighted import shortest, sweep
 from tests.helpers import offering, small
 
@@ -55,9 +55,9 @@ formula = add([Start("a")])
 model = replace(plain, measures={**plain.measures, "time": Measure(np.ones(4), formula=formula)})
 plans = plain.encoding.numbered(0, 4)
 
-for solver in (DynamicProgramme(), MixedInteger(), graph, sweep):
-    assert solver.declines(plain) is None
-    assert "the formula for time has a Start" in solver.declines(model)
+for declines in (proof.declines, why_not_linear, graph.declines, sweep.declines):
+    assert declines(plain) is None
+    assert "the formula for time has a Start" in declines(model)
 assert shortest.ShortestPaths(model).declines(np.ones(2))
 
 

@@ -49,7 +49,7 @@ def schedule(links, run, leg):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_projects_give_the_fronts_that_listing_does(seed, monkeypatch):
-    monkeypatch.setattr("scos_plugins.algorithms.portfolio.auto.LISTED_PER_SECOND", 0)
+    monkeypatch.setattr("scos_plugins.algorithms.portfolio.roster.MOST_LISTED", 0)
     rng = np.random.default_rng(seed)
     links = random_links(rng, list("abcdef"))
     candidates, transport, figures = drawn.drawn_problem(rng, links, most_candidates=3)

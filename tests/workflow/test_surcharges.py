@@ -47,7 +47,7 @@ def problem_of(rows, workflow, transport=None, **settings):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_penalty_on_cost_reads_the_time_of_a_nested_part(seed, monkeypatch, tmp_path):
-    monkeypatch.setattr("scos_plugins.algorithms.portfolio.auto.LISTED_PER_SECOND", 0)
+    monkeypatch.setattr("scos_plugins.algorithms.portfolio.roster.MOST_LISTED", 0)
     rng = np.random.default_rng(seed)
     rows, transport, figures = drawn.drawn_problem(rng, "abcde", most_candidates=3)
     has_legs, optimise = seed % 2, ["cost", "time"][: 1 + seed % 3]

@@ -18,6 +18,7 @@ from scos_framework.api.advice.what_ifs import (
     solved,
     without,
 )
+from scos_framework.api.plans import plan_values, respelt
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit
@@ -25,13 +26,12 @@ from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.noise import snapped, tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Advice, Baseline, ConditionInForce, LostQuote, WhatIf
-from scos_framework.search.checking import checked_values
-from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Column
 
 MOST_QUOTES, FEWEST_FOR_A_TASK = 600, 3  # that are reported on
 MOST_FIGURES = 2_000_000  # of runs and legs, in the plans that are tried without a solve
 LEADING_PLANS = 200
+TRYING_SHARE = 0.25  # of the seconds, for each kind of plan that is tried if a score is slow
 
 Kind = Literal["limit", "rule", "pin", "exclusion"]
 
@@ -48,6 +48,8 @@ class Adviser:
         self._pace = pace_of(self.model, leaders)
         figures = len(self.plan) + len(self.model.legs)
         self._room = 1 + int(MOST_FIGURES / figures / (1 + 1e5 * self._pace))  # plans to try
+        if self.model.scored:
+            self._room = min(self._room, 1 + int(TRYING_SHARE * solves.seconds / self._pace))
         self._losers = self._nearest_losers()
         self._pool = Pool(self.model, scalarisation, self._near_plans, solves.seconds, self._pace)
         values = self.model.evaluate(leaders[:1])
@@ -262,17 +264,8 @@ def baseline_of(problem: Problem) -> Baseline | None:
         plan, values = dict(problem.baseline), {}
         with suppress(InputError):
             model = problem.unnarrowed.model
-            for task, names in zip(model.tasks, model.providers, strict=True):
-                spelling = {fold(name): name for name in names}
-                if task in plan and plan[task] not in names:
-                    plan[task] = spelling.get(fold(plan[task]), plan[task])
-            own = dict(
-                zip(
-                    model.measures,
-                    checked_values(model, model.encoding.plan_of(plan, "")[None])[0],
-                    strict=True,
-                )
-            )
+            plan = respelt(plan, model)
+            own = plan_values(model, model.encoding.plan_of(plan, "baseline"), "baseline")
             values = {} if own.get(MISSING_ROUTES) else {x: tidy(own[x]) for x in model.objectives}
         return {"name": "the baseline", "plan": plan, "values": values}
     if (estimate := problem.estimate) and defaults.COST in problem.model.objectives:

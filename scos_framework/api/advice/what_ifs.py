@@ -89,6 +89,8 @@ class Pool:
         self.is_whole = is_whole
         plans = model.encoding.numbered(0, model.plan_count) if is_whole else some()
         values = model.evaluate(plans)
+        is_refused = model.refused(values)
+        plans, values = plans[~is_refused], values[~is_refused]
         order = scalarisation.best_first(model, plans, values)
         self.plans, self.values = plans[order], values[order]  # the best first
         columns = list(model.measures)
@@ -106,8 +108,9 @@ class Pool:
         return self._first((self.plans[:, task] == gene) & (self._broken == 0))
 
     def _first(self, fitting: Mask) -> Found:
-        if not fitting[row := fitting.argmax()]:
+        if not fitting.any():
             return Found(None, None, self.is_proof)
+        row = fitting.argmax()
         return Found(self.plans[row], self.values[row], self.is_proof)
 
 
@@ -117,7 +120,7 @@ def pace_of(model: Model, plans: Ints) -> float:
         return model.guarantees.seconds_per_plan
     started = time.perf_counter()
     model.evaluate(plans[:2])
-    return (time.perf_counter() - started) / len(plans[:2])
+    return max(time.perf_counter() - started, 1e-9) / len(plans[:2])  # some clocks are coarse
 
 
 def without(model: Model, limit: Limit) -> Model:
@@ -155,6 +158,7 @@ def solved(
         warm_start=np.array(list(starts)),
         threads=solves.threads,
         preference=lambda _: scalarisation.factors,
+        aim=scalarisation.factors,
         wants_front=False,
     )
     solves.interrupted |= outcome.interrupted

@@ -6,7 +6,7 @@
 4. Plugins that score whole plans are called last.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import assert_never
@@ -42,11 +42,16 @@ class Evaluator:
     layout: Layout
     measures: Mapping[str, Measure]
     formulas: Formulas
+    refusals: Collection[tuple[str, float]]  # the infinities by which scores refuse a plan
 
     @cached_property
     def column_of(self) -> dict[str, int]:
         """Each quantity's column in an array of values."""
         return {name: column for column, name in enumerate(self.measures)}
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return list(self.measures)
 
     @cached_property
     def scored(self) -> list[str]:
@@ -106,9 +111,8 @@ class Evaluator:
         for name, expectation in estimates.items():
             values[:, self.column_of[name]] = known[name] if name in known else expectation(plans)
         self._add_extras(plans, values)
-        for name in self.scored:
-            values[:, self.column_of[name]] = self._scores(name, plans, values)
-        self._refuse_unusable(plans, values)
+        self._refuse_unusable(self._names, plans, values)
+        self._add_scores(plans, values)
         return values
 
     def formula_values(self, plans: Ints) -> Floats:
@@ -123,6 +127,21 @@ class Evaluator:
             values[:, columns] += extras(self.layout.encoding.candidates(plans), values)
         self.precision.clean(plans, values)
 
+    def _add_scores(self, plans: Ints, values: Floats) -> None:
+        """A plan that one score refuses is not shown to the later ones, which may read it."""
+        rows = np.arange(len(plans))
+        for name in self.scored:
+            if not len(rows):
+                return
+            scores = self._scores(name, plans[rows], values[rows])
+            values[rows, self.column_of[name]] = scores
+            is_refused = np.zeros(len(rows), bool)
+            for infinity in (np.inf, -np.inf):
+                if (name, infinity) in self.refusals:
+                    is_refused |= scores == infinity
+            rows = rows[~is_refused]
+            self._refuse_unusable([name], plans[rows], scores[~is_refused, None])
+
     def _scores(self, name: str, plans: Ints, values: Floats) -> Floats:
         measure = self.measures[name]
         assert measure.score is not None
@@ -130,7 +149,7 @@ class Evaluator:
         if measure.reads:
             arguments.append({x: values[:, self.column_of[x]].copy() for x in measure.reads})
         with blaming(f"the objective {name!r}"):
-            scores = np.asarray(measure.score(*arguments), float)
+            scores = np.atleast_1d(np.asarray(measure.score(*arguments), float))
         if scores.shape != (len(plans),):
             raise InputError(
                 f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "
@@ -138,13 +157,14 @@ class Evaluator:
             )
         return scores
 
-    def _refuse_unusable(self, plans: Ints, values: Floats) -> None:
+    def _refuse_unusable(self, names: list[str], plans: Ints, values: Floats) -> None:
+        """`values` has a column for each of the `names`."""
         is_usable = np.abs(values) < LARGEST
         if is_usable.all():
             return
         row, column = np.argwhere(~is_usable)[0].tolist()
         raise InputError(
-            f"the objective {list(self.measures)[column]!r} is {values[row, column]}, which "
+            f"the objective {names[column]!r} is {values[row, column]}, which "
             f"is not a finite number of usable size, for the plan {self._in_words(plans[row])}"
         )
 

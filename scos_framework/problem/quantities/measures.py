@@ -183,6 +183,8 @@ def _checked(measure: object, name: str, data: Data) -> Measure:
         )
     if measure.score:
         return measure
+    if measure.noisy:
+        raise InputError(f"{culprit} is noisy, which only a score can be; figures take a spread")
     if measure.legs is not None and measure.aggregate not in AGGREGATES_WITH_LEGS:
         raise InputError(f"{culprit} gives legs, which the {measure.aggregate} of tasks cannot use")
     names = ("task", "provider")

@@ -48,11 +48,18 @@ class Nsga2Sa(Breeding, Algorithm):
         toolbox = build_toolbox(search, self)
         population = toolbox.first_population()
         for _ in search.generations(self.generations):
-            children = toolbox.breed(population)
-            population = toolbox.survivors(population + children)
-            annealed = self._anneal(search, toolbox, population)
-            population = toolbox.survivors(population + non_dominated(annealed))
+            population = self.next_generation(search, toolbox, population)
             search.record(population)
+
+    def next_generation(
+        self, search: Search, toolbox: Toolbox, population: Population
+    ) -> Population:
+        """Breed, and then anneal."""
+        children = toolbox.breed(population)
+        population = toolbox.survivors(population + children)
+        annealed = self._anneal(search, toolbox, population)
+        survivors: Population = toolbox.survivors(population + non_dominated(annealed))
+        return survivors
 
     def _anneal(self, search: Search, toolbox: Toolbox, population: Population) -> Population:
         """Run all the chains in step, and return their starts and every plan that they moved to."""

@@ -1,4 +1,5 @@
-"""`auto`, `exact` and `milp`, which choose among the solvers and share the budget between them.
+"""`auto`, `exact` and `milp`: portfolios of members that share one search.
 
-`options.py` has the three plugins, and `routing.py` the order in which proofs are tried.
+`roster` lists the members, and `tuning` has the parameters. `portfolio` goes through the phases of
+a search. In each phase `scheduler` gives out turns, by the `accounts` and the `clock`.
 """

@@ -1,27 +1,33 @@
-"""The algorithms that read a problem's structure. Each one's method is in a module of its name."""
+"""The algorithms that read a problem's structure. Their solvers load only once one is chosen."""
 
 from importlib import import_module
 
-from scos_framework.plugin import Algorithm, Field, Model, Search
+from scos_framework.plugin import Algorithm, Choice, Field, Model, Search
 
 
-class Auto(Algorithm):
+class OfMembers(Algorithm):
+    """What the three have in common."""
+
+    def model_post_init(self, _: object) -> None:
+        """Import the solvers before the clock starts."""
+        import_module("scos_plugins.algorithms.portfolio.roster")
+
+
+class Auto(OfMembers):
     """The proved front if that fits the budget (default 10 s), or else the best it can build."""
 
     max_front: int = Field(2000, ge=1, description="The most plans on a front that is not proved.")
     memory_mb: float = Field(1000, gt=0, description="The most memory for an attempt at a proof.")
-
-    def model_post_init(self, _: object) -> None:
-        """Import the solvers only once it is chosen, but before the clock starts."""
-        import_module("scos_plugins.algorithms.portfolio.auto")
+    also: list[Choice] = Field([], description="Algorithms to run as further members.")
+    only: list[str] = Field([], description="The built-in members to use. Default: all.")
 
     def run(self, search: Search) -> bool:
-        from scos_plugins.algorithms.portfolio import auto
+        from scos_plugins.algorithms.portfolio import roster
 
-        return auto.run(search, self.max_front, self.memory_mb)
+        return roster.auto(search, self.max_front, self.memory_mb, self.also, self.only)
 
 
-class Exact(Algorithm):
+class Exact(OfMembers):
     """The whole Pareto front, proved by dynamic or mixed-integer programming.
 
     If time or memory runs out, it gives the best plans that it can find, as `approximate`.
@@ -33,17 +39,17 @@ class Exact(Algorithm):
     )
 
     def declines(self, model: Model) -> str | None:
-        from scos_plugins.algorithms.portfolio import exact
+        from scos_plugins.algorithms.portfolio import roster
 
-        return exact.declines(model, self.most_listed)
+        return roster.why_unprovable(_by_formulas(model), self.most_listed)
 
     def run(self, search: Search) -> bool:
-        from scos_plugins.algorithms.portfolio import exact
+        from scos_plugins.algorithms.portfolio import roster
 
-        return exact.run(search, self.memory_mb, self.most_listed)
+        return roster.exact(search, self.memory_mb, self.most_listed)
 
 
-class Milp(Algorithm):
+class Milp(OfMembers):
     """Mixed-integer programming by HiGHS: one optimum, or the front by epsilon-constraints."""
 
     gap: float = Field(
@@ -51,11 +57,17 @@ class Milp(Algorithm):
     )
 
     def declines(self, model: Model) -> str | None:
-        from scos_plugins.algorithms.portfolio import milp
+        from scos_plugins.algorithms.solvers.mip.team import LinearModel
 
-        return milp.declines(model)
+        formulation = LinearModel(_by_formulas(model)).formulation
+        return formulation if isinstance(formulation, str) else None
 
     def run(self, search: Search) -> bool:
-        from scos_plugins.algorithms.portfolio import milp
+        from scos_plugins.algorithms.portfolio import roster
 
-        return milp.run(search, self.gap)
+        return roster.milp(search, self.gap)
+
+
+def _by_formulas(model: Model) -> Model:
+    """Formulas that are not exact can still guide a search."""
+    return model if model.guarantees.formulas_are_exact else model.guide(model.limits)

@@ -1,189 +1,167 @@
-"""The best front that a budget allows, by whichever methods suit the model's shape."""
+"""The phases of a portfolio's search.
+
+1. The answer, if the decision's weights are known from the start.
+2. For `exact` and `milp`, the proofs alone.
+3. All members, towards the front, or towards the answer if only that is wanted.
+4. Unless the front is proved: thinning it, polishing it, and solving under its own weights.
+"""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from scos_framework.plugin import Search, held
-from scos_plugins.algorithms.portfolio.guided import search_by_guide
-from scos_plugins.algorithms.portfolio.heuristics import Heuristics
-from scos_plugins.algorithms.portfolio.recommending import Recommender
-from scos_plugins.algorithms.portfolio.shape import Shape
-from scos_plugins.algorithms.solvers.allowance import Allowance
-from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching
-from scos_plugins.algorithms.solvers.mip.ends import start_ends
-from scos_plugins.algorithms.solvers.mip.epsilon import whole_front
-from scos_plugins.algorithms.solvers.mip.formulation import Formulation
-from scos_plugins.algorithms.solvers.mip.proof import MixedInteger, find_any_plan, prove_optimum
-from scos_plugins.algorithms.solvers.mip.repairs import Repairs
-from scos_plugins.algorithms.solvers.solver import FAILED_PROOF
-from scos_plugins.algorithms.solvers.weighted.front import fill_gaps
-
-FIRST_CLAIM = 0.5  # the most of the budget for the first solve of the recommendation
-LAST_CLAIM = 0.3  # and for those at the end
-ERRATIC_CLAIM = 0.22  # where branching decides how long they take
-SOLVES_AT_THE_END = 2.5
-GUIDE_SHARE = 0.5  # where formulas are only a guide
-LEVELS_PER_SECOND = 20  # of relaxing and repairing, where no clock decides
+from scos_framework.plugin import Floats, Population, held
+from scos_plugins.algorithms.portfolio.accounts import Account, records
+from scos_plugins.algorithms.portfolio.clock import Clock
+from scos_plugins.algorithms.portfolio.scheduler import Scheduler
+from scos_plugins.algorithms.portfolio.thinning import thin
+from scos_plugins.algorithms.portfolio.tuning import TUNING
+from scos_plugins.algorithms.solvers.gains import GainMeter
+from scos_plugins.algorithms.solvers.local.pareto import ParetoLocalSearch
+from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress
 
 
 class Portfolio:
-    """`seconds` sizes the work, so that under a budget of evaluations no clock decides anything."""
+    """The `openers` each have a turn at once, before any proof can end the search."""
 
-    def __init__(self, search: Search, mip: MixedInteger, size: int, seconds: float) -> None:
-        self.search, self.size, self.seconds = search, size, seconds
-        self.shape = Shape.of(search.model)
-        self.recommender = Recommender(search, mip, self.shape, seconds)
+    def __init__(
+        self, context: Context, openers: Sequence[Member], others: Sequence[Member]
+    ) -> None:
+        self.context, self.search = context, context.search
+        self.accounts = list(map(Account, [*openers, *others]))
+        self._openers = self.accounts[: len(openers)]
+        self._clock, self._meter = Clock(context), GainMeter(self.search)
+        has_front = self.search.wants_front and len(self.search.model.objectives) > 1
+        self._goal = None if has_front else self.search.aim
+        self._prover: Member | None = None  # of the goal
+        self._weightings: list[Floats] = []  # the decision's, at each solve
+        self._first_weighting: Floats | None = np.zeros(1)  # None if it is no weighted sum
+        self._kept_for_solving = 0.0  # seconds
 
-    def run(self) -> bool:
-        """Spend the rest of the budget. Says whether the front was proved after all."""
-        is_proved = False
-        try:
-            is_proved = self._search()
-            if is_proved:
-                self.search.notes.withdraw(FAILED_PROOF)
-            else:
-                self.recommender.conclude(self.size, self._allowance(1))
-        finally:
-            if not is_proved:
-                with held():
-                    self.search.hurry(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
-                    self.recommender.thin(self.size)
-        return is_proved
-
-    def recommend(self) -> bool:
-        """Look only for the preferred plan. Says if it is proved best, or that there is none."""
-        search, recommender = self.search, self.recommender
-        search.offer(search.first_guesses)
-        if not search.archive.feasible and (formulation := recommender.formulation):
-            with dispatching(search, formulation) as dispatcher:
-                best = dispatcher.question(formulation.objectives[0])
-                dispatcher.pool.run(
-                    [
-                        partial(
-                            dispatcher.session().settle,
-                            best,
-                            replace(self._allowance(0.5), gap=np.inf),
-                        )
-                    ]
-                )
-            if best.plan is None and best.is_proved:
-                return True
-        recommender.solve(self._allowance(0.9))
-        if not recommender.has_proof:
-            fill_gaps(search, self.size)
-        return recommender.has_proof
-
-    def _search(self) -> bool:
-        search, model = self.search, self.search.model
-        if not model.guarantees.formulas_are_exact:
-            search_by_guide(search, self._run_guide, GUIDE_SHARE)
-            with search.until(self._until()):
-                fill_gaps(search, self.size)
-            return False
-        heuristics = Heuristics(search, self.size, self.seconds)
-        heuristics.begin()
-        open_ends = self._ends_by_path()
-        if len(model.objectives) == 1 and not open_ends:
-            search.notes.append("Solved as a shortest path.")
-            return True
-        formulation = self.recommender.formulation if open_ends else None
-        if formulation and self._is_settled_by_branching(formulation, heuristics):
-            search.notes.append("Solved by mixed-integer programming.")
-            return True
-        self.recommender.begin(self._allowance(FIRST_CLAIM))
-        if formulation and self.shape.suits_repairs(model):
-            if self._by_relaxations(formulation, open_ends):
-                search.notes.append("Solved by mixed-integer programming.")
-                return True
-            open_ends = []
-        with self._ends_meanwhile(formulation, open_ends), search.until(self._until()):
-            heuristics.run()
-        return False
-
-    def _run_guide(self, guide: Search, share: float) -> None:
-        Portfolio(guide, MixedInteger(), self.size, share * self.seconds).run()
-
-    def _ends_by_path(self) -> list[int]:
-        """Find each objective's best plan by a shortest path. Gives those that it leaves open."""
-        recommender, count = self.recommender, len(self.search.model.objectives)
-        if count * recommender.paths.seconds > 0.2 * self.seconds:
-            return list(range(count))
-        return [number for number in range(count) if not recommender.by_path(np.eye(count)[number])]
-
-    def _is_settled_by_branching(self, formulation: Formulation, heuristics: Heuristics) -> bool:
-        """Prove the optimum of one objective; or with several, that there is no plan at all."""
-        search, is_single = self.search, len(formulation.objectives) == 1
-        # With rules and dense transport, HiGHS is slow to find plans.
-        is_slow = search.model.is_coupled and self.shape.has_transport
-        if is_slow:
-            with search.until(0.4 if is_single else 0.25):
-                heuristics.run(until_feasible=not is_single)
-        with dispatching(search, formulation) as dispatcher:
-            if is_single:
-                return prove_optimum(
-                    dispatcher, self._allowance(0.96 if self.shape.is_small else 0.7)
-                )
-            return not find_any_plan(dispatcher, self._allowance(0.5)) and search.best_is_proved
-
-    def _by_relaxations(self, formulation: Formulation, open_ends: list[int]) -> bool:
-        """Relax and repair. With two objectives, go on to a proof of the front."""
-        search, until = self.search, self._until()
-        levels = 1024 if search.budget.seconds else int(LEVELS_PER_SECOND * self.seconds)
-        with dispatching(search, formulation) as dispatcher:
-            share = 0.8 if search.threads > 1 or not search.budget.seconds else 0.3
-            ends = start_ends(dispatcher, open_ends, self._allowance(until).share(share))
-            repairs = Repairs(dispatcher, levels)
-            repairs.sketch(self._allowance(until).share(0.5))
-            is_pair = len(formulation.objectives) == 2
-            repairs.refine(0, self._allowance(until).share(0.7 if is_pair else 0.2))
-            for end in ends:
-                dispatcher.record(dispatcher.pool.result(end))
-            dispatcher.hand_in()
-            search.notes.append("Relaxed and repaired a linear model.")
-            self.recommender.solve(self._allowance(until).share(0.4))
-            if not is_pair:
-                return False
-            repairs.refine(40, self._allowance(self._until()).share(0.2))
-            allowance = self._allowance(self._until()).share(0.9 if search.budget.seconds else 0.05)
-            return search.archive.feasible and whole_front(dispatcher, allowance)
-
-    @contextmanager
-    def _ends_meanwhile(self, formulation: Formulation | None, ends: list[int]) -> Iterator[None]:
-        """Let the spare threads find the objectives' best plans while the block runs."""
+    def run(self, proving_until: float = 0) -> bool:
+        """Says whether the goal is proved. Proofs go alone until that share of the budget."""
         search = self.search
-        is_wanted = ends and len(search.model.objectives) > 1
-        if not (formulation and is_wanted) or self.shape.defeats_branching(search.model):
-            yield
-            return
-        allowance = self._allowance(self._until()).share(0.9 if search.threads > 1 else 0.25)
-        allowance = allowance if search.budget.seconds else self._allowance(0.1)
-        with dispatching(search, formulation, max(1, search.threads - 1)) as dispatcher:
-            futures = start_ends(dispatcher, ends, allowance)
-            for future in futures if search.threads == 1 else ():
-                dispatcher.pool.result(future)
-            yield
-            for future in futures:  # under a time limit, one that is late is not waited for
-                if future.done() or not search.budget.seconds:
-                    dispatcher.record(dispatcher.pool.result(future))
+        try:
+            with self._meter:
+                self._search(proving_until)
+                if self._goal is None:
+                    self._finish()
+            for account in self.accounts if self._prover else ():
+                if not (account.is_out or search.archive.feasible or search.best_is_proved):
+                    account.member.explain()
+        finally:
+            with held():
+                if not self._prover:
+                    search.hurry(interrupted=isinstance(sys.exception(), KeyboardInterrupt))
+                    self._thin()
+                self._report()
+        return self._prover is not None
 
-    def _until(self) -> float:
-        """The share of the budget after which it is time to thin, and to solve once more."""
-        if not (seconds := self.search.budget.seconds):
-            return 1
-        thinning = min(0.22, 0.05 + 0.22 / seconds)
-        solving = SOLVES_AT_THE_END * self.recommender.last_seconds / seconds
-        return (
-            1
-            - thinning
-            - (ERRATIC_CLAIM if self.recommender.is_erratic else min(LAST_CLAIM, solving))
+    def _search(self, proving_until: float) -> None:
+        search, everyone = self.search, self.accounts[1:]  # the first has only its opening to do
+        provers = [x for x in everyone if x.member.proves or x.member.solves_aims]
+        self._phase(self._openers, self._goal, in_order=True)
+        if search.aim is not None and self._goal is None:
+            first = provers if proving_until else everyone
+            is_proved = self._phase(first, search.aim, until=TUNING.answer)
+            if not self._prover and (best := self._best(search.aim)):
+                search.on_answer(best, is_proved)
+        if proving_until:
+            self._phase(provers, self._goal, until=proving_until, insists=True)
+            self._clock.work = 0
+            if not (self._prover or search.budget.is_set):
+                self.context.seconds = TUNING.fallback_seconds
+                search.budget.seconds = search.budget.elapsed + TUNING.fallback_seconds
+        if self._goal is not None:
+            self._phase(everyone, self._goal)
+        else:
+            self._phase(everyone, None, until=1 - TUNING.polishing, reserve=self._closing_seconds)
+
+    def _finish(self) -> None:
+        """Thin, polish, and solve until the optimum no longer moves the weights or the scale."""
+        self._thin()
+        for account in self.accounts:
+            if isinstance(account.member, ParetoLocalSearch):
+                account.member.only_improves = not self.search.archive.is_whole
+                self._phase([account], None, reserve=lambda pace: self._kept_for_solving)
+        solvers = [account for account in self.accounts if account.member.solves_aims]
+        while not self._prover and self.search.aim is None:
+            self._thin()
+            factors = self._preference()
+            if factors is None or not factors.any():
+                return
+            if any(np.array_equal(factors, known) for known in self._weightings):
+                return
+            self._weightings.append(factors)
+            self._phase(solvers, factors, reserve=lambda pace: -TUNING.grace_seconds)
+
+    def _phase(
+        self, accounts: Sequence[Account], aim: Aim, in_order: bool = False, **terms: Any
+    ) -> bool:
+        """Says whether the aim is proved. Nothing more is done once the goal is."""
+        if self._prover:
+            return True
+        winner = Scheduler(self.context, self._clock, self._meter, accounts, aim, **terms).run(
+            in_order
         )
+        if winner and (winner.form.progress == Progress.FRONT_PROVED or self._goal is not None):
+            self._prover = winner.member
+        return winner is not None
 
-    def _allowance(self, fraction: float) -> Allowance:
-        """Until that share of the budget is spent."""
-        seconds = self.search.budget.seconds
-        return Allowance.until(self.search, fraction * (seconds or self.seconds), bool(seconds))
+    def _closing_seconds(self, pace: float) -> float:
+        """What to keep back. A last solve gets none while the front gains at a good `pace`."""
+        archive, seconds = self.search.archive, self.context.seconds
+        wanted = self._solving_seconds()
+        self._kept_for_solving = wanted if pace * wanted <= TUNING.most_risked else 0.0
+        if archive.size <= self.context.front_size:
+            return self._kept_for_solving
+        return self._kept_for_solving + TUNING.thinning * seconds + archive.closing_seconds
+
+    def _solving_seconds(self) -> float:
+        """What the first solver asks for that expects to get anywhere with the last weights."""
+        factors = self._first_weighting
+        if factors is not None and not factors.any() and self.search.archive.feasible:
+            factors = self._first_weighting = self._preference()
+        if factors is None or not factors.any() or self.search.aim is not None:
+            return 0.0
+        most = TUNING.recommending * self.context.seconds
+        wishes = (x.member.solving_seconds(factors, most) for x in self.accounts if not x.is_out)
+        return next(filter(None, wishes), 0.0)
+
+    def _thin(self) -> None:
+        if not self._prover and self.search.archive.size > self.context.front_size:
+            factors = self._preference()
+            thin(self.context, self._weightings + ([] if factors is None else [factors]))
+
+    def _preference(self) -> Floats | None:
+        """The decision's factors for the front as it stands, if it has any."""
+        front = self._best(None)
+        return self.search.preference(front) if front else None
+
+    def _best(self, aim: Aim) -> Population | None:
+        """The front, or the one best plan by an aim. It is None while no plan is feasible."""
+        front = self.search.archive.best() if self.search.archive.feasible else None
+        if front is None or aim is None:
+            return front
+        return front[(front.costs @ aim).argmin(axis=0, keepdims=True)]
+
+    def _report(self) -> None:
+        search = self.search
+        search.members = records(self.accounts, self._meter.first_finders(self._best(self._goal)))
+        if self._prover:
+            search.notes.append(
+                "Listed every plan." if search.has_seen_all else self._prover.proof_note
+            )
+            return
+        lacks = [x.member.lacks for x in self.accounts if x.member.lacks not in ("", "more time")]
+        lacks += [
+            "more time"
+            for x in self.accounts
+            if x.member.proves and (x.member.lacks or not x.is_out)
+        ]
+        titles = [x.member.title for x in self.accounts[1:] if x.turns and not x.member.proves]
+        search.notes[:0] = [f"A proof needs {lack}." for lack in lacks[:1]]
+        if titles:
+            search.notes.insert(len(lacks[:1]), f"Searched with {', '.join(titles)}.")

@@ -4,8 +4,6 @@ import math
 import time
 from dataclasses import dataclass, replace
 
-from scos_framework.plugin import Search
-
 NODES_PER_SECOND = 200  # of branch and bound; assumed, where no clock may decide
 
 
@@ -20,16 +18,12 @@ class Allowance:
     seconds: float = math.inf  # the size of the work
     deadline: float = math.inf  # by time.perf_counter, or infinite if no clock may decide
     most_nodes: float = math.inf  # of each branch-and-bound tree, whatever time there is
-    memory_mb: float = math.inf
     gap: float = 0  # stop this near the bound, relative to the value; infinite if any plan will do
-    hasty: bool = False  # whether to give up on a forecast, and leave the time to other methods
 
     @classmethod
-    def until(cls, search: Search, seconds: float, by_clock: bool) -> "Allowance":
-        """The allowance that lasts until the search has run for `seconds`."""
-        if not by_clock:
-            return cls(seconds)
-        return cls(seconds, search.budget.started + seconds - search.budget.reserve)
+    def of(cls, seconds: float, by_clock: bool) -> "Allowance":
+        """So many seconds from now."""
+        return cls(seconds, time.perf_counter() + seconds if by_clock else math.inf)
 
     @property
     def by_clock(self) -> bool:
@@ -60,3 +54,10 @@ class Allowance:
     def within_nodes(self, nodes: float) -> "Allowance":
         """The same, with trees of at most so many nodes."""
         return replace(self, most_nodes=min(self.most_nodes, nodes))
+
+    def within_seconds(self, seconds: float) -> "Allowance":
+        """The same, for at most so many seconds from now."""
+        deadline = time.perf_counter() + seconds if self.by_clock else math.inf
+        return replace(
+            self, seconds=min(self.seconds, seconds), deadline=min(self.deadline, deadline)
+        )

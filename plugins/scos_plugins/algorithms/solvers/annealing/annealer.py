@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Population, Search, ThreadPool, thinned
+from scos_framework.plugin import Floats, Ints, Population, Search, ThreadPool
 from scos_plugins.algorithms.solvers.annealing.chains import (
     LAST_POSITION,
     Aims,
@@ -27,10 +27,11 @@ from scos_plugins.algorithms.solvers.annealing.graph import Builder
 from scos_plugins.algorithms.solvers.annealing.kernel import anneal
 from scos_plugins.algorithms.solvers.annealing.moves import MOVE_COLUMNS, Offers
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues
-from scos_plugins.algorithms.solvers.stalling import StallDetector
+from scos_plugins.algorithms.solvers.member import Aim, Turn
 
 JOBS = 4  # in a round; fixed, so that the number of threads does not change the answer
-MOVES_PER_JOB = 200_000
+MOVES_PER_SECOND = 4e6  # of all the jobs together; assumed, so that no clock decides
+LONGEST_CHAIN = 200_000  # moves
 BASE_MOVES = 500  # in one chain, however small the problem
 MOVES_PER_CANDIDATE = 25  # in one chain, on top of those
 MOST_FINDS = 4000  # of one job
@@ -38,20 +39,17 @@ MOST_FINDS = 4000  # of one job
 GRID_CELLS = 150_000
 GRID_MARGIN = 0.05  # around the known front, as a share of its spread
 
-MOST_ARCHIVED = 40_000  # a larger archive is thinned to half of this
-THINNING_PACE = 0.5  # the share of the surplus that each pass drops
-MOST_INFEASIBLE_STARTS = 50  # the least violating plans, while none is feasible
 MOST_STARTS = 3000  # the most known plans that count towards the size of a chain's sample
 PLANS_PER_DRAW = 8  # a chain starts at the best of a sample, with one draw for so many plans
 EFFECT_SAMPLES = 200  # trial moves that measure the effects
 
 WEIGHT_CONCENTRATION = 0.7  # Dirichlet's parameter; under 1, it favours the ends of the front
-KICKED_SHARE = 0.5  # of the chains
+KICKED_SHARE = 0.2  # of the chains
 
 # Temperatures, in effects. A chain's first lies between the hottest and the coolest start.
-HOTTEST_START = 0.5
-COOLEST_START = 0.05
-LAST_TEMPERATURE = 0.02
+HOTTEST_START = 0.25
+COOLEST_START = 0.07
+LAST_TEMPERATURE = 0.03
 
 # The range of the penalties that the next round inherits, as multiples of the first round's rule.
 LEAST_PENALTY_FACTOR = 0.1
@@ -92,59 +90,38 @@ class Annealer:
         self.depths = builder.depths
         self.offers = Offers.of(model)
         wanted_length = MOVES_PER_CANDIDATE * len(self.offers.allowed) + BASE_MOVES
-        self.chain_length = min(MOVES_PER_JOB, wanted_length)
-        self.penalties: Floats | None = None  # (limits,): in effects, as the last chains left them
+        self.chain_length = min(LONGEST_CHAIN, wanted_length)
+        self.penalties = np.zeros(0)  # (limits,): in effects, as the last chains left them
 
-    def run(self, most_rounds: int, until_feasible: bool = False) -> None:
-        """Anneal until the budget is spent or nothing improves."""
-        search = self.search
-        stall_detector = StallDetector(search)
-        with ThreadPool(search.threads, search.report) as pool:
-            for number in search.generations(most_rounds):
-                self.round(pool)
-                is_done = number >= most_rounds or (until_feasible and search.archive.feasible)
-                if is_done or stall_detector.has_stalled():
-                    return
-
-    def round(self, pool: ThreadPool) -> None:
+    def round(self, turn: Turn) -> None:
         """Run a batch of chains in each job, and have the search evaluate what they find."""
         search = self.search
-        known = self._known_plans()
+        known = turn.starts()
         value_effects, violation_effects = self._effects(known)
         aims = self._aims(known, value_effects)
         positions = (known.values[:, self.columns] - aims.ideals) * aims.scales
         position_effects = value_effects * np.abs(aims.scales)
-        if self.penalties is None:
+        if not len(self.penalties):
             # At first, a usual move's violation weighs as much as its effect on the objectives.
             self.penalties = 1 / violation_effects
 
+        moves = int(np.clip(MOVES_PER_SECOND * turn.allowance.seconds / JOBS, 1, LONGEST_CHAIN))
         batches = [
-            self._chains(known, positions, position_effects, self.penalties) for _ in range(JOBS)
+            self._chains(known, positions, position_effects, self._weights(aims, turn.aim, moves))
+            for _ in range(JOBS)
         ]
         grid = _known_grid(positions[known.violation == 0])
         seeds = search.rng.integers(2**62, size=JOBS)
-        found = pool.run(
-            partial(self._job, aims, chains, grid, seed)
-            for chains, seed in zip(batches, seeds, strict=True)
-        )
+        with ThreadPool(turn.threads, search.report) as pool:
+            found = pool.run(
+                partial(self._job, aims, chains, grid, seed)
+                for chains, seed in zip(batches, seeds, strict=True)
+            )
 
         if self.limits:
             self.penalties = _inherited_penalties(batches, position_effects, violation_effects)
-        search.evaluate(np.concatenate(found) - search.model.offsets)
+        turn.evaluate(np.concatenate(found) - search.model.offsets)
         search.record(known)
-
-    def _known_plans(self) -> Population:
-        """The plans that chains may start at. An archive that has grown too large is thinned."""
-        archive = self.search.archive
-        best = archive.best()
-        assert best is not None
-        if not archive.feasible:
-            by_violation = best.violation.argsort(kind="stable")
-            return best[by_violation[:MOST_INFEASIBLE_STARTS]]
-        if len(best) > MOST_ARCHIVED:
-            best = best[thinned(best.costs, MOST_ARCHIVED // 2, pace=THINNING_PACE)]
-            archive.keep(best)
-        return best
 
     def _effects(self, known: Population) -> tuple[Floats, Floats]:
         """How much one changed task usually moves each objective, and each limit's violation."""
@@ -177,17 +154,23 @@ class Annealer:
             limit_scales=np.array(limit_scales, float),
         )
 
+    def _weights(self, aims: Aims, aim: Aim, moves: int) -> Floats:
+        """For each of one job's chains, the weights of its positions."""
+        count = max(1, moves // self.chain_length)
+        if aim is not None and aim[self.columns].any():
+            weights = aim[self.columns] / np.abs(aims.scales)
+            return np.tile(weights / weights.sum(), (count, 1))
+        return self.search.rng.dirichlet(np.full(len(self.columns), WEIGHT_CONCENTRATION), count)
+
     def _chains(
-        self, known: Population, positions: Floats, position_effects: Floats, penalties: Floats
+        self, known: Population, positions: Floats, position_effects: Floats, weights: Floats
     ) -> Chains:
         """One job's chains. Each starts at the best of some known plans, for its own weighting.
 
         `positions` is (known plans, objectives), and `position_effects` is (objectives,).
         """
         rng = self.search.rng
-        count = MOVES_PER_JOB // self.chain_length
-        weights = rng.dirichlet(np.full(len(self.columns), WEIGHT_CONCENTRATION), count)
-
+        count = len(weights)
         sample_size = min(len(known), MOST_STARTS) // PLANS_PER_DRAW + 1
         samples = rng.integers(len(known), size=(count, sample_size))
         weighted_sums = np.einsum("cnm,cm->cn", positions[samples], weights)  # shaped as `samples`
@@ -200,7 +183,7 @@ class Annealer:
         return Chains(
             plans=known.plans[start_rows] + self.search.model.offsets,
             weights=weights,
-            penalties=chain_effects * penalties,
+            penalties=chain_effects * self.penalties,
             temperatures=chain_effects * np.column_stack([first_temperatures, last_temperatures]),
             is_kicked=is_kicked.astype(np.int64),
         )

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from scos_framework.plugin import Floats, Ints
 from scos_plugins.algorithms.solvers.annealing.graph import SUM, Graph
 from scos_plugins.algorithms.solvers.annealing.moves import NEW, OLD, TASK, Offers, draw, propose
+from scos_plugins.algorithms.solvers.annealing.screening import estimate, pass_slopes_down
 from scos_plugins.algorithms.solvers.annealing.values import (
     NodeValues,
     add,
@@ -25,11 +26,12 @@ from scos_plugins.algorithms.solvers.annealing.values import (
 from scos_plugins.algorithms.solvers.kernels import inlined
 
 ADAPT_EVERY = 64  # moves between changes of the temperature and the penalties
-PENALTY_RISE = 1.08  # the factor for a limit that is broken
-PENALTY_FALL = 0.95  # and for one that is kept
+PENALTY_RISE = 1.12  # the factor for a limit that is broken
+PENALTY_FALL = 0.94  # and for one that is kept
 LEAST_PENALTY = 1e-9  # so that a penalty can always rise again
 MOST_PENALTY = 1e12  # so that it stays finite
-HOPELESS = 12  # temperatures: a worsening this large is refused without a draw
+UNSCREENED_EVERY = 32  # one move in so many is made whatever its estimate, which may be far out
+TERMS_PER_MOVE = 32  # that working out the slopes may go through, on average
 DRIFT = 1e-12  # of a bound: the error that adding and taking off figures may leave
 LAST_POSITION = 0.999999  # just under 1, so that it falls in the grid's last cell
 LEAST_GAIN = 1e-9  # in a sum of positions; less is rounding
@@ -99,6 +101,7 @@ def anneal(
     that further layers of helpers would take longer to compile.
     """
     tasks = len(plan) - 1
+    slopes_every = 1 + len(graph.nodes.terms.targets) // TERMS_PER_MOVE
 
     # Enter the whole of `plan`. From here on, the values only follow changes.
     for node in range(len(values.now)):
@@ -111,6 +114,7 @@ def anneal(
 
     for chain in range(len(chains.plans)):
         energy = 0.0
+        slopes_are_stale = True
         temperature = chains.temperatures[chain, 0]
         cooling = (chains.temperatures[chain, 1] / temperature) ** (ADAPT_EVERY / length)
         # The steps below 0 are forced. The first goes to the chain's start, as one large move,
@@ -126,6 +130,22 @@ def anneal(
             else:
                 changes = propose(offers, plan, stream, move, is_forced)
 
+            if step % ADAPT_EVERY == 0:
+                temperature *= cooling
+                energy += _adapt_penalties(aims, chains.penalties, chain, values.now)
+                slopes_are_stale = True
+            if slopes_are_stale and step % slopes_every == 0:
+                _update_slopes(graph, aims, chains, chain, values)
+                slopes_are_stale = False
+
+            # The Metropolis rule, with the draw made first: the most worsening that is taken.
+            tolerated = -temperature * math.log(1 - draw(stream))
+            if changes == 1 and move[0, NEW] == plan[move[0, TASK]]:
+                continue  # it changes nothing
+            is_screened = not is_forced and changes <= 2 and step % UNSCREENED_EVERY != 0
+            if is_screened and estimate(graph, values, plan, move, changes) >= tolerated:
+                continue
+
             # Make the move. Its plan may be a find, even if the chain then refuses it.
             _apply(graph, values, plan, move, changes)
             propagate(values, graph.nodes, graph.users)
@@ -133,21 +153,16 @@ def anneal(
             if penalty == 0:
                 _note_find(aims, values.now, plan, finds)
 
-            # Keep it or undo it, by the Metropolis rule.
+            # Keep it or undo it.
             worsening = _weighted_sum(aims, chains.weights, chain, values.now) + penalty - energy
-            keep = is_forced or worsening <= 0
-            if not keep and worsening < HOPELESS * temperature:
-                keep = draw(stream) < math.exp(-worsening / temperature)
+            keep = is_forced or worsening <= tolerated
             settle(values, keep)
             if keep:
                 energy += worsening
+                slopes_are_stale = True
             else:
                 for change in range(changes - 1, -1, -1):
                     plan[move[change, TASK]] = move[change, OLD]
-
-            if step % ADAPT_EVERY == 0:
-                temperature *= cooling
-                energy += _adapt_penalties(aims, chains.penalties, chain, values.now)
 
         for task in range(tasks):
             chains.plans[chain, task] = plan[task]
@@ -168,6 +183,22 @@ def _apply(graph: Graph, values: NodeValues, plan: Ints, move: Ints, changes: in
         add_listed(values, graph.runs, plan[task], sign)
         for entry in range(graph.legs_at.starts[task], graph.legs_at.starts[task + 1]):
             add_leg(values, graph.legs, plan, graph.legs_at.targets[entry], sign)
+
+
+@inlined
+def _update_slopes(
+    graph: Graph, aims: Aims, chains: Chains, chain: int, values: NodeValues
+) -> None:
+    for node in range(len(values.slopes)):
+        values.slopes[node] = 0.0
+    for objective in range(len(aims.objectives)):
+        root = aims.objectives[objective]
+        values.slopes[root] += chains.weights[chain, objective] * aims.scales[objective]
+    for limit in range(len(aims.limits)):
+        if _violation(aims, limit, values.now):
+            root = aims.limits[limit]
+            values.slopes[root] += chains.penalties[chain, limit] * aims.limit_scales[limit]
+    pass_slopes_down(graph.nodes, values)
 
 
 @inlined

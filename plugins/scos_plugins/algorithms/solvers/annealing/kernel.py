@@ -21,7 +21,7 @@ def _no_chains() -> tuple[object, ...]:
         chains.Aims(ints, floats, floats, ints, floats, floats),
         chains.Chains(int_table, table, table, table, ints),
         0,
-        NodeValues(floats, floats, ints, ints, ints, ints, ints),
+        NodeValues(floats, floats, floats, ints, ints, ints, ints, ints, ints),
         ints,
         chains.Finds(0, floats, floats, int_table, ints),
         ints,

@@ -33,6 +33,8 @@ class NodeValues(NamedTuple):
 
     now: Floats  # (nodes,)
     before: Floats  # (nodes,): the saved values, of touched nodes only
+    slopes: Floats  # (nodes,): of a chain's energy against each, as they were a while ago
+    thresholds: Ints  # (nodes,): a threshold that reads it, or else 0
     depths: Ints  # (nodes,): a node is deeper than all its terms
     is_touched: Ints  # (nodes,)
     queue: Ints  # (nodes,): the touched nodes, in a stretch for each depth
@@ -42,12 +44,12 @@ class NodeValues(NamedTuple):
     @classmethod
     def of(cls, depths: Ints) -> "NodeValues":
         """Values that are all 0, with no node touched."""
-        now, before = np.zeros((2, len(depths)))
-        is_touched, queue = np.zeros((2, len(depths)), np.int64)
+        now, before, slopes = np.zeros((3, len(depths)))
+        thresholds, is_touched, queue = np.zeros((3, len(depths)), np.int64)
         nodes_by_depth = np.bincount(depths)
         starts = np.cumsum(nodes_by_depth) - nodes_by_depth
         counts = np.zeros_like(nodes_by_depth)
-        return cls(now, before, depths, is_touched, queue, starts, counts)
+        return cls(now, before, slopes, thresholds, depths, is_touched, queue, starts, counts)
 
 
 @inlined
@@ -124,7 +126,7 @@ def _worked_out(nodes: Nodes, now: Floats, node: int) -> float:
         if kind == THRESHOLD:
             value = 1.0 if term >= number else 0.0
         elif kind == CURVE:
-            value = _on_curve(nodes.curves, int(number), term)
+            value = on_curve(nodes.curves, int(number), term)
         elif kind == PRODUCT:
             value *= term
         elif (term > value) == (kind == MAXIMUM):  # larger for a maximum, or else no larger
@@ -133,7 +135,7 @@ def _worked_out(nodes: Nodes, now: Floats, node: int) -> float:
 
 
 @inlined
-def _on_curve(curves: Floats, row: int, argument: float) -> float:
+def on_curve(curves: Floats, row: int, argument: float) -> float:
     """A tabulated function's value: on the line through the nearest two points, even outside."""
     low = curves[row, 0]
     high = curves[row, 1]

@@ -10,5 +10,5 @@ Read the files in this order:
 6. `states`: which labels compete with each other.
 7. `filtering` and `bounding`: the two ways in which a label is found to be dominated.
 8. `metering`: the count and the forecast of time and memory.
-9. `proof`: the solver that other packages call, which decides when to give up.
+9. `proof`: the member that a portfolio runs, turn by turn.
 """

@@ -1,8 +1,7 @@
 """The time and memory that the programme takes, kept apart from its recurrence."""
 
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,16 +26,11 @@ class Work:
     filtered: int = 0  # those of them that the grid left for the exact filter
     ahead: float = 0  # a hopeful guess of how many are to come
     bytes: int = 0
-    started: float = field(default_factory=time.perf_counter)
 
     @property
     def nominal_seconds(self) -> float:
         """What a fast machine would have taken, for decisions that must not hang on the clock."""
         return SECONDS_PER_EXTENSION * self.extensions + SECONDS_PER_FILTERED * self.filtered
-
-    @property
-    def seconds(self) -> float:
-        return time.perf_counter() - self.started
 
 
 Watch = Callable[[Work], None]

@@ -9,7 +9,7 @@ Each stage gives one task its provider. It pairs every label of the last layer w
 and each such pair is an extension. The extensions that survive are the next layer.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -20,7 +20,7 @@ from scos_plugins.algorithms.solvers.dp.bounding import MOST_GOALS, Goal, Incumb
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
 from scos_plugins.algorithms.solvers.dp.filtering import filter_by_state
 from scos_plugins.algorithms.solvers.dp.labels import Labels, Layer
-from scos_plugins.algorithms.solvers.dp.metering import Meter, Watch
+from scos_plugins.algorithms.solvers.dp.metering import Meter, Watch, Work
 from scos_plugins.algorithms.solvers.dp.states import NextStates, StateBatch
 from scos_plugins.algorithms.solvers.dp.transition import LimitOutlook, Transition, signs_of
 
@@ -55,8 +55,10 @@ def pareto_plans(
     watch: Watch,
     pool: ThreadPool,
     find_known: Callable[[], Floats | None],
-) -> Ints:
+) -> Generator[Work, None, Ints]:
     """A plan for each point of the front, and perhaps a few more that differ only by noise.
+
+    It yields its work so far wherever it can pause, and returns the plans at the end.
 
     The result is (plans, tasks), and has no rows if no plan meets the limits. `find_known` gives
     the costs of good plans within the limits, as (plans, goals). It is called at most once, and
@@ -84,7 +86,8 @@ def pareto_plans(
         in_block = len(transition.live_before) > len(circuit.roots)
         meter.begin_stage(number, layer, in_block)
 
-        layer = _next_layer(transition, meter, pool)
+        yield meter.work
+        layer = yield from _next_layer(transition, meter, pool)
         if len(layer.labels) == 0:
             return np.zeros((0, len(model.tasks)), int)
         parents = layer.labels.parents.astype(np.int32)
@@ -102,7 +105,9 @@ def _first_layer(circuit: Circuit) -> Layer:
     return Layer(Labels(registers, parents=zero, genes=zero, states=zero), sites={})
 
 
-def _next_layer(transition: Transition, meter: Meter, pool: ThreadPool) -> Layer:
+def _next_layer(
+    transition: Transition, meter: Meter, pool: ThreadPool
+) -> Generator[Work, None, Layer]:
     """Extend every label by every candidate, and keep the non-dominated ones of each state.
 
     States are independent, so threads share them out. The meter sees the results in order.
@@ -118,6 +123,7 @@ def _next_layer(transition: Transition, meter: Meter, pool: ThreadPool) -> Layer
         pieces_by_batch[number].append(piece.labels)
         meter.extended(piece.extensions, piece.filtered)
         meter.kept(piece.labels)
+        yield meter.work
 
     # A large state still needs the exact filter, except just before the last stage. That merges
     # all states, and its grid drops their dominated labels cheaply.
@@ -131,6 +137,7 @@ def _next_layer(transition: Transition, meter: Meter, pool: ThreadPool) -> Layer
     for labels in run_jobs(joining_jobs):
         kept.append(labels)
         meter.show()
+        yield meter.work
     return states.layer(Labels.join(kept))
 
 

@@ -1,8 +1,12 @@
-"""Proves the front, or that there is none, within a stated work."""
+"""The dynamic programme as a member: it proves the front, or that there is none."""
 
-from collections.abc import Sequence
+import math
+import time
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+
+import numpy as np
 
 from scos_framework.plugin import (
     MISSING_ROUTES,
@@ -10,6 +14,7 @@ from scos_framework.plugin import (
     Chosen,
     Floats,
     Fold,
+    Ints,
     Leg,
     Limit,
     Model,
@@ -18,24 +23,36 @@ from scos_framework.plugin import (
     ThreadPool,
     Threshold,
     deadline,
+    in_order,
 )
 from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.dp.bounding import Goal
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
 from scos_plugins.algorithms.solvers.dp.metering import Watch, Work
 from scos_plugins.algorithms.solvers.dp.programme import pareto_plans
-from scos_plugins.algorithms.solvers.dp.stages import SHARED, Stage
+from scos_plugins.algorithms.solvers.dp.stages import SHARED, Stage, stages_of
+from scos_plugins.algorithms.solvers.member import (
+    Aim,
+    Context,
+    GaveUp,
+    Member,
+    Progress,
+    Turn,
+    site_pair_count,
+    why_formulas_prove_nothing,
+)
 from scos_plugins.algorithms.solvers.rising import is_rising
-from scos_plugins.algorithms.solvers.solver import GaveUp, why_formulas_prove_nothing
 from scos_plugins.algorithms.solvers.weighted import sweep
 
 NODES = (Run, Leg, Chosen, Fold, Call, Threshold)
 """The kinds of node that labels can hold."""
 
-TRIAL_SHARE = 0.07  # after this much of the time, the programme's pace is taken as known
 TRIAL_EXTENSIONS = 100_000  # fewer say nothing of the pace
 FASTEST_EXTENSION = 6e-8  # seconds
 HOPE = 0.6  # a later extension's time against one so far, as the grid does more in large stages
+SECONDS_PER_STAGE = 1e-3  # however few its labels
+WIDE_SECONDS = 60.0  # the least to expect where labels seldom dominate each other
+LONGEST_STEP = 0.8  # of the time that is left, so that others still get some if a step hangs
 WEIGHTINGS = 150  # for plans to bound with
 SWEEP_SECONDS = 0.1  # sizes each quick look for weighted optima
 SECONDS_AFTER_INTERRUPT = 0.5  # the most spent on finding a few plans to show
@@ -46,39 +63,93 @@ MOST_FOR_CONFLICT = 3e6  # extensions spent on showing that limits conflict
 MOST_FOR_ONE_LIMIT = 20 * MOST_FOR_CONFLICT  # that work grows only as fast as the workflow does
 
 
-class DynamicProgramme:
+def declines(model: Model) -> str | None:
+    """Labels can be compared only if more of a term never gives less."""
+    if reason := why_formulas_prove_nothing(model) or model.why_unreadable(NODES):
+        return reason
+    for name, measure in model.measures.items():
+        if not is_rising(model.aggregate(name), measure.is_signed):
+            return f"a structure works out {name} with a function that solvers cannot see into"
+        if measure.extra and not is_rising(measure.extra, signed=True):
+            return f"{name} can fall as its terms rise"
+    return None
+
+
+class DynamicProgramme(Member):
     """Takes any model whose formulas only rise with their terms."""
 
-    def declines(self, model: Model) -> str | None:
-        """Labels can be compared only if more of a term never gives less."""
-        if reason := why_formulas_prove_nothing(model) or model.why_unreadable(NODES):
-            return reason
-        for name, measure in model.measures.items():
-            if not is_rising(model.aggregate(name), measure.is_signed):
-                return f"a structure works out {name} with a function that solvers cannot see into"
-            if measure.extra and not is_rising(measure.extra, signed=True):
-                return f"{name} can fall as its terms rise"
-        return None
+    name, title = "dp", "dynamic programming"
+    proof_note = "Solved by dynamic programming."
+    proves = is_all_or_nothing = True
+    evaluates = False
 
-    def prove(self, search: Search, allowance: Allowance) -> str:
-        """Put the whole front in the archive, or the plans nearest to impossible limits."""
-        model = search.model
-        watch = partial(_stop_if_over, search, allowance)
-        if allowance.hasty and model.plan_count > FEW_PLANS and _is_too_wide(model):
-            raise GaveUp("more time")
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._steps: Iterator[Work] | None = None
+        self._is_complete = False
+        self._work: Work | None = None  # as the programme last showed it
+        self._seconds = 0.0  # that it has worked for
+        self._least_seconds = 0.0  # that it must be expected to take in all
+
+    def declines(self) -> str | None:
+        return declines(self.model)
+
+    def proof_seconds(self, aim: Aim) -> float:
+        """The forecast is hopeful, so a proof that is in reach is seldom passed over."""
+        work = self._work or Work(ahead=self.context.shared(site_pair_count))
+        seconds_per_extension = FASTEST_EXTENSION
+        if work.extensions > TRIAL_EXTENSIONS:
+            seconds_per_extension = max(FASTEST_EXTENSION, HOPE * self._seconds / work.extensions)
+        stages_left = len(self.model.tasks) - work.stage
+        ahead = max(0, work.ahead) * seconds_per_extension + stages_left * SECONDS_PER_STAGE
+        return max(ahead, self._least_seconds - self._seconds)
+
+    def work(self, turn: Turn) -> Progress:
+        if self._steps is None:
+            self._steps = self._proof()
+            if self.model.plan_count > FEW_PLANS and _is_too_wide(self.model):
+                self._least_seconds = WIDE_SECONDS
+                return Progress.WORKING
         try:
-            has_only_limits = bool(model.limits) and not model.rules
-            is_impossible = has_only_limits and _limits_are_impossible(search, watch)
-            if not is_impossible:
-                limits = [limit for limit in model.limits if limit.name not in model.filters]
-                _offer_front(search, _objective_goals(model), limits, watch)
-            if search.archive.best() is None:  # so that there is a nearest plan to show
-                search.offer(search.first_guesses)
+            with deadline(LONGEST_STEP * turn.rest.seconds_left, GaveUp("more time")):
+                return self._advance(self._steps, turn.allowance)
         except KeyboardInterrupt:  # partial plans are of no use, so find a few whole ones
             with suppress(GaveUp), deadline(SECONDS_AFTER_INTERRUPT, GaveUp()):
-                _offer_good_plans(search)
+                _offer_good_plans(self.search)
             raise
-        return "Solved by dynamic programming."
+
+    def _advance(self, steps: Iterator[Work], allowance: Allowance) -> Progress:
+        """Work until the allowance is spent, or the forecast has doubled and should be heard."""
+        end = self._seconds + allowance.seconds
+        most_forecast = 2 * self.proof_seconds(None)
+        clock = time.perf_counter()
+        nominal = self._work.nominal_seconds if self._work else 0.0
+        for work in steps:
+            if work is not self._work:  # another run of the programme has begun
+                self._work, nominal = work, 0.0
+            now = time.perf_counter()
+            self._seconds += now - clock if allowance.by_clock else work.nominal_seconds - nominal
+            clock, nominal = now, work.nominal_seconds
+            if self._seconds >= end or self.proof_seconds(None) > most_forecast:
+                return Progress.WORKING
+        if not self._is_complete:  # an error has ended the steps
+            raise GaveUp("more time")
+        self.search.archive.best()  # filtering can take long too, so it is under the deadline
+        return Progress.FRONT_PROVED
+
+    def _proof(self) -> Iterator[Work]:
+        """Put the whole front in the archive, or the plans nearest to impossible limits."""
+        search, model = self.search, self.model
+        has_only_limits = bool(model.limits) and not model.rules
+        if not (has_only_limits and (yield from _limits_are_impossible(search, self._watch))):
+            limits = [limit for limit in model.limits if limit.name not in model.filters]
+            yield from _offer_front(search, _objective_goals(model), limits, self._watch)
+        self._is_complete = True
+
+    def _watch(self, work: Work) -> None:
+        self.search.report(work.stage / len(self.model.tasks))
+        if work.bytes > self.context.memory_mb * 2**20:
+            raise GaveUp(f"more than {self.context.memory_mb:g} MB of memory")
 
 
 def _objective_goals(model: Model) -> list[Goal]:
@@ -89,11 +160,38 @@ def _objective_goals(model: Model) -> list[Goal]:
 def _is_too_wide(model: Model) -> bool:
     """Whether too many plans differ at stages where hardly any label would be dropped."""
     names = [name for name in model.measures if name not in model.filters]
-    combinations = 1
-    for stage in Circuit(model, names).stages:
-        if _width(stage) > len(names) + MOST_OPEN:
-            combinations *= len(model.providers[model.column_of[stage.task]])
-    return combinations > FEW_PLANS
+
+    def holds_for(stages: Sequence[Stage], widths: Iterable[float]) -> bool:
+        wide = [
+            x.task
+            for x, width in zip(stages, widths, strict=True)
+            if width > len(names) + MOST_OPEN
+        ]
+        return math.prod(int(model.sizes[model.column_of[task]]) for task in wide) > FEW_PLANS
+
+    # The switches alone often settle it, and counting them is far quicker than making a circuit.
+    stages = stages_of(model, list(model.legs))
+    if holds_for(stages, len(names) + SWITCH_WIDTH * _open_thresholds(model, names, stages)):
+        return True
+    stages = Circuit(model, names).stages
+    return holds_for(stages, map(_width, stages))
+
+
+def _open_thresholds(model: Model, names: Sequence[str], stages: Sequence[Stage]) -> Ints:
+    """After each stage, how many sums with a threshold on them have some of their tasks to come."""
+    stage_of = np.argsort([model.column_of[stage.task] for stage in stages])
+    extras = filter(None, (model.measures[name].extra for name in names))
+    thresholds = (
+        node for extra in extras for node in in_order(extra) if isinstance(node, Threshold)
+    )
+    sums = (
+        model.members(node.terms[0])[0] for node in thresholds if isinstance(node.terms[0], Chosen)
+    )
+    counts = np.zeros(len(stages), int)
+    for candidates in {own.tobytes(): own for own in sums if len(own)}.values():
+        own_stages = stage_of[model.task_of[candidates]]
+        counts[own_stages.min() : own_stages.max()] += 1
+    return counts
 
 
 def _width(stage: Stage) -> float:
@@ -101,36 +199,16 @@ def _width(stage: Stage) -> float:
     return sum(SWITCH_WIDTH if name == SHARED else 1 for name, _ in stage.live)
 
 
-def _stop_if_over(search: Search, allowance: Allowance, work: Work) -> None:
-    """Report progress, and give up if the work is over its allowance, or is bound to be."""
-    search.report(work.stage / len(search.model.tasks))
-    if work.bytes > allowance.memory_mb * 2**20:
-        raise GaveUp(f"more than {allowance.memory_mb:g} MB of memory")
-    if allowance.seconds_left < 0:
-        raise GaveUp("more time")
-    if allowance.hasty and _hopeful_seconds(work, allowance) > allowance.seconds:
-        raise GaveUp("more time")
-
-
-def _hopeful_seconds(work: Work, allowance: Allowance) -> float:
-    """The least that the whole programme can be expected to take."""
-    spent = work.nominal_seconds
-    seconds_per_extension = FASTEST_EXTENSION
-    if work.extensions > TRIAL_EXTENSIONS:
-        if allowance.by_clock and work.seconds > TRIAL_SHARE * allowance.seconds:
-            spent = work.seconds
-        seconds_per_extension = max(FASTEST_EXTENSION, HOPE * spent / work.extensions)
-    return spent + work.ahead * seconds_per_extension
-
-
 def _offer_front(
     search: Search, goals: Sequence[Goal], limits: Sequence[Limit], watch: Watch
-) -> None:
+) -> Iterator[Work]:
     """Run the programme for these goals and limits, and offer its plans to the archive."""
     distinct_goals = list(dict.fromkeys(goals))
     find_known = partial(_known_costs, search, goals)
     with ThreadPool(search.threads) as pool:
-        plans = pareto_plans(search.model, distinct_goals, limits, watch, pool, find_known)
+        plans = yield from pareto_plans(
+            search.model, distinct_goals, limits, watch, pool, find_known
+        )
     search.offer(plans)
 
 
@@ -140,7 +218,7 @@ def _offer_good_plans(search: Search, weightings: int = 0) -> None:
         search.offer(search.first_guesses)
         return
     optima = sweep.Sweep(search)
-    optima.corners(SWEEP_SECONDS)
+    search.offer(optima.corners(SWEEP_SECONDS))
     if weightings:
         search.offer(optima.sample(weightings, SWEEP_SECONDS))
 
@@ -154,22 +232,25 @@ def _known_costs(search: Search, goals: Sequence[Goal]) -> Floats | None:
     return best.costs if best and search.archive.feasible else None
 
 
-def _limits_are_impossible(search: Search, watch: Watch) -> bool:
+def _limits_are_impossible(search: Search, watch: Watch) -> Generator[Work, None, bool]:
     """Whether it is proved that no plan meets the limits.
 
     This optimises the limited quantities alone, first each by itself and then all together,
     which takes far less than the front does. It stops at the first feasible plan.
     """
-    _offer_good_plans(search)
+    if not search.archive.feasible:
+        _offer_good_plans(search)
     goals = [(limit.name, limit.sign) for limit in search.model.limits]
     route_goals = [(name, sign) for name, sign in goals if name == MISSING_ROUTES]
     try:
         for goal in goals:
             if not search.archive.feasible:
-                _offer_front(search, [goal, *route_goals], (), _capped(watch, MOST_FOR_ONE_LIMIT))
+                yield from _offer_front(
+                    search, [goal, *route_goals], (), _capped(watch, MOST_FOR_ONE_LIMIT)
+                )
         search.best_is_proved = True
         if len(goals) > 1 and not search.archive.feasible:
-            _offer_front(search, goals, (), _capped(watch, MOST_FOR_CONFLICT))
+            yield from _offer_front(search, goals, (), _capped(watch, MOST_FOR_CONFLICT))
     except GaveUp:
         return _one_limit_is_out_of_reach(search)
     return not search.archive.feasible

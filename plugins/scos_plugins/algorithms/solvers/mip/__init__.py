@@ -8,9 +8,10 @@ Read the files in this order.
 
 | Step | Files |
 |---|---|
-| From formulas to a matrix | `linear`, `choices`, `expressions`, `lattice`, `axes`, `formulation` |
-| One optimum | `highs`, `optimum`, `branching` |
+| From formulas to a matrix | `linear`, `choices`, `expressions`, `pieces`, `lattice`, `axes` |
+| One optimum | `highs`, `formulation`, `optimum`, `branching` |
 | One optimum, where some figures dwarf the rest | `cases`, `outliers`, `session` |
-| Many optima, on threads | `dispatcher`, `ends`, `repairs`, `neighbourhoods`, `conflicts` |
-| The whole front | `zones`, `epsilon`, `proof` |
+| Many optima, on threads | `dispatcher`, `conflicts` |
+| The members that a portfolio runs | `team`, `ends`, `answer`, `neighbourhoods`, `repairs` |
+| The member for the whole front | `zones`, `epsilon` |
 """

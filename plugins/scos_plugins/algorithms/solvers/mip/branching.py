@@ -4,9 +4,14 @@
 2. Repair: solve over a small core of candidates near the relaxation, for a good plan.
 3. Finish: leave out each variable whose reduced cost alone would pass that plan, and branch on
    the rest. This is reduced-cost fixing (Crowder, Johnson and Padberg, 1983).
+
+An easy programme is finished soonest without HiGHS's heuristics and restarts, which is called lean
+here. A hard one then takes several times as long. So a lean finish is tried only where the core
+was easy, and only for a few nodes.
 """
 
 import math
+from enum import Enum, auto
 from threading import Event
 
 import numpy as np
@@ -14,14 +19,30 @@ import numpy as np
 from scos_framework.plugin import Floats, Ints, Mask, Model
 from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.axes import SAFETY
-from scos_plugins.algorithms.solvers.mip.highs import Relaxation, Relaxed, Restriction, Rows
+from scos_plugins.algorithms.solvers.mip.highs import (
+    Incumbent,
+    Relaxation,
+    Relaxed,
+    Restriction,
+    Rows,
+)
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 
 CORE = 60  # candidates beside the relaxation's own, in the first small programme
-CORE_SHARE, CORE_NODES = 0.2, 200
-LEAN_NODES = 1000  # within which an easy programme is finished without HiGHS's heuristics
+CORE_SHARE, CORE_NODES = 0.2, 30
+LEAN_NODES = 200
+# Where no clock decides, a tree's work is forecast as so many relaxations of its own size.
+RELAXATIONS_IN_A_ROOT, RELAXATIONS_IN_A_NODE = 500, 5
 MOST_BARRED = 50  # plans that HiGHS misjudged, before it is given up on
 NO_SHARE = 1e-6  # of a task: less than this is a rounding error
+
+
+class Tactic(Enum):
+    """How a gap is closed. The last two suit two threads that race."""
+
+    BOTH = auto()  # a core, a lean finish, and if need be a full one
+    LEAN = auto()  # no full finish
+    FULL = auto()  # only the full finish
 
 
 class Branching:
@@ -43,23 +64,42 @@ class Branching:
         relaxed = self._relaxation.solve(best.axis, best.caps, allowance)
         if relaxed:
             best.bound = max(best.bound, relaxed.bound)
+            best.relaxation_seconds = max(best.relaxation_seconds, relaxed.seconds)
             if relaxed.bound < math.inf:
                 self._take(best, self._rounded(relaxed.values))
         return relaxed
 
-    def close_gap(self, best: Optimum, relaxed: Relaxed | None, allowance: Allowance) -> None:
+    def close_gap(
+        self, best: Optimum, relaxed: Relaxed | None, allowance: Allowance, tactic: Tactic
+    ) -> None:
         """Improve the plan and the bound until they meet, or the allowance is spent."""
 
         def is_open() -> bool:
             return not (best.is_settled or best.is_near_enough(allowance))
 
-        if relaxed and is_open():
-            self.repair(best, relaxed, CORE, allowance.share(CORE_SHARE).within_nodes(CORE_NODES))
-        attempts = (allowance.within_nodes(LEAN_NODES), best.plan is not None), (allowance, False)
-        for own_allowance, lean in attempts:
-            if is_open():
-                bound = self._branch(best, self._worthwhile(best, relaxed), own_allowance, lean)
-                best.bound = max(best.bound, bound)
+        if tactic != Tactic.FULL and relaxed and is_open():
+            brief = allowance.share(CORE_SHARE).within_nodes(CORE_NODES)
+            is_easy = self.repair(best, relaxed, CORE, brief)
+            if is_easy and best.plan is not None and is_open():
+                self._finish(best, relaxed, allowance.within_nodes(LEAN_NODES), tactic, lean=True)
+        if tactic != Tactic.LEAN and is_open():
+            self._finish(best, relaxed, allowance, tactic, lean=False)
+
+    def _finish(
+        self,
+        best: Optimum,
+        relaxed: Relaxed | None,
+        allowance: Allowance,
+        tactic: Tactic,
+        lean: bool,
+    ) -> None:
+        kept = self._worthwhile(best, relaxed)
+        # Among the many small solves of a front, most only show that the known plan is best.
+        is_shared = not (lean and tactic == Tactic.BOTH)
+        if is_shared and best.plan is not None:
+            kept[best.plan + self.model.offsets] = True
+        bound = self._branch(best, kept, allowance, lean, is_shared)
+        best.bound = max(best.bound, bound)
 
     def repair(
         self,
@@ -68,10 +108,11 @@ class Branching:
         spare: int | None,
         allowance: Allowance,
         penalties: Floats | None = None,
-    ) -> None:
+    ) -> bool:
         """Solve over a core: the relaxation's candidates, and unless `spare` is None, some more.
 
-        Those with the least `penalties` go first, which by default are the reduced costs.
+        Those with the least `penalties` go first, which by default are the reduced costs. It says
+        whether it has shown that the core holds no better plan than the best.
         """
         count = len(self.model.task_of)
         shares = relaxed.values[:count]
@@ -84,7 +125,7 @@ class Branching:
                 core[best.plan + self.model.offsets] = True
         kept = self._worthwhile(best, relaxed)
         kept[:count] &= core
-        self._branch(best, kept, allowance, lean=True)
+        return self._branch(best, kept, allowance, lean=True) >= best.target
 
     def _widen(self, core: Mask, shares: Floats, penalties: Floats, spare: int) -> None:
         """Half of the spare candidates go to split tasks first, since rounding needs room."""
@@ -103,14 +144,26 @@ class Branching:
         room = best.target - relaxed.bound + SAFETY * best.axis.linear.spread
         return ~self.rows.all_or_nothing | (relaxed.penalties <= room)
 
-    def _branch(self, best: Optimum, kept: Mask, allowance: Allowance, lean: bool) -> float:
+    def _branch(
+        self, best: Optimum, kept: Mask, allowance: Allowance, lean: bool, is_shared: bool = False
+    ) -> float:
         """Gives a bound on the plans of the kept variables."""
         barred: list[Ints] = []
         bound = -math.inf
+        if not allowance.by_clock:
+            relaxation = best.relaxation_seconds * kept[: len(self.model.task_of)].mean() ** 2
+            if RELAXATIONS_IN_A_ROOT * relaxation > allowance.seconds:
+                return bound
+            if relaxation:
+                allowance = allowance.within_nodes(
+                    allowance.seconds / (RELAXATIONS_IN_A_NODE * relaxation)
+                )
         while len(barred) < MOST_BARRED and not self.is_over(allowance):
-            restriction = Restriction(self.rows, kept, best.caps, barred)
+            incumbent = self._incumbent(best) if is_shared and not barred else None
+            restriction = Restriction(self.rows, kept, best.caps, barred, incumbent)
             solved = restriction.solve(best.axis, best.target, allowance, self.stopping, lean)
             bound = max(bound, solved.bound)
+            best.branching_seconds += solved.seconds
             if solved.values is None:
                 break
             plan = self._rounded(solved.values)
@@ -120,6 +173,16 @@ class Branching:
             # The relaxed rows let through a plan that is not what HiGHS took it for.
             barred.append(plan + self.model.offsets)
         return bound
+
+    def _incumbent(self, best: Optimum) -> Incumbent:
+        def chosen() -> Mask | None:
+            if best.plan is None:
+                return None
+            is_chosen = np.zeros(len(self.model.task_of), bool)
+            is_chosen[best.plan + self.model.offsets] = True
+            return is_chosen
+
+        return Incumbent(chosen, lambda values: self._take(best, self._rounded(values)))
 
     def _rounded(self, shares: Floats) -> Ints:
         """The plan that gives each task to the candidate with the largest share."""

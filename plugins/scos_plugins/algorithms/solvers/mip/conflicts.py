@@ -1,11 +1,31 @@
 """Why there is no plan: each limit's best value, and a smallest set that conflicts."""
 
+import math
+from dataclasses import replace
 from functools import partial
 
 from scos_framework.plugin import MISSING_ROUTES
 from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.dispatcher import Dispatcher
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
+
+
+class NoPlan(Exception):
+    """It is proved that no plan meets the limits."""
+
+
+def find_any_plan(dispatcher: Dispatcher, allowance: Allowance, for_reasons: Allowance) -> bool:
+    """Whether a plan within the limits is known, or is found. If none exists, explain why."""
+    if dispatcher.search.archive.feasible:
+        return True
+    best = dispatcher.question(dispatcher.formulation.objectives[0])
+    any_will_do = replace(allowance, gap=math.inf)
+    dispatcher.pool.run([partial(dispatcher.session().settle, best, any_will_do)])
+    dispatcher.hand_in()
+    if best.plan is None and best.is_proved:
+        explain(dispatcher, for_reasons)
+        raise NoPlan
+    return best.plan is not None
 
 
 def explain(dispatcher: Dispatcher, allowance: Allowance) -> None:

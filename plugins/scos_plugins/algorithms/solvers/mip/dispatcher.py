@@ -1,30 +1,17 @@
 """Hands a search's mixed-integer jobs to threads, and their plans to its archive."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
-from scos_framework.plugin import Bound, Model, Search, ThreadPool, held
+from scos_framework.plugin import Bound, Search, ThreadPool, held
 from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
-from scos_plugins.algorithms.solvers.mip.expressions import NODES
+from scos_plugins.algorithms.solvers.mip.branching import Tactic
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
-from scos_plugins.algorithms.solvers.mip.highs import Rows
-from scos_plugins.algorithms.solvers.mip.linear import Inexpressible
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 from scos_plugins.algorithms.solvers.mip.session import CaseBook, Session
-from scos_plugins.algorithms.solvers.solver import why_formulas_prove_nothing
-
-
-def formulated(model: Model) -> Formulation | str:
-    """The model's linear form, or why it has none."""
-    if reason := why_formulas_prove_nothing(model) or model.why_unreadable(NODES):
-        return reason
-    try:
-        return Formulation(model)
-    except Inexpressible as cause:
-        return str(cause)
 
 
 class Dispatcher:
@@ -33,14 +20,13 @@ class Dispatcher:
     def __init__(self, search: Search, formulation: Formulation, pool: ThreadPool) -> None:
         self.search, self.formulation, self.pool = search, formulation, pool
         self._sessions: list[Session] = []
+        self.focus: Optimum | None = None  # the only question, if there is just one
         self._cases = CaseBook(formulation)
-        self._rows = Rows.of(formulation.matrix)
 
-    def session(self) -> Session:
+    def session(self, tactic: Tactic = Tactic.BOTH) -> Session:
         """A solver for one job. Ask for it after making the axes that the job needs."""
-        if len(self._rows.floors) < len(self.formulation.matrix.floors):
-            self._rows = Rows.of(self.formulation.matrix)
-        self._sessions.append(Session(self._cases, self._rows, self.pool.stopping))
+        rows = self.formulation.rows
+        self._sessions.append(Session(self._cases, rows, self.pool.stopping, tactic))
         return self._sessions[-1]
 
     def question(self, axis: Axis, caps: Sequence[Cap] | None = None) -> Optimum:
@@ -52,6 +38,10 @@ class Dispatcher:
 
     def hand_in(self) -> None:
         """Offer the plans that the sessions have found so far."""
+        if self.focus and self.focus.plan is not None:
+            # The plans met on the way would only move the decision's weights again.
+            self.search.offer(self.focus.plan[None])
+            return
         for session in self._sessions:
             if count := len(session.found):
                 self.search.offer(np.array(session.found[:count]))
@@ -66,9 +56,23 @@ class Dispatcher:
 
 
 @contextmanager
-def dispatching(search: Search, formulation: Formulation, threads: int = 0) -> Iterator[Dispatcher]:
-    """However the block ends, the jobs stop and their plans are kept."""
-    pool = ThreadPool(threads or search.threads, search.report)
+def dispatching(
+    search: Search,
+    formulation: Formulation,
+    threads: int,
+    is_needless: Callable[[], bool] = lambda: False,
+) -> Iterator[Dispatcher]:
+    """However the block ends, the jobs stop and their plans are kept.
+
+    They also stop once their work `is_needless`, which is asked while the pool is waited for.
+    """
+
+    def meanwhile() -> None:
+        search.report()
+        if is_needless():
+            pool.stopping.set()
+
+    pool = ThreadPool(threads, meanwhile)
     dispatcher = Dispatcher(search, formulation, pool)
     try:
         with pool:

@@ -38,6 +38,7 @@ from scos_plugins.algorithms.solvers.mip.linear import (
     unit_of,
     weighted_sum,
 )
+from scos_plugins.algorithms.solvers.mip.pieces import Line, Piece, only_sum, pieces_of
 
 NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
 """The kinds of node that have a linear form."""
@@ -66,6 +67,8 @@ class Expressions:
         self.measure = self.model.measures[name]
         self.legs = set(self.model.legs if self.measure.legs is not None else ())
         self._known: dict[Key, Linear] = {}
+        self._extras = set(in_order(self.measure.extra) if self.measure.extra else ())
+        self._is_piecewise: dict[Formula, bool] = {}
 
     def of(self, formula: Formula, sign: int) -> Linear:
         """The formula's expression."""
@@ -73,7 +76,7 @@ class Expressions:
         nodes, needed = in_order(formula), {(formula, sign)}
         for node in reversed(nodes):
             for own_sign in (1, -1):
-                if (node, own_sign) in needed:
+                if (node, own_sign) in needed and not self._is_made_of_pieces(node):
                     needed.update(_needs(node, own_sign))
         for key in product(nodes, (1, -1)):
             if key in needed and key not in self._known:
@@ -94,6 +97,51 @@ class Expressions:
                 return None
             terms.append(Linear.lookup(variables, np.log(values)))
         return weighted_sum(terms, [1] * len(terms))
+
+    def _is_made_of_pieces(self, node: Formula) -> bool:
+        """If the node is a piecewise linear function of one sum, build it as one."""
+        if not (isinstance(node, Fold) and node.operation is not np.add and node in self._extras):
+            return False
+        if node not in self._is_piecewise:
+            self._is_piecewise[node] = False
+            if total := only_sum(self.model, node):
+                argument = self.choices.sum_of(*self.model.members(total))
+                if pieces := pieces_of(node, argument.low, argument.high):
+                    step = float(step_of(self.model, self.name, total) or 0)
+                    value = self._one_of(pieces, argument, step)
+                    self._known[node, 1] = self._known[node, -1] = value
+                    self._is_piecewise[node] = True
+        return self._is_piecewise[node]
+
+    def _one_of(self, pieces: list[Piece], argument: Linear, step: float) -> Linear:
+        """A binary for each piece, and how far into it the argument lies if that is on.
+
+        As with a threshold, a value within noise of a cutoff may count for the piece on either
+        side, and the evaluator then corrects it.
+        """
+        unit = unit_of(argument.spread, step)
+        switches = self.matrix.variables(len(pieces), whole=True)
+        self.matrix.row(switches, np.ones(len(pieces)), 1, 1)
+        starts, stops, lines = map(list, zip(*pieces, strict=True))
+        for later in range(1, len(pieces)):
+            size = argument.size + abs(starts[later])
+            stops[later - 1], starts[later] = around(starts[later], step, size)
+
+        depths = []
+        for switch, start, stop in zip(switches, starts, stops, strict=True):
+            width = max(stop - start, 0)
+            depths.append(self.matrix.between(0, width, unit))
+            is_on = Linear(0, np.array([switch]), np.ones(1), 0, 1)
+            self.matrix.at_most(weighted_sum([depths[-1], is_on], [1, -width]), 0, unit)
+        at_start = Linear.lookup(switches, np.array(starts))
+        self._equal(weighted_sum([at_start, *depths], [1] * (1 + len(depths))), argument)
+
+        first_values = np.array(list(map(Line.at, lines, starts)))
+        last_values = np.array(list(map(Line.at, lines, stops)))
+        slopes = [line.slope for line in lines]
+        value = weighted_sum([Linear.lookup(switches, first_values), *depths], [1, *slopes])
+        reached = np.append(first_values, last_values)
+        return replace(value, low=float(reached.min()), high=float(reached.max()))
 
     def _built(self, node: Formula, sign: int) -> Linear:
         match node:

@@ -11,6 +11,7 @@ from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 from scos_plugins.algorithms.solvers.mip.cases import Case, OpenChoices
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
 from scos_plugins.algorithms.solvers.mip.expressions import Expressions
+from scos_plugins.algorithms.solvers.mip.highs import Rows
 from scos_plugins.algorithms.solvers.mip.lattice import common_step, step_of
 from scos_plugins.algorithms.solvers.mip.linear import Linear, Matrix, weighted_sum
 from scos_plugins.algorithms.solvers.mip.outliers import FINE, FigureSizes
@@ -30,6 +31,7 @@ class Formulation:
         self._step = cache(partial(step_of, model))
         self._expressions: Callable[[str], Expressions] = cache(self._new_expressions)
         self._axes: dict[tuple[str, int], Axis] = {}
+        self._rows: Rows | None = None
         self.limits = [self._cap(limit) for limit in model.limits]
         self.flat = Axis(np.zeros(len(model.measures)), Linear.fixed(0), 1)  # any plan will do
         signs = model.signs.astype(int).tolist()
@@ -37,6 +39,13 @@ class Formulation:
         if case.needed:
             taken = [self._takes(options) for options in case.needed]
             self.matrix.at_most(weighted_sum(taken, [-1] * len(taken)), -1, 1)
+
+    @property
+    def rows(self) -> Rows:
+        """The matrix as it is now. A new axis may add to it."""
+        if self._rows is None or len(self._rows.floors) < len(self.matrix.floors):
+            self._rows = Rows.of(self.matrix)
+        return self._rows
 
     def axis(self, name: str, sign: int) -> Axis:
         """One quantity. A product goes by its logarithm, whose relaxation is far tighter."""

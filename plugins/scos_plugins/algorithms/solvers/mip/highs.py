@@ -1,10 +1,11 @@
 """All that talks to HiGHS (Huangfu and Hall, 2018)."""
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from threading import Event
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,8 @@ GAP_IN_RESOLUTION = 0.9  # a gap below one resolution leaves no room for a bette
 LARGEST_INT = 2**31 - 1
 # After any other status, such as an error, its bound is not to be trusted.
 STATUSES_WITH_A_BOUND = ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
+SECONDS_PER_ENTRY = 3e-9  # of the matrix, in one iteration; assumed, so that no clock decides
+SECONDS_PER_BRANCHING_STEP = 1e-4  # an iteration with its share of cuts and heuristics, likewise
 FEASIBLE = 2  # HiGHS's code for the status of a solution
 
 # On a small programme with a good plan in hand, these cost more than they save.
@@ -58,6 +61,7 @@ class Relaxed(NamedTuple):
     bound: float  # infinite if even fractions cannot meet the caps
     values: Floats  # of the variables
     penalties: Floats  # the least that raising each variable to 1 would add: its reduced cost
+    seconds: float = 0  # what it took; where no clock may decide, going by its iterations
 
 
 class Solved(NamedTuple):
@@ -66,6 +70,14 @@ class Solved(NamedTuple):
     values: Floats | None  # of the variables, if it found any plan
     bound: float
     is_finished: bool
+    seconds: float  # about what it took, going by its iterations
+
+
+class Incumbent(NamedTuple):
+    """Lets HiGHS and the rest of a search share their best plan while it runs."""
+
+    get: Callable[[], Mask | None]  # for each candidate, whether the best known plan has it
+    put: Callable[[Floats], object]  # takes the variables' values at each plan that HiGHS finds
 
 
 class Relaxation:
@@ -83,7 +95,9 @@ class Relaxation:
         self._set_caps([row for cap in caps for row in cap.rows])
         unit = _set_objective(highs, axis, np.ones(len(self._rows.highs), bool))
         highs.setOptionValue("time_limit", highs.getRunTime() + max(allowance.seconds_left, 0))
+        started = time.perf_counter()
         _run(highs)
+        seconds = time.perf_counter() - started
         status = highs.getModelStatus().name
         if status == "kInfeasible":
             return Relaxed(math.inf, np.zeros(0), np.zeros(0))
@@ -91,7 +105,11 @@ class Relaxation:
             return None
         solution = highs.getSolution()
         bound = axis.linear.constant + unit * highs.getObjectiveValue()
-        return Relaxed(bound, np.array(solution.col_value), unit * np.array(solution.col_dual))
+        values, penalties = np.array(solution.col_value), unit * np.array(solution.col_dual)
+        if not allowance.by_clock:
+            iterations = highs.getInfo().simplex_iteration_count
+            seconds = SECONDS_PER_ENTRY * iterations * highs.getNumNz()
+        return Relaxed(bound, values, penalties, seconds)
 
     def _set_caps(self, caps: Sequence[Cap]) -> None:
         """Each axis that was ever capped keeps its row, which is left free when not needed."""
@@ -115,6 +133,7 @@ class Restriction:
     kept: Mask
     caps: Sequence[Cap]
     barred: Sequence[Ints] = ()  # plans to shut out, each as its candidates
+    incumbent: Incumbent | None = None
 
     def solve(
         self, axis: Axis, below: float, allowance: Allowance, stopping: Event, lean: bool
@@ -135,18 +154,45 @@ class Restriction:
         for name, value in (options | (LEAN if lean else {})).items():
             highs.setOptionValue(name, value)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopping.is_set()))
+        if self.incumbent:
+            self._share(highs, self.incumbent)
         _run(highs)
         status, info = highs.getModelStatus().name, highs.getInfo()
+        seconds = SECONDS_PER_BRANCHING_STEP * max(0, info.simplex_iteration_count)
         if status in ("kInfeasible", "kObjectiveBound"):
-            return Solved(None, below, True)
+            return Solved(None, below, True, seconds)
         values = None
         if highs.getSolution().value_valid and info.primal_solution_status == FEASIBLE:
-            values = np.zeros(len(self.kept))
-            values[self.kept] = highs.getSolution().col_value
+            values = self._of_all_variables(highs.getSolution().col_value)
         bound = -math.inf
         if status in STATUSES_WITH_A_BOUND and info.mip_node_count >= 0:
             bound = constant + unit * info.mip_dual_bound
-        return Solved(values, min(bound, below), status == "kOptimal")
+        return Solved(values, min(bound, below), status == "kOptimal", seconds)
+
+    def _share(self, highs: "Highs", incumbent: Incumbent) -> None:
+        """A bound prunes, but only a plan lets HiGHS search around it and restart."""
+        last_given = np.zeros(0, bool)
+
+        def give(event: Any) -> None:
+            nonlocal last_given
+            chosen = incumbent.get()
+            if chosen is None or np.array_equal(chosen, last_given):
+                return
+            last_given, is_kept = chosen, self.kept[: len(chosen)]
+            if is_kept[chosen].all():
+                shares = chosen[is_kept].astype(float)
+                event.data_in.setSolution(np.arange(len(shares), dtype=np.int32), shares)
+                event.data_in.repairSolution()  # which works out the other variables
+
+        highs.cbMipUserSolution.subscribe(give)
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: incumbent.put(self._of_all_variables(event.data_out.mip_solution))
+        )
+
+    def _of_all_variables(self, kept_values: Sequence[float]) -> Floats:
+        values = np.zeros(len(self.kept))
+        values[self.kept] = kept_values
+        return values
 
     def _loaded(self) -> "Highs":
         highs = _loaded(self.rows, self.kept)

@@ -1,35 +1,91 @@
 """Large neighbourhood search (Shaw, 1998): solve again and again around the best plan."""
 
-import time
-from dataclasses import replace
+import math
+from functools import partial
 
 import numpy as np
 
 from scos_plugins.algorithms.solvers.allowance import Allowance
+from scos_plugins.algorithms.solvers.member import Aim, Context, Progress, Turn
+from scos_plugins.algorithms.solvers.mip.branching import CORE, Branching, Tactic
+from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching
+from scos_plugins.algorithms.solvers.mip.formulation import Formulation
+from scos_plugins.algorithms.solvers.mip.highs import Relaxed
 from scos_plugins.algorithms.solvers.mip.optimum import Optimum
-from scos_plugins.algorithms.solvers.mip.session import Session
+from scos_plugins.algorithms.solvers.mip.team import LinearMember
 
-FIRST_SIZE, LEAST_SIZE = 60, 4  # candidates
+LEAST_SIZE = 4  # candidates
 STEP_SECONDS = 0.25
-QUICK_STEP = 0.8 * STEP_SECONDS
-GROWTH, SHRINKAGE = 1.2, 0.85  # of a neighbourhood, after a quick step and after a slow one
-HEAD_START = 0.2  # seconds, in which most proofs end anyway
+GROWTH, SHRINKAGE = (
+    1.2,
+    0.85,
+)  # of a neighbourhood, after a step that finishes and one that does not
+NEAR_RELAXATIONS = 3  # about what a first step takes
+LEAN_SHARE = 0.1  # of the time that is left
 
 
-def improve(session: Session, shared: Optimum, allowance: Allowance, seed: int) -> None:
-    """Keep giving `shared` better plans while another thread works on its bound."""
-    branching, rng, size = session.branching, np.random.default_rng(seed), float(FIRST_SIZE)
-    if branching.stopping.wait(HEAD_START):
-        return
-    relaxed = branching.relax(Optimum(shared.axis, shared.caps), allowance)
-    if relaxed is None or relaxed.bound == np.inf:
-        return
-    while not (branching.is_over(allowance) or shared.is_settled):
+class Neighbourhoods(LinearMember):
+    """Works on the same optimum as `Answer`, which hears of each better plan at once.
+
+    While that is running, the first turn here is a race with it for the proof, by the lean way.
+    """
+
+    name, title = "neighbourhoods", "large neighbourhood search"
+    solves_aims = True
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._size = float(CORE)
+        self._has_raced = False
+        self._rng = np.random.default_rng(self.search.rng.integers(2**32))  # for its own thread
+        self._relaxed: Relaxed | None = None
+
+    def step_seconds(self, aim: Aim) -> float:
+        return math.inf if aim is None else self.linear.seconds_for(NEAR_RELAXATIONS)
+
+    @property
+    def is_tireless(self) -> bool:
+        """Better plans come seldom, but no less so later on."""
+        return True
+
+    def solve(self, formulation: Formulation, turn: Turn) -> Progress:
+        aim = turn.aim
+        assert aim is not None
+        is_needless = partial(self.linear.is_proved, aim)
+        with dispatching(self.search, formulation, 1, is_needless) as dispatcher:
+            best = self.linear.optimum(dispatcher, aim)
+            session = dispatcher.session(Tactic.LEAN)
+            if self._has_raced or turn.threads == self.search.threads or not aim.all():
+                step = turn.rest.within_seconds(STEP_SECONDS)
+                [can_go_on] = dispatcher.pool.run(
+                    [partial(self._step, session.branching, best, step, turn.rest)]
+                )
+                return Progress.WORKING if can_go_on else Progress.DONE
+
+            self._has_raced = True
+            own = dispatcher.question(best.axis)  # solving case by case rewrites its bounds
+            dispatcher.pool.run([partial(session.settle, own, turn.rest.share(LEAN_SHARE))])
+            best.improve(own.plan, own.position)
+            dispatcher.record(own)
+            return (
+                Progress.AIM_PROVED if own.is_proved and own.plan is not None else Progress.WORKING
+            )
+
+    def _step(self, branching: Branching, best: Optimum, step: Allowance, rest: Allowance) -> bool:
+        """Solve one neighbourhood, and resize the next. Says if another is worth trying."""
+        if self._relaxed is None:
+            self._relaxed = branching.relax(Optimum(best.axis, best.caps), rest)
+        relaxed = self._relaxed
+        if relaxed is None or relaxed.bound == math.inf or best.is_settled:
+            return False
+        best.relaxation_seconds = max(best.relaxation_seconds, relaxed.seconds)
         # Cheap switches are the likeliest to help, so reduced costs bias the draw.
-        luck = rng.exponential(size=len(relaxed.penalties))
-        shaken = (relaxed.penalties + shared.axis.resolution) * luck
-        started = time.perf_counter()
-        step = replace(allowance, deadline=min(allowance.deadline, started + STEP_SECONDS))
-        branching.repair(shared, relaxed, int(size), step, shaken)
-        size *= GROWTH if time.perf_counter() - started < QUICK_STEP else SHRINKAGE
-        size = float(np.clip(size, LEAST_SIZE, 2 * len(luck)))
+        luck = self._rng.exponential(size=len(relaxed.penalties))
+        shaken = (relaxed.penalties + best.axis.resolution) * luck
+        is_finished = branching.repair(best, relaxed, int(self._size), step, shaken)
+        has_seen_all = is_finished and self._size > 2 * len(self.model.sites)
+        self._size = max(LEAST_SIZE, self._size * (GROWTH if is_finished else SHRINKAGE))
+        return not has_seen_all
+
+    def pause(self) -> None:
+        self._relaxed = None

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from scos_framework.plugin import Ints
 from scos_plugins.algorithms.solvers.allowance import Allowance
-from scos_plugins.algorithms.solvers.mip.branching import Branching
+from scos_plugins.algorithms.solvers.mip.branching import Branching, Tactic
 from scos_plugins.algorithms.solvers.mip.cases import Case
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
 from scos_plugins.algorithms.solvers.mip.highs import Rows
@@ -63,16 +63,16 @@ class CaseBook:
             axis = formulation.own_axis(best.axis)
             caps = [formulation.own_cap(cap) for cap in best.caps]
             question = Optimum(axis, caps, best.plan, best.position)
-            return Posed(formulation, Rows.of(formulation.matrix), question)
+            return Posed(formulation, formulation.rows, question)
 
 
 class Session:
     """One thread's solver. `found` keeps every plan that it has met."""
 
-    def __init__(self, cases: CaseBook, rows: Rows, stopping: Event) -> None:
+    def __init__(self, cases: CaseBook, rows: Rows, stopping: Event, tactic: Tactic) -> None:
         self.model, self.found = cases.whole.model, list[Ints]()
         self.branching = Branching(self.model, rows, stopping, self.found)
-        self._cases = cases
+        self._cases, self._tactic = cases, tactic
 
     def settle(self, best: Optimum, allowance: Allowance) -> Optimum:
         """Improve the plan and the bound until they meet, or the allowance is spent."""
@@ -111,7 +111,7 @@ class Session:
             return []
         ratio, name = _widest_quantity(posed)
         if ratio < HOPELESS_RATIO:
-            branching.close_gap(question, relaxed, allowance)
+            branching.close_gap(question, relaxed, allowance, self._tactic)
             if question.is_proved or question.is_near_enough(allowance):
                 return []
         bound = max(entry.bound, question.sure_bound)

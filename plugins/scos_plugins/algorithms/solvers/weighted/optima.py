@@ -56,7 +56,7 @@ class Optimiser:
         self.slopes = Slopes(model)
         measures = [model.measures[name] for name in self.slopes.names]
 
-        runs = np.array([measure.values for measure in measures]).T
+        runs = self.slopes.runs.copy()
         # Taking off the least keeps a large common part from drowning the rest in float32.
         least_by_task = np.minimum.reduceat(runs, model.offsets)
         runs -= least_by_task[model.task_of]

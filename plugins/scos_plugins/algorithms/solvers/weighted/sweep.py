@@ -21,13 +21,13 @@ from scos_framework.plugin import (
     Ints,
     Leg,
     Model,
-    Population,
     Quantity,
     Run,
     Search,
     Threshold,
 )
 from scos_plugins.algorithms.scales import spread_of
+from scos_plugins.algorithms.solvers.member import Aim
 from scos_plugins.algorithms.solvers.rising import is_rising
 from scos_plugins.algorithms.solvers.weighted.optima import Costs, Optimiser, Shortlists, UnitPrices
 
@@ -54,6 +54,7 @@ LEAST_SPREAD_SHARE = 1e-3  # of the earlier spread; corners that differ by less 
 MOST_FRUITFUL = 10_000  # weightings to remember; the oldest go first
 FRUITFUL_SHARE = 0.8  # of new weightings, which are drawn near fruitful ones
 FRUITFUL_SCATTER = 0.3  # the standard deviation of the logarithm of each such weight
+AIM_SCATTER = 0.1  # the same for the weights of an aim, since the slopes are only a guide to it
 
 
 def declines(model: Model) -> str | None:
@@ -110,12 +111,12 @@ class Sweep:
         fruitful: The weightings whose plans met the limits or came nearest: (weightings, goals).
     """
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, optimiser: Optimiser | None = None) -> None:
         model = search.model
         self.search = search
-        self.optimiser = Optimiser(model)
+        self.optimiser = optimiser or Optimiser(model)
         quantities = self.optimiser.slopes.names
-        goals = visible_goals(model)
+        self.goals = goals = visible_goals(model)
         self.goal_count = len(goals)
         self.columns = [list(model.measures).index(name) for name in quantities]
         self.to_quantities = np.zeros((len(quantities), len(goals)))
@@ -127,23 +128,24 @@ class Sweep:
         typical_plans = model.encoding.random(TYPICAL_PLANS, np.random.default_rng(0))
         mean_slopes = self.optimiser.slopes.at(typical_plans).mean(axis=2)
         self.typical_slopes = mean_slopes[:, None, :, None]
-        self.spread = spread_of(model.formula_values(typical_plans), model.bits)[self.columns]
+        self.spread = spread_of(self._values(typical_plans), model.bits)
         self.full_lists = [genes[None] for genes in model.allowed]
         self.fruitful = np.zeros((0, len(goals)))
 
-    def corners(self, seconds: float) -> None:
-        """Offer the best plan for each goal and for an even mix, and learn the scales from them."""
+    def corners(self, seconds: float) -> Ints:
+        """The best plan for each goal and for an even mix. It learns the scales from them."""
         each_alone = np.eye(self.goal_count)
         with_ties_broken = each_alone + FAINT
         even_mix = np.full(self.goal_count, 1 / self.goal_count)
         weights = np.vstack([with_ties_broken, each_alone, even_mix])
-        found = self.search.offer(self.solve(self._one_group(weights, seconds)))
+        plans = self.solve(self._one_group(weights, seconds))
 
         # The corners whose ties were not broken may lie far off the front, so they set no scale.
         even_mix_row = len(weights) - 1
         rows_on_front = [*range(self.goal_count), even_mix_row]
-        spread = np.ptp(found.values[rows_on_front], axis=0)[self.columns]
+        spread = np.ptp(self._values(plans[rows_on_front]), axis=0)
         self.spread = np.where(spread > LEAST_SPREAD_SHARE * self.spread, spread, self.spread)
+        return plans
 
     def shortlist_within(self, seconds: float) -> int:
         """How long the shortlists can be for a round to take about that long."""
@@ -155,17 +157,20 @@ class Sweep:
         weights = _even_weightings(count, self.goal_count, np.random.default_rng(0))
         return self.solve(self._one_group(weights, seconds))
 
-    def round(self, seconds: float, shortlist_length: int) -> list[WeightingBatch]:
-        """Solve new anchors within about `seconds`, and give the weightings around them.
+    def round(
+        self, seconds: float, shortlist_length: int, aim: Aim = None
+    ) -> tuple[Ints, list[WeightingBatch]]:
+        """Solve new anchors within about `seconds`. Gives their plans, and weightings near them.
 
         Each batch has some weightings of every anchor, so a round that is cut short still covers
         the whole front.
         """
         weights = self._draw_weightings(OVERSAMPLING * ANCHORS * WEIGHTINGS_PER_ANCHOR)
+        if aim is not None:
+            weights = self._aimed(weights, aim)
         anchors = _k_means(weights[: CLUSTERED_PER_ANCHOR * ANCHORS], ANCHORS)
         anchor_batch = self._one_group(anchors, seconds)
         plans, regrets = self._optima(anchor_batch, with_regrets=True)
-        self.search.evaluate(plans)
 
         anchor_of = _nearest(weights, anchors)
         used = np.flatnonzero(np.bincount(anchor_of))  # the anchors that have any weighting
@@ -181,21 +186,20 @@ class Sweep:
             np.resize(np.flatnonzero(anchor_of == anchor), WEIGHTINGS_PER_ANCHOR) for anchor in used
         ]
         rows_by_batch = np.split(np.array(rows_by_anchor), BATCHES, axis=1)
-        return [WeightingBatch(shortlists, weights[rows]) for rows in rows_by_batch]
+        return plans, [WeightingBatch(shortlists, weights[rows]) for rows in rows_by_batch]
 
     def solve(self, batch: WeightingBatch) -> Ints:
         """A plan for each weighting from each pass, as (plans, tasks). Any thread may call this."""
         plans, _ = self._optima(batch)
         return plans
 
-    def take(self, batch: WeightingBatch, plans: Ints) -> None:
-        """Evaluate a batch's plans, and learn where the limits can be met."""
-        found: Population = self.search.evaluate(plans)
-        limits_matter = found.violation.any() or len(self.fruitful) > 0
+    def learn(self, batch: WeightingBatch, violations: Floats) -> None:
+        """Learn where the limits can be met, from the violation of each of a batch's plans."""
+        limits_matter = violations.any() or len(self.fruitful) > 0
         if not limits_matter:
             return
         weights = batch.weights.reshape(-1, batch.weights.shape[2])
-        violation_by_pass = found.violation.reshape(-1, len(weights))
+        violation_by_pass = violations.reshape(-1, len(weights))
         violation = violation_by_pass.min(axis=0)
         best_violation = 0 if self.search.archive.feasible else violation.min()
         fruitful = weights[violation == best_violation]
@@ -204,6 +208,30 @@ class Sweep:
     @property
     def _passes(self) -> int:
         return 1 if self.optimiser.is_exact else PASSES
+
+    def _values(self, plans: Ints) -> Floats:
+        """The optimiser's quantities in its own terms, as (plans, quantities)."""
+        values = self.search.model.formula_values(plans)[:, self.columns]
+        return self.optimiser.slopes.in_own_terms(values)
+
+    def _aimed(self, weights: Floats, aim: Floats) -> Floats:
+        """Share out the objectives' part of each weighting as the aim does. Limits keep theirs."""
+        model, slopes = self.search.model, self.optimiser.slopes
+        best = self.search.archive.best()
+        assert best is not None
+        # A step in a logarithm is worth that share of the value.
+        sizes = np.abs(best.values[(best.costs @ aim).argmin(), self.columns])
+        worth_of_spreads = self.spread * np.where(slopes.is_logarithm, sizes, 1)
+        factor_of = dict(zip(zip(model.objectives, model.signs, strict=True), aim, strict=True))
+        own = [number for number, goal in enumerate(self.goals) if goal in factor_of]
+        wanted = np.array([factor_of[self.goals[number]] for number in own])
+        wanted *= worth_of_spreads @ np.abs(self.to_quantities[:, own])
+        if not wanted.any():
+            return weights
+        shares = wanted * self.search.rng.lognormal(0, AIM_SCATTER, (len(weights), len(own)))
+        shares /= shares.sum(axis=1, keepdims=True)
+        weights[:, own] = shares * weights[:, own].sum(axis=1, keepdims=True)
+        return weights
 
     def _pairs_within(self, seconds: float, solves: int) -> float:
         """The pairs of candidates that each link can have, for so many solves to take that long."""

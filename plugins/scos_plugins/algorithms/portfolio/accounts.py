@@ -1,0 +1,54 @@
+"""What each member has done: towards the present aim, and in the whole search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from scos_framework.plugin import MemberRecord
+from scos_plugins.algorithms.solvers.member import Member, Progress
+
+
+@dataclass
+class Form:
+    """How a member is doing towards one aim."""
+
+    progress: Progress = Progress.WORKING
+    effort: float = 0.0
+    last_effort: float = 0.0
+    waited: float = 0.0  # the effort of the others, since its last turn
+    recent_gain: float = 0.0
+    recent_effort: float = 0.0
+    pace_then: float = 0.0  # of all members, after its last turn
+    effort_at_news: float = 0.0  # its own, when any member last gained something of note
+
+
+@dataclass(eq=False)
+class Account:
+    """One member's record."""
+
+    member: Member
+    form: Form = field(default_factory=Form)
+    outcome: str = "had no turn"
+    is_out: bool = False  # whether it can take no further part
+    turns: int = 0
+    effort: float = 0.0
+    evaluations: int = 0
+
+    def __post_init__(self) -> None:
+        if reason := self.member.declines():
+            self.outcome, self.is_out = f"declined, as {reason}", True
+
+
+def records(accounts: Sequence[Account], plans_found: dict[object, int]) -> list[MemberRecord]:
+    """The accounts as a result stores them."""
+    whole_effort = sum(account.effort for account in accounts) or 1.0
+    return [
+        MemberRecord(
+            name=account.member.name,
+            turns=account.turns,
+            share=round(account.effort / whole_effort, 4),
+            evaluations=account.evaluations,
+            plans=plans_found.get(account, 0),
+            outcome=account.outcome,
+        )
+        for account in accounts
+    ]

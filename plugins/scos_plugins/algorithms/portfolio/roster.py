@@ -1,0 +1,139 @@
+"""The members of `auto`, `exact` and `milp`. Each says for itself whether it takes a model."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from scos_framework.plugin import Choice, InputError, Model, Search, find_algorithm, suggestion
+from scos_plugins.algorithms.portfolio.portfolio import Portfolio
+from scos_plugins.algorithms.portfolio.tuning import TUNING
+from scos_plugins.algorithms.solvers.annealing.member import AnnealingChains
+from scos_plugins.algorithms.solvers.dp import proof as dp
+from scos_plugins.algorithms.solvers.dp.proof import DynamicProgramme
+from scos_plugins.algorithms.solvers.guests import Evolving, Greedy, Guest, Guide
+from scos_plugins.algorithms.solvers.listing import Listing, why_too_many
+from scos_plugins.algorithms.solvers.local.blending import Blending
+from scos_plugins.algorithms.solvers.local.pareto import ParetoLocalSearch
+from scos_plugins.algorithms.solvers.local.provider_sets import ProviderSets
+from scos_plugins.algorithms.solvers.member import Context, Member
+from scos_plugins.algorithms.solvers.mip.answer import Answer
+from scos_plugins.algorithms.solvers.mip.ends import Ends
+from scos_plugins.algorithms.solvers.mip.epsilon import Epsilon
+from scos_plugins.algorithms.solvers.mip.neighbourhoods import Neighbourhoods
+from scos_plugins.algorithms.solvers.mip.repairs import Repairs
+from scos_plugins.algorithms.solvers.mip.team import LinearModel
+from scos_plugins.algorithms.solvers.weighted.members import Corners, Paths, Weightings
+
+ROSTER: tuple[type[Member], ...] = (
+    # Those that seek the ends of a front, or the answer.
+    Guide,
+    Paths,
+    Corners,
+    ProviderSets,
+    Answer,
+    Neighbourhoods,
+    # Those that build plans anew, all over it.
+    AnnealingChains,
+    Weightings,
+    Ends,
+    Repairs,
+    # Those that fill its gaps.
+    Blending,
+    ParetoLocalSearch,
+    Evolving,
+    # Those that prove it.
+    DynamicProgramme,
+    Listing,
+    Epsilon,
+)
+
+MOST_LISTED = 10**8  # by `auto`, whose forecasts decide long before
+FALLBACK_PLANS = 2000
+LISTING_SECONDS = 120  # the most for `exact`, where each plan is worked out over many outcomes
+FEW_PLANS, FEW_SECONDS = 20_000, 0.5  # what `milp` lists, where no formula can prove anything
+MOST_VARIABLES = 8000  # for a front by HiGHS that the dynamic programme could also prove
+SECONDS_PER_EVALUATION = 1e-3  # a budget of evaluations only sizes the work of `milp`
+
+
+def auto(
+    search: Search, size: int, memory_mb: float, also: Sequence[Choice], only: Sequence[str]
+) -> bool:
+    """All members, and the user's own."""
+    names = [kind.name for kind in ROSTER]
+    for name in only:
+        if name not in names:
+            raise InputError(f"algorithm.only: unknown member {name!r}{suggestion(name, names)}")
+    if not search.budget.is_set:
+        search.budget.seconds = TUNING.default_seconds
+    context = Context(search, _seconds(search), size, memory_mb, MOST_LISTED)
+    guests = [Guest(context, *find_algorithm(search, choice, "algorithm.also")) for choice in also]
+    kinds = [kind for kind in ROSTER if kind.name in (only or names)]
+    with search.time_limit():
+        return portfolio_of(context, kinds, guests).run()
+
+
+def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
+    """All members, but those that prove go first and go on to the end."""
+    model = search.model
+    most = min(most_listed, model.guarantees.plans_within(LISTING_SECONDS))
+    context = Context(search, _seconds(search), FALLBACK_PLANS, memory_mb, most)
+    left_out: set[type[Member]] = set()
+    # A front too large for the dynamic programme's memory would take HiGHS days.
+    is_modest = (
+        len(model.objectives) == 2 and context.shared(LinearModel).variables <= MOST_VARIABLES
+    )
+    if not (is_modest or dp.declines(model)):
+        left_out.add(Epsilon)
+    if not (model.is_coupled or dp.declines(model)):  # so it does less work than any listing
+        left_out.add(Listing)
+    if model.guarantees.formulas_are_exact and why_unprovable(
+        model, search.budget.evaluations_left, context
+    ):
+        raise InputError("evaluations: too few for exact to list every plan. Use auto.")
+    kinds = [kind for kind in ROSTER if kind not in left_out]
+    return portfolio_of(context, kinds).run(TUNING.proving if search.budget.seconds else math.inf)
+
+
+def milp(search: Search, gap: float) -> bool:
+    """The members that use HiGHS, and a local search to finish what they leave unproved."""
+    model, budget = search.model, search.budget
+    seconds = budget.seconds or SECONDS_PER_EVALUATION * (budget.evaluations or 0)
+    most = min(FEW_PLANS, model.guarantees.plans_within(FEW_SECONDS))
+    context = Context(
+        search, seconds or TUNING.default_seconds, model.plan_count, most_listed=most, gap=gap
+    )
+    kinds: list[type[Member]] = [Answer, Neighbourhoods, Epsilon, ParetoLocalSearch]
+    if not model.guarantees.formulas_are_exact:
+        kinds += [Listing, Guide]
+    return portfolio_of(context, kinds).run(1 - TUNING.polishing if budget.is_set else math.inf)
+
+
+def portfolio_of(
+    context: Context, kinds: Sequence[type[Member]], guests: Sequence[Member] = ()
+) -> Portfolio:
+    """A guide's own search has the same members."""
+
+    def solve_guide(guide: Context) -> None:
+        others = kinds if len(kinds) > 1 else ROSTER
+        portfolio_of(replace(guide, gap=context.gap, most_listed=context.most_listed), others).run()
+
+    members = [kind(context) for kind in kinds]
+    for member in members:
+        if isinstance(member, Guide):
+            member.solve = solve_guide
+    return Portfolio(context, [Greedy(context), *guests], members)
+
+
+def why_unprovable(model: Model, most_listed: float, context: Context | None = None) -> str | None:
+    """Why no member can prove anything of the model, if none can."""
+    reasons = [dp.declines(model), why_too_many(model, most_listed)]
+    if not all(reasons):
+        return None
+    formulation = (context.shared(LinearModel) if context else LinearModel(model)).formulation
+    if not isinstance(formulation, str):
+        return None
+    return ", and ".join(dict.fromkeys(filter(None, [*reasons, formulation])))
+
+
+def _seconds(search: Search) -> float:
+    return search.budget.seconds or TUNING.default_seconds

@@ -1,0 +1,159 @@
+"""The members that are whole algorithms, or that need nothing but the search."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from scos_framework.plugin import (
+    Algorithm,
+    Limit,
+    Population,
+    blaming,
+    build_toolbox,
+    deadline,
+    thinned,
+)
+from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
+from scos_plugins.algorithms.solvers.member import Aim, Context, GaveUp, Member, Progress, Turn
+
+FEWEST_GENERATIONS, SMALLEST_POPULATION = 50, 8
+FIRST_RUN = 0.08  # of the budget, for a member that runs a whole search
+MOST_DRAWS = 100_000
+NEAREST = 0.1  # the share of a guide's plans, next to a limit, that its error is measured on
+OVERSHOOT = 0.25
+
+
+class Greedy(Member):
+    """The user's own plans, and each task's best candidate, for the others to start from."""
+
+    name, title = "greedy", "each task's best candidate"
+
+    def work(self, turn: Turn) -> Progress:
+        search = self.search
+        if search.given:
+            search.archive.add(search.given)
+        turn.offer(search.first_guesses)
+        for _ in range(MOST_DRAWS):  # scores may refuse all of those
+            if search.archive.size:
+                break
+            search.evaluate(self.model.encoding.random(SMALLEST_POPULATION, search.rng), novel=True)
+        return Progress.DONE
+
+
+class Evolving(Member):
+    """NSGA-II-SA, which needs no insight. Each turn, some of the archive joins its population."""
+
+    name, title = "nsga2-sa", "NSGA-II-SA"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._population: Population | None = None
+
+    def work(self, turn: Turn) -> Progress:
+        search, budget, algorithm = self.search, self.search.budget, Nsga2Sa.model_validate({})
+        # Where evaluations are few, a small population at least gets through some generations.
+        evaluations = budget.evaluations or math.inf
+        if budget.seconds and search.seconds_per_plan:
+            evaluations = min(evaluations, budget.seconds / search.seconds_per_plan)
+        size = int(
+            np.clip(evaluations / FEWEST_GENERATIONS, SMALLEST_POPULATION, algorithm.population)
+        )
+        algorithm = Nsga2Sa.model_validate({"population": size, "chains": size // 4})
+        toolbox = build_toolbox(search, algorithm)
+
+        known = turn.starts()
+        newcomers = known[search.rng.permutation(len(known))[:size]]
+        others = self._population or search.evaluate(self.model.encoding.random(size, search.rng))
+        self._population = toolbox.survivors(newcomers + others)
+        spent_before = budget.spent
+        for _ in range(FEWEST_GENERATIONS):
+            self._population = algorithm.next_generation(search, toolbox, self._population)
+            if turn.allowance.seconds_left <= 0 or budget.spent - spent_before >= turn.plans_left:
+                break
+        search.record(self._population)
+        return Progress.WORKING
+
+
+class Guest(Member):
+    """Any algorithm plugin. Each turn runs it anew, and its first population is the archive's."""
+
+    restarts = True
+
+    def __init__(self, context: Context, name: str, algorithm: Algorithm) -> None:
+        super().__init__(context)
+        self.name = self.title = name
+        self.proof_note = f"Solved by {name}."
+        self._algorithm = algorithm
+
+    def declines(self) -> str | None:
+        with blaming(f"the algorithm {self.name!r}"):
+            return self._algorithm.declines(self.model)
+
+    def step_seconds(self, aim: Aim) -> float:
+        return FIRST_RUN * self.context.seconds
+
+    def work(self, turn: Turn) -> Progress:
+        search, budget = self.search, self.search.budget
+        was_whole, is_proved = search.archive.is_whole, False
+        end = min(1, budget.fraction + turn.allowance.seconds / self.context.seconds)
+        has_ended_itself = False
+        with deadline(turn.rest.seconds_left, GaveUp("more time")), search.until(end):
+            with blaming(f"the algorithm {self.name!r}"):
+                is_proved = self._algorithm.run(search) is True
+            has_ended_itself = budget.fraction < 1
+        if is_proved and was_whole:
+            return Progress.FRONT_PROVED
+        return Progress.IDLE if has_ended_itself else Progress.WORKING
+
+
+class Guide(Member):
+    """Solves the formulas' own model, where they are only a guide, and evaluates its plans truly.
+
+    A limit on an inexact quantity is then moved by the formula's error near it, for the next turn.
+    """
+
+    name, title = "guide", "the formulas alone"
+    restarts = True
+
+    solve: Callable[[Context], object]  # runs a portfolio, and is set by whoever makes this one
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._limits = list(self.model.limits)
+
+    def declines(self) -> str | None:
+        return "its formulas are exact" if self.model.guarantees.formulas_are_exact else None
+
+    def step_seconds(self, aim: Aim) -> float:
+        return FIRST_RUN * self.context.seconds
+
+    def work(self, turn: Turn) -> Progress:
+        search, seconds = self.search, turn.allowance.seconds
+        guide = search.apart(self.model.guide(self._limits), seconds / self.context.seconds)
+        guide.aim, guide.wants_front = turn.aim, turn.aim is None
+        affordable = min(turn.plans_left, self.model.guarantees.plans_within(seconds))
+        try:
+            with guide.until(1):
+                self.solve(
+                    Context(guide, seconds, int(np.clip(affordable, 1, self.context.front_size)))
+                )
+        finally:  # Ctrl-C must not lose what the guide has found
+            search.budget.spent += guide.budget.spent
+            if found := guide.archive.best():
+                found = found[thinned(found.costs, int(np.clip(affordable, 1, len(found))))]
+                true = search.offer(found.plans)
+        limits = [self._moved(limit, found, true) for limit in self.model.limits] if found else []
+        self._limits = limits or self._limits
+        return Progress.WORKING
+
+    def _moved(self, limit: Limit, guessed: Population, true: Population) -> Limit:
+        if limit.name not in self.model.guarantees.inexact_formulas:
+            return limit
+        column = list(self.model.measures).index(limit.name)
+        ours, theirs = (limit.sign * each.values[:, column] for each in (true, guessed))
+        nearest = np.argsort(np.abs(ours - limit.ceiling))[: 1 + int(NEAREST * len(ours))]
+        error = np.median((ours - theirs)[nearest])
+        error += OVERSHOOT * max(0, ours.min() - limit.ceiling)  # so that some plan ends up within
+        return replace(limit, bound=limit.bound - limit.sign * float(error))
