@@ -28,10 +28,10 @@ ROSTER: tuple[type[Member], ...] = (
     # Those that seek the ends of a front, or the answer.
     Guide,
     Paths,
-    Corners,
-    ProviderSets,
     Answer,
     Neighbourhoods,
+    Corners,
+    ProviderSets,
     # Those that build plans anew, all over it.
     AnnealingChains,
     Weightings,

@@ -102,29 +102,25 @@ class Branching:
         best.bound = max(best.bound, bound)
 
     def repair(
-        self,
-        best: Optimum,
-        relaxed: Relaxed,
-        spare: int | None,
-        allowance: Allowance,
-        penalties: Floats | None = None,
+        self, best: Optimum, relaxed: Relaxed, spare: int | None, allowance: Allowance
     ) -> bool:
         """Solve over a core: the relaxation's candidates, and unless `spare` is None, some more.
 
-        Those with the least `penalties` go first, which by default are the reduced costs. It says
-        whether it has shown that the core holds no better plan than the best.
+        Those with the least reduced costs go first. It says what `within` does.
         """
         count = len(self.model.task_of)
         shares = relaxed.values[:count]
         core = shares > NO_SHARE
         if spare is not None:
-            if penalties is None:
-                penalties = relaxed.penalties
-            self._widen(core, shares, penalties[:count], spare)
+            self._widen(core, shares, relaxed.penalties[:count], spare)
             if best.plan is not None:
                 core[best.plan + self.model.offsets] = True
+        return self.within(core, best, relaxed, allowance)
+
+    def within(self, core: Mask, best: Optimum, relaxed: Relaxed, allowance: Allowance) -> bool:
+        """Solve over some candidates. Says whether they are shown to give no better plan."""
         kept = self._worthwhile(best, relaxed)
-        kept[:count] &= core
+        kept[: len(core)] &= core
         return self._branch(best, kept, allowance, lean=True) >= best.target
 
     def _widen(self, core: Mask, shares: Floats, penalties: Floats, spare: int) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from scos_framework.plugin import Ints, Mask
 from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.member import Aim, Context, Progress, Turn
 from scos_plugins.algorithms.solvers.mip.branching import CORE, Branching, Tactic
@@ -15,7 +16,9 @@ from scos_plugins.algorithms.solvers.mip.optimum import Optimum
 from scos_plugins.algorithms.solvers.mip.team import LinearMember
 
 LEAST_SIZE = 4  # candidates
-STEP_SECONDS = 0.25
+STEP_SECONDS = 0.4
+GREED = 3  # the power of an exchange's cost by which it becomes less likely
+NEAR_GAP = 0.02  # of the value: a relaxation this near the best plan is a good guide
 GROWTH, SHRINKAGE = (
     1.2,
     0.85,
@@ -35,13 +38,19 @@ class Neighbourhoods(LinearMember):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._size = float(CORE)
+        self._size = CORE / 2
+        self._is_near = False
         self._has_raced = False
         self._rng = np.random.default_rng(self.search.rng.integers(2**32))  # for its own thread
         self._relaxed: Relaxed | None = None
 
     def step_seconds(self, aim: Aim) -> float:
         return math.inf if aim is None else self.linear.seconds_for(NEAR_RELAXATIONS)
+
+    def proof_seconds(self, aim: Aim) -> float:
+        """Near the bound, each better plan brings the proof closer, so it is worth the turns."""
+        is_promising = self._is_near and self.search.budget.seconds
+        return self.context.seconds if is_promising else math.inf
 
     @property
     def is_tireless(self) -> bool:
@@ -79,13 +88,31 @@ class Neighbourhoods(LinearMember):
         if relaxed is None or relaxed.bound == math.inf or best.is_settled:
             return False
         best.relaxation_seconds = max(best.relaxation_seconds, relaxed.seconds)
-        # Cheap switches are the likeliest to help, so reduced costs bias the draw.
-        luck = self._rng.exponential(size=len(relaxed.penalties))
-        shaken = (relaxed.penalties + best.axis.resolution) * luck
-        is_finished = branching.repair(best, relaxed, int(self._size), step, shaken)
+        if best.plan is None:
+            is_finished = branching.repair(best, relaxed, int(self._size), step)
+        else:
+            is_finished = branching.within(self._core(best.plan, relaxed), best, relaxed, step)
+        if best.plan is not None:
+            self._is_near = best.position - relaxed.bound <= NEAR_GAP * abs(best.position)
         has_seen_all = is_finished and self._size > 2 * len(self.model.sites)
         self._size = max(LEAST_SIZE, self._size * (GROWTH if is_finished else SHRINKAGE))
         return not has_seen_all
 
+    def _core(self, plan: Ints, relaxed: Relaxed) -> Mask:
+        """The plan's candidates, and a random draw of others that favours promising exchanges.
+
+        An exchange is promising if the new candidate's reduced cost is little above the old one's.
+        """
+        model, chosen = self.model, plan + self.model.offsets
+        penalties = np.maximum(relaxed.penalties[: len(model.sites)], 0)
+        dearer_by = np.maximum(penalties - penalties[chosen][model.task_of], 0)
+        # Differences below this one hardly count, so that the draw varies among the cheapest.
+        small = np.sort(penalties)[min(len(chosen) + CORE // 2, len(penalties) - 1)]
+        lots = (1 + dearer_by / (small or 1)) ** GREED * self._rng.exponential(size=len(penalties))
+        lots[chosen] = -np.inf
+        core = np.zeros(len(penalties), bool)
+        core[np.argsort(lots)[: len(chosen) + int(self._size)]] = True
+        return core
+
     def pause(self) -> None:
-        self._relaxed = None
+        self._relaxed, self._is_near = None, False
