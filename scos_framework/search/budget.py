@@ -8,6 +8,11 @@ from dataclasses import dataclass, field
 class Finished(BaseException):
     """Ends a search from wherever it is. Like KeyboardInterrupt, it passes `except Exception`."""
 
+    @property
+    def is_late(self) -> bool:
+        """Whether the time limit itself has passed, and not just a share of the budget."""
+        return bool(self.args)
+
 
 @dataclass
 class Budget:

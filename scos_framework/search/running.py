@@ -152,7 +152,7 @@ def run_search(
             proved = search.best_is_proved = True
         if not proved:
             search.hurry(interrupted)
-            if search.given:  # which shedding, or the algorithm itself, may have dropped
+            if search.given and not search.members:  # a portfolio sees to that by itself
                 search.archive.add(search.given)
         if not interrupted:
             _probe_at_last(search, proved)
@@ -168,7 +168,8 @@ def _start_from(search: Search, warm_start: Ints | None, baseline: Ints | None) 
     """Evaluate the user's own plans. Only a warm start enters an algorithm's first population."""
     model = search.model
     if baseline is not None:
-        search.given = search.population(baseline[None], model.evaluate(baseline[None]))
+        evaluate = search.scorer.values if model.scored else model.evaluate
+        search.given = search.population(baseline[None], evaluate(baseline[None]))
     if warm_start is None:
         return
     if not model.scored:  # so that even the smallest budget leaves none of them out
@@ -202,4 +203,6 @@ def _status(search: Search, proved: bool) -> Status:
         return "optimal" if proved and guarantees.values_are_exact else "approximate"
     limits_are_exact = all(guarantees.value_is_exact(limit.name) for limit in model.limits)
     search.best_is_proved &= limits_are_exact
-    return "infeasible" if proved and limits_are_exact else "none-found"
+    # A noisy score may refuse a plan on one call, and take it on the next.
+    is_sure = limits_are_exact and not guarantees.noisy
+    return "infeasible" if proved and is_sure else "none-found"

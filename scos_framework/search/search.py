@@ -76,7 +76,7 @@ class Search:
         # The factors on the costs of the plan to recommend, if no front can change them.
         self.aim: Floats | None = np.ones(1) if len(model.objectives) == 1 else None
         self.on_answer: Callable[[Population, bool], None] = lambda plan, is_proved: None
-        self.given: Population | None = None  # the user's warm start and baseline, once evaluated
+        self.given: Population | None = None  # plans that the result must be no worse than
         self.watchers: list[Callable[[Population], None]] = []  # each sees all that is archived
         self.members: list[MemberRecord] = []  # for the result, if several methods took part
         self.scorer: Scorer = Scorer(model, workers)  # knows what the model's scores are like
@@ -86,6 +86,7 @@ class Search:
         self._observer = observer
         self._open_ended = open_ended
         self._done = 0.0
+        self._rounds = 0  # of evaluating
         self._bits = ranking_bits(model)
         in_one_step = model.guarantees.plans_within(STEP_SECONDS)
         self._at_once = int(np.clip(in_one_step, FEWEST_AT_ONCE, MOST_AT_ONCE))
@@ -129,7 +130,8 @@ class Search:
             fresh = self._archived(plans[batch][:count], keys[batch][:count])
             self._cache.store(fresh.keys, fresh.figures)
             budget.spent += count
-            self._probe_early(fresh)
+            if budget.seconds and self.scorer.batches >= PROBING_BATCH:
+                self._probe_early(fresh)
             self._reserve()
             self.report()
             if count < len(plans[batch]):
@@ -137,7 +139,11 @@ class Search:
             done.append(fresh)
         if self._cache.has_seen_all and not self._open_ended:
             raise Finished
-        return done[0] if len(done) == 1 else Population.join(done)
+        fresh = done[0] if len(done) == 1 else Population.join(done)
+        self._rounds += 1
+        if self._rounds >= PROBING_BATCH:  # unlike the scorer's batches, these do not go by a clock
+            self._probe_early(fresh)
+        return fresh
 
     def offer(self, plans: Ints) -> Population:
         """Archive plans that were derived and not searched for, at no cost to the budget."""
@@ -174,7 +180,7 @@ class Search:
     def _probe_early(self, batch: Population) -> None:
         """Look for noise while there is still time to allow for it. A last look follows anyway."""
         budget, scorer = self.budget, self.scorer
-        if scorer.is_probed or scorer.batches < PROBING_BATCH:
+        if scorer.is_probed or not batch:
             return
         can_list = self.model.plan_count <= (budget.evaluations or 0)  # which needs every one
         has_room = (

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from scos_framework.interrupts import deadline, deadlines_stopped
+from scos_framework.interrupts import deadline, deadlines_stopped, held
 from scos_framework.search.archive import Archive
 from scos_framework.search.budget import Budget, Finished
 
@@ -44,7 +44,8 @@ def cut_short_if_late(budget: Budget, when_cut: Callable[[], None]) -> Iterator[
             yield
     except Finished as error:
         if error is late:
-            when_cut()
+            with held():  # an outer deadline may be due as well
+                when_cut()
         raise
 
 
@@ -74,7 +75,7 @@ def shortened(budget: Budget, fraction: float) -> Iterator[None]:
     try:
         yield
     except Finished as error:
-        if error.args:  # the time limit itself has passed
+        if error.is_late:
             raise
     finally:
         budget.seconds, budget.evaluations = whole

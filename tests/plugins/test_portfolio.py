@@ -22,6 +22,7 @@ from scos_plugins.algorithms.solvers.member import Context, Member, Progress
 from tests.helpers import DATA, offering, points, refusal, rows_of, run_process, small
 
 SEARCH = DATA / "faults" / "search"
+SEARCHES = {"only": ["corners", "weightings", "blending"]}
 QUOTES = {task: [(n, 7 - n) for n in range(1, 4)] for task in "abc"}
 
 
@@ -235,8 +236,10 @@ def test_the_answer_is_never_worse_than_a_feasible_baseline(algorithm):
 @pytest.mark.parametrize("evaluations", [5, 5000])
 def test_thinning_keeps_a_plan_that_is_no_worse_than_each_of_a_warm_start(evaluations):
     problem = scos.load(DATA / "benchmark/chain-20x50", {"decision.name": "topsis"})
-    earlier = scos.solve(problem, {"max_front": 25}, evaluations=300, seed=1)
-    result = scos.solve(problem, {"max_front": 30}, evaluations=evaluations, warm_start=earlier)
+    earlier = scos.solve(problem, {"max_front": 25} | SEARCHES, evaluations=300, seed=1)
+    result = scos.solve(
+        problem, {"max_front": 30} | SEARCHES, evaluations=evaluations, warm_start=earlier
+    )
     ours, theirs = (np.array(points(x)) * problem.model.signs for x in (result, earlier))
     assert len(ours) <= 30
     assert (ours[:, None] <= theirs).all(axis=2).any(axis=0).all()
@@ -302,3 +305,11 @@ def test_no_front_on_the_command_line():
     )
     assert "This plan is proved best at your prices." in ran.stdout
     assert "Only the recommended plan was sought" in ran.stdout
+
+
+@pytest.mark.parametrize("only", ["paths", "branching"])
+def test_an_objective_without_a_price_breaks_ties(only):
+    quotes = dict.fromkeys("abc", ((1, 5, 3), (1, 5, 1), (1, 5, 2), (9, 4, 0)))
+    problem = small(quotes, ("time", "cost", "carbon"), decision={"prices": {"time": 1}})
+    result = scos.solve(problem, {"only": [only]}, front=False)
+    assert result.best.values == {"time": 3, "cost": 15, "carbon": 3}

@@ -147,3 +147,20 @@ def test_workers_that_cannot_be_used_are_spoken_of():
     assert "put it in a module" in refusal(scos.solve, with_score(genes_sum), jobs=2)
     assert "jobs: should be a whole number" in refusal(scos.solve, small(QUOTES), jobs=0)
     assert "No workers were used" in scos.solve(small(QUOTES), jobs=2).warnings[0]
+
+
+def test_a_noisy_score_proves_no_plan_infeasible():
+    rng = np.random.default_rng(0)
+
+    def flaky(rows):
+        return np.where(rng.random(len(rows)) < 0.2, np.inf, genes_sum(rows))
+
+    problem = with_score(flaky, {"a": QUOTES["a"]}, measure={"noisy": True})
+    assert scos.solve(problem).status == "none-found"
+
+
+@pytest.mark.parametrize("name", ["auto", "exact"])
+def test_the_one_plan_that_a_score_takes_is_found(name):
+    problem = with_score(lambda rows: np.where((rows % 4 == 2).all(axis=1), 1, np.inf), MANY)
+    result = scos.solve(problem, name)
+    assert (result.status, set(result.best.plan.values())) == ("optimal", {f"{x}2" for x in MANY})

@@ -8,7 +8,7 @@ from scos_plugins.algorithms.solvers.member import Member, Progress
 
 
 @dataclass
-class Form:
+class Standing:
     """How a member is doing towards one aim."""
 
     progress: Progress = Progress.WORKING
@@ -26,7 +26,7 @@ class Account:
     """One member's record."""
 
     member: Member
-    form: Form = field(default_factory=Form)
+    standing: Standing = field(default_factory=Standing)
     outcome: str = "had no turn"
     is_out: bool = False  # whether it can take no further part
     turns: int = 0

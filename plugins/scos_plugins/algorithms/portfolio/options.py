@@ -39,9 +39,9 @@ class Exact(OfMembers):
     )
 
     def declines(self, model: Model) -> str | None:
-        from scos_plugins.algorithms.portfolio import roster
+        from scos_plugins.algorithms.solvers.provable import why_unprovable
 
-        return roster.why_unprovable(_by_formulas(model), self.most_listed)
+        return why_unprovable(model, self.most_listed)
 
     def run(self, search: Search) -> bool:
         from scos_plugins.algorithms.portfolio import roster
@@ -57,17 +57,11 @@ class Milp(OfMembers):
     )
 
     def declines(self, model: Model) -> str | None:
-        from scos_plugins.algorithms.solvers.mip.team import LinearModel
+        from scos_plugins.algorithms.solvers.provable import why_no_linear_form
 
-        formulation = LinearModel(_by_formulas(model)).formulation
-        return formulation if isinstance(formulation, str) else None
+        return why_no_linear_form(model)
 
     def run(self, search: Search) -> bool:
         from scos_plugins.algorithms.portfolio import roster
 
         return roster.milp(search, self.gap)
-
-
-def _by_formulas(model: Model) -> Model:
-    """Formulas that are not exact can still guide a search."""
-    return model if model.guarantees.formulas_are_exact else model.guide(model.limits)

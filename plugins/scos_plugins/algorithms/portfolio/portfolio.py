@@ -34,22 +34,25 @@ class Portfolio:
         self._openers = self.accounts[: len(openers)]
         self._clock, self._meter = Clock(context), GainMeter(self.search)
         has_front = self.search.wants_front and len(self.search.model.objectives) > 1
-        self._goal = None if has_front else self.search.aim
-        self._prover: Member | None = None  # of the goal
+        self._final_aim = None if has_front else self.search.aim  # None is the whole front
+        self._prover: Member | None = None  # of the final aim
         self._weightings: list[Floats] = []  # the decision's, at each solve
-        self._first_weighting: Floats | None = np.zeros(1)  # None if it is no weighted sum
+        self._early_weighting: Floats | None = (
+            None  # for forecasts, from the first front that has one
+        )
         self._kept_for_solving = 0.0  # seconds
 
     def run(self, proving_until: float = 0) -> bool:
-        """Says whether the goal is proved. Proofs go alone until that share of the budget."""
+        """Says whether the final aim is proved. Proofs go alone until that share of the budget."""
         search = self.search
         try:
             with self._meter:
                 self._search(proving_until)
-                if self._goal is None:
+                if self._final_aim is None:
                     self._finish()
-            for account in self.accounts if self._prover else ():
-                if not (account.is_out or search.archive.feasible or search.best_is_proved):
+            has_no_plan = self._prover and not search.archive.feasible
+            for account in self.accounts:
+                if has_no_plan and not (account.is_out or search.best_is_proved):
                     account.member.explain()
         finally:
             with held():
@@ -60,22 +63,23 @@ class Portfolio:
         return self._prover is not None
 
     def _search(self, proving_until: float) -> None:
-        search, everyone = self.search, self.accounts[1:]  # the first has only its opening to do
+        search, everyone = self.search, self.accounts
         provers = [x for x in everyone if x.member.proves or x.member.solves_aims]
-        self._phase(self._openers, self._goal, in_order=True)
-        if search.aim is not None and self._goal is None:
+        self._phase(self._openers, self._final_aim, in_order=True)
+        if search.aim is not None and self._final_aim is None:
             first = provers if proving_until else everyone
             is_proved = self._phase(first, search.aim, until=TUNING.answer)
             if not self._prover and (best := self._best(search.aim)):
+                search.given = search.given + best if search.given else best  # so it is never lost
                 search.on_answer(best, is_proved)
         if proving_until:
-            self._phase(provers, self._goal, until=proving_until, insists=True)
+            self._phase(provers, self._final_aim, until=proving_until, insists=True)
             self._clock.work = 0
             if not (self._prover or search.budget.is_set):
                 self.context.seconds = TUNING.fallback_seconds
                 search.budget.seconds = search.budget.elapsed + TUNING.fallback_seconds
-        if self._goal is not None:
-            self._phase(everyone, self._goal)
+        if self._final_aim is not None:
+            self._phase(everyone, self._final_aim)
         else:
             self._phase(everyone, None, until=1 - TUNING.polishing, reserve=self._closing_seconds)
 
@@ -90,9 +94,7 @@ class Portfolio:
         while not self._prover and self.search.aim is None:
             self._thin()
             factors = self._preference()
-            if factors is None or not factors.any():
-                return
-            if any(np.array_equal(factors, known) for known in self._weightings):
+            if factors is None or any(np.array_equal(factors, known) for known in self._weightings):
                 return
             self._weightings.append(factors)
             self._phase(solvers, factors, reserve=lambda pace: -TUNING.grace_seconds)
@@ -100,13 +102,15 @@ class Portfolio:
     def _phase(
         self, accounts: Sequence[Account], aim: Aim, in_order: bool = False, **terms: Any
     ) -> bool:
-        """Says whether the aim is proved. Nothing more is done once the goal is."""
+        """Says whether the aim is proved. Nothing more is done once the final one is."""
         if self._prover:
             return True
         winner = Scheduler(self.context, self._clock, self._meter, accounts, aim, **terms).run(
             in_order
         )
-        if winner and (winner.form.progress == Progress.FRONT_PROVED or self._goal is not None):
+        if winner and (
+            winner.standing.progress == Progress.FRONT_PROVED or self._final_aim is not None
+        ):
             self._prover = winner.member
         return winner is not None
 
@@ -115,22 +119,24 @@ class Portfolio:
         archive, seconds = self.search.archive, self.context.seconds
         wanted = self._solving_seconds()
         self._kept_for_solving = wanted if pace * wanted <= TUNING.most_risked else 0.0
-        if archive.size <= self.context.front_size:
+        if archive.size <= self.context.front_size or not self._clock.is_real:
             return self._kept_for_solving
         return self._kept_for_solving + TUNING.thinning * seconds + archive.closing_seconds
 
     def _solving_seconds(self) -> float:
         """What the first solver asks for that expects to get anywhere with the last weights."""
-        factors = self._first_weighting
-        if factors is not None and not factors.any() and self.search.archive.feasible:
-            factors = self._first_weighting = self._preference()
-        if factors is None or not factors.any() or self.search.aim is not None:
+        if self._early_weighting is None and self.search.archive.size <= self.context.front_size:
+            self._early_weighting = self._preference()
+        factors = self._early_weighting
+        if factors is None or self.search.aim is not None:
             return 0.0
         most = TUNING.recommending * self.context.seconds
         wishes = (x.member.solving_seconds(factors, most) for x in self.accounts if not x.is_out)
         return next(filter(None, wishes), 0.0)
 
     def _thin(self) -> None:
+        if self.search.given and not self.search.archive.is_whole:  # they may have been dropped
+            self.search.archive.add(self.search.given)
         if not self._prover and self.search.archive.size > self.context.front_size:
             factors = self._preference()
             thin(self.context, self._weightings + ([] if factors is None else [factors]))
@@ -138,7 +144,8 @@ class Portfolio:
     def _preference(self) -> Floats | None:
         """The decision's factors for the front as it stands, if it has any."""
         front = self._best(None)
-        return self.search.preference(front) if front else None
+        factors = self.search.preference(front) if front else None
+        return factors if factors is not None and factors.any() else None
 
     def _best(self, aim: Aim) -> Population | None:
         """The front, or the one best plan by an aim. It is None while no plan is feasible."""
@@ -149,7 +156,9 @@ class Portfolio:
 
     def _report(self) -> None:
         search = self.search
-        search.members = records(self.accounts, self._meter.first_finders(self._best(self._goal)))
+        search.members = records(
+            self.accounts, self._meter.first_finders(self._best(self._final_aim))
+        )
         if self._prover:
             search.notes.append(
                 "Listed every plan." if search.has_seen_all else self._prover.proof_note

@@ -2,16 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
-from scos_framework.plugin import Choice, InputError, Model, Search, find_algorithm, suggestion
+from scos_framework.plugin import Choice, InputError, Search, find_algorithm, suggestion
 from scos_plugins.algorithms.portfolio.portfolio import Portfolio
 from scos_plugins.algorithms.portfolio.tuning import TUNING
 from scos_plugins.algorithms.solvers.annealing.member import AnnealingChains
 from scos_plugins.algorithms.solvers.dp import proof as dp
 from scos_plugins.algorithms.solvers.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.solvers.guests import Evolving, Greedy, Guest, Guide
-from scos_plugins.algorithms.solvers.listing import Listing, why_too_many
+from scos_plugins.algorithms.solvers.listing import Listing
 from scos_plugins.algorithms.solvers.local.blending import Blending
 from scos_plugins.algorithms.solvers.local.pareto import ParetoLocalSearch
 from scos_plugins.algorithms.solvers.local.provider_sets import ProviderSets
@@ -22,6 +21,7 @@ from scos_plugins.algorithms.solvers.mip.epsilon import Epsilon
 from scos_plugins.algorithms.solvers.mip.neighbourhoods import Neighbourhoods
 from scos_plugins.algorithms.solvers.mip.repairs import Repairs
 from scos_plugins.algorithms.solvers.mip.team import LinearModel
+from scos_plugins.algorithms.solvers.provable import why_unprovable
 from scos_plugins.algorithms.solvers.weighted.members import Corners, Paths, Weightings
 
 ROSTER: tuple[type[Member], ...] = (
@@ -63,9 +63,10 @@ def auto(
     for name in only:
         if name not in names:
             raise InputError(f"algorithm.only: unknown member {name!r}{suggestion(name, names)}")
+    seconds = search.budget.seconds or TUNING.default_seconds
     if not search.budget.is_set:
-        search.budget.seconds = TUNING.default_seconds
-    context = Context(search, _seconds(search), size, memory_mb, MOST_LISTED)
+        search.budget.seconds = seconds
+    context = Context(search, seconds, size, memory_mb, MOST_LISTED)
     guests = [Guest(context, *find_algorithm(search, choice, "algorithm.also")) for choice in also]
     kinds = [kind for kind in ROSTER if kind.name in (only or names)]
     with search.time_limit():
@@ -76,7 +77,8 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
     """All members, but those that prove go first and go on to the end."""
     model = search.model
     most = min(most_listed, model.guarantees.plans_within(LISTING_SECONDS))
-    context = Context(search, _seconds(search), FALLBACK_PLANS, memory_mb, most)
+    seconds = search.budget.seconds or TUNING.default_seconds
+    context = Context(search, seconds, FALLBACK_PLANS, memory_mb, most)
     left_out: set[type[Member]] = set()
     # A front too large for the dynamic programme's memory would take HiGHS days.
     is_modest = (
@@ -86,9 +88,7 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
         left_out.add(Epsilon)
     if not (model.is_coupled or dp.declines(model)):  # so it does less work than any listing
         left_out.add(Listing)
-    if model.guarantees.formulas_are_exact and why_unprovable(
-        model, search.budget.evaluations_left, context
-    ):
+    if search.budget.evaluations and why_unprovable(model, search.budget.evaluations_left):
         raise InputError("evaluations: too few for exact to list every plan. Use auto.")
     kinds = [kind for kind in ROSTER if kind not in left_out]
     return portfolio_of(context, kinds).run(TUNING.proving if search.budget.seconds else math.inf)
@@ -115,25 +115,15 @@ def portfolio_of(
 
     def solve_guide(guide: Context) -> None:
         others = kinds if len(kinds) > 1 else ROSTER
-        portfolio_of(replace(guide, gap=context.gap, most_listed=context.most_listed), others).run()
+        guide.gap, guide.memory_mb, guide.most_listed = (
+            context.gap,
+            context.memory_mb,
+            context.most_listed,
+        )
+        portfolio_of(guide, others).run()
 
     members = [kind(context) for kind in kinds]
     for member in members:
         if isinstance(member, Guide):
             member.solve = solve_guide
     return Portfolio(context, [Greedy(context), *guests], members)
-
-
-def why_unprovable(model: Model, most_listed: float, context: Context | None = None) -> str | None:
-    """Why no member can prove anything of the model, if none can."""
-    reasons = [dp.declines(model), why_too_many(model, most_listed)]
-    if not all(reasons):
-        return None
-    formulation = (context.shared(LinearModel) if context else LinearModel(model)).formulation
-    if not isinstance(formulation, str):
-        return None
-    return ", and ".join(dict.fromkeys(filter(None, [*reasons, formulation])))
-
-
-def _seconds(search: Search) -> float:
-    return search.budget.seconds or TUNING.default_seconds

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from scos_framework.plugin import Finished, held
-from scos_plugins.algorithms.portfolio.accounts import Account, Form
+from scos_plugins.algorithms.portfolio.accounts import Account, Standing
 from scos_plugins.algorithms.portfolio.clock import Clock
 from scos_plugins.algorithms.portfolio.thinning import limit_archive
 from scos_plugins.algorithms.portfolio.tuning import TUNING
@@ -41,11 +41,11 @@ class Scheduler:
         """Gives the member that found a proof, if any. `in_order` gives each just one turn."""
         self.accounts = [account for account in self.accounts if not account.is_out]
         for account in self.accounts:
-            account.form = Form()
+            account.standing = Standing()
         try:
             for account in self.accounts if in_order else iter(self._next, None):
                 self._give_turn(account)
-                if account.form.progress in (Progress.AIM_PROVED, Progress.FRONT_PROVED):
+                if account.standing.progress in (Progress.AIM_PROVED, Progress.FRONT_PROVED):
                     return account
                 if not self.insists:
                     limit_archive(self.context)
@@ -61,7 +61,7 @@ class Scheduler:
 
     def _next(self) -> Account | None:
         left = self._seconds_left()
-        if (left <= 0 and self.clock.is_real) or not self.context.search.archive.size:
+        if left <= 0 and self.clock.is_real:
             return None
         able = [account for account in self.accounts if self._is_able(account, left)]
         if not able:
@@ -74,18 +74,20 @@ class Scheduler:
         if seconds <= most or (self.insists and seconds < math.inf):
             return quickest
 
-        known = [x for x in able if x.form.effort or x.member.is_all_or_nothing]
-        leader = max(known, key=lambda x: (self._promise(x), -x.form.effort), default=None)
+        known = [x for x in able if x.standing.effort or x.member.is_all_or_nothing]
+        leader = max(known, key=lambda x: (self._promise(x), -x.standing.effort), default=None)
         due = [account for account in able if self._is_due(account, leader)]
         return min(due, key=self._is_dear, default=leader or able[0])
 
     def _is_able(self, account: Account, left: float) -> bool:
-        member, form = account.member, account.form
-        if form.progress != Progress.WORKING or account.is_out or member.is_busy:
+        member, standing = account.member, account.standing
+        if standing.progress != Progress.WORKING or account.is_out or member.is_busy:
+            return False
+        if member.needs_plans and not self.context.search.archive.size:
             return False
         # Once the evaluations are spent, only proofs go on, and solvers that have not been tried.
-        needs_none = not member.evaluates and (member.proves or not form.effort)
-        if self.clock.evaluations_left(self.until) < 1 and not needs_none:
+        may_run_without = not member.evaluates and (member.proves or not standing.effort)
+        if self.clock.evaluations_left(self.until) < 1 and not may_run_without:
             return False
 
         needed = member.step_seconds(self.aim)
@@ -93,38 +95,40 @@ class Scheduler:
             is_whole = self.context.search.archive.is_whole
             needed = max(needed, member.proof_seconds(self.aim)) if is_whole else math.inf
         elif self.clock.is_real and not (member.proves or member.restarts):
-            needed = max(needed, form.last_effort)
+            needed = max(needed, standing.last_effort)
         is_timed = self.clock.is_real or not member.evaluates
         if needed == math.inf or (is_timed and left <= (0 if self.insists else needed)):
             return False
         return not self._is_resting(account)
 
     def _is_resting(self, account: Account) -> bool:
-        """Whether a fair try, and doubling all its work so far, have brought no news."""
-        member, form = account.member, account.form
+        """Whether it has had a fair try, and doubled its work, since anyone last gained."""
+        member, standing = account.member, account.standing
         if member.proof_seconds(self.aim) < math.inf or (member.is_tireless and self.clock.is_real):
             return False
-        enough = max(form.effort_at_news, TUNING.least_try * self.context.seconds)
-        if form.effort - form.effort_at_news < enough:
+        enough = max(standing.effort_at_news, TUNING.least_try * self.context.seconds)
+        if standing.effort - standing.effort_at_news < enough:
             return False
         account.outcome = "stopped gaining"
         return True
 
     def _whole_proof_seconds(self, account: Account) -> float:
         ahead = account.member.proof_seconds(self.aim) if account.member.proves else math.inf
-        return account.form.effort + ahead if ahead else 0  # one that is ready is only collected
+        return (
+            account.standing.effort + ahead if ahead else 0
+        )  # one that is ready is only collected
 
     def _is_due(self, account: Account, leader: Account | None) -> bool:
         """Whether a member should be tried now, although the leader has the better record."""
-        form, step = account.form, self._step_seconds(account)
+        standing, step = account.standing, self._step_seconds(account)
         if account.member.is_all_or_nothing:
             return False
-        if form.waited >= TUNING.patience * max(form.effort, step):
+        if standing.waited >= TUNING.patience * max(standing.effort, step):
             return True
-        may_be_needless = self._busy() and step > form.waited + self.clock.usual_turn
-        if form.effort or may_be_needless:
+        may_be_needless = self._busy() and step > standing.waited + self.clock.usual_turn
+        if standing.effort or may_be_needless:
             return False
-        if leader is None or not leader.form.effort:
+        if leader is None or not leader.standing.effort:
             return True
         risked = step * max(self._promise(leader), self._pace())
         comes_first = self.accounts.index(account) < self.accounts.index(leader)
@@ -135,13 +139,13 @@ class Scheduler:
 
     def _step_seconds(self, account: Account) -> float:
         forecast = account.member.step_seconds(self.aim)
-        return max(forecast, account.form.last_effort, self.clock.usual_turn)
+        return max(forecast, account.standing.last_effort, self.clock.usual_turn)
 
     def _promise(self, account: Account) -> float:
         """What it is expected to gain in a second."""
-        form = account.form
+        standing = account.standing
         by_proof = TUNING.proof_worth / (account.member.proof_seconds(self.aim) or 1)
-        pace = max(by_proof, form.recent_gain / (form.recent_effort or 1))
+        pace = max(by_proof, standing.recent_gain / (standing.recent_effort or 1))
         return pace if pace * self.context.seconds >= TUNING.least_gain else 0.0
 
     def _pace(self) -> float:
@@ -173,14 +177,14 @@ class Scheduler:
             account.effort += effort
             account.evaluations += evaluations
             self.meter.credit(account)
-        if account.form.progress != Progress.FRONT_PROVED:
+        if account.standing.progress != Progress.FRONT_PROVED:
             self._learn(account, effort, self.meter.read(self.aim))
 
     def _turn_for(self, account: Account) -> Turn:
         search, left = self.context.search, self._seconds_left()
         allowed = max(self.clock.usual_turn, account.member.step_seconds(self.aim))
         if account.member.restarts:  # by doubling, all earlier turns waste less than the last
-            allowed = max(allowed, 2 * account.form.last_effort)
+            allowed = max(allowed, 2 * account.standing.last_effort)
         if left > 0:
             allowed = min(allowed, left)
         plans = min(self.clock.plans_within(allowed), self.clock.evaluations_left(self.until))
@@ -197,37 +201,43 @@ class Scheduler:
     def _work(self, account: Account, turn: Turn) -> None:
         member, search = account.member, self.context.search
         try:
-            account.form.progress = member.work(turn)
+            account.standing.progress = member.work(turn)
         except Unsuited as reason:
             account.outcome, account.is_out = f"declined, as {reason}", True
             return
         except GaveUp as cause:
             member.lacks, account.is_out = str(cause), True
         except Finished as end:
-            if end.args:  # the time limit itself has passed
+            if end.is_late:
                 raise
         if search.has_seen_all and search.archive.is_whole:
-            account.form.progress = Progress.FRONT_PROVED
-        account.outcome = f"needed {member.lacks}" if member.lacks else account.form.progress.value
+            account.standing.progress = Progress.FRONT_PROVED
+        account.outcome = (
+            f"needed {member.lacks}" if member.lacks else account.standing.progress.value
+        )
 
     def _learn(self, account: Account, effort: float, gain: float) -> None:
         self._efforts.append(self._efforts[-1] + effort)
         self._gains.append(self._gains[-1] + gain)
-        form = account.form
-        form.effort, form.last_effort, form.waited = form.effort + effort, effort, 0.0
+        standing = account.standing
+        standing.effort, standing.last_effort, standing.waited = (
+            standing.effort + effort,
+            effort,
+            0.0,
+        )
         # Gains come ever harder, so an old one counts for less as the pace of all has fallen.
-        fading = min(1, self._pace() / form.pace_then) if form.pace_then else 1
-        form.recent_gain = TUNING.memory * fading * form.recent_gain + gain
-        form.recent_effort = TUNING.memory * form.recent_effort + effort
-        form.pace_then = self._pace()
+        fading = min(1, self._pace() / standing.pace_then) if standing.pace_then else 1
+        standing.recent_gain = TUNING.memory * fading * standing.recent_gain + gain
+        standing.recent_effort = TUNING.memory * standing.recent_effort + effort
+        standing.pace_then = self._pace()
 
         for other in (x for x in self.accounts if x is not account):
-            other.form.waited += effort
+            other.standing.waited += effort
             other.effort += effort * other.member.is_busy
-            if other.form.progress == Progress.IDLE and any(self.meter.found):
-                other.form.progress = Progress.WORKING
+            if other.standing.progress == Progress.IDLE and any(self.meter.found):
+                other.standing.progress = Progress.WORKING
         least_news = TUNING.least_gain if self.aim is None else 0  # any better answer is news
         if self._gains[-1] - self._gain_at_news > least_news:
             self._gain_at_news = self._gains[-1]
             for each in self.accounts:
-                each.form.effort_at_news = each.form.effort
+                each.standing.effort_at_news = each.standing.effort

@@ -13,8 +13,6 @@ SLOWEST_PACE, FASTEST_PACE = 0.03, 0.5
 def thin(context: Context, weightings: list[Floats]) -> None:
     """Keep each weighting's best plan, and for each of the user's plans one that is no worse."""
     search, size = context.search, context.front_size
-    if search.given:  # which may have been dropped on the way
-        search.archive.add(search.given)
     front = search.archive.best()
     if not (search.archive.feasible and front and len(front) > size):
         return

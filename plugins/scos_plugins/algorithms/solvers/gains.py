@@ -40,11 +40,13 @@ class GainMeter:
 
     def start(self) -> None:
         """Note how the archive stands before a turn."""
+        self._least_violation = self._least_violation_found()
         self.found.clear()
-        archive = self._search.archive
-        self._before = archive.glimpse()
-        if not archive.feasible and (nearest := archive.best()):
-            self._least_violation = nearest.violation.min()
+        self._before = self._search.archive.glimpse()
+
+    def _least_violation_found(self) -> float:
+        own = (float(batch.violation.min(initial=np.inf)) for batch in self.found)
+        return min([self._least_violation, *own])
 
     def credit(self, finder: object) -> None:
         """Note who has found the plans since `start`."""
@@ -70,8 +72,7 @@ class GainMeter:
         if not any(self.found):
             return 0.0
         if not self._before:
-            least = min(batch.violation.min(initial=np.inf) for batch in self.found)
-            return max(0.0, 1 - least / self._least_violation)
+            return 1 - self._least_violation_found() / (self._least_violation or 1)
         before = np.concatenate(self._before)
         new = np.concatenate([batch.costs[batch.violation == 0] for batch in self.found])
         if aim is None:

@@ -20,26 +20,36 @@ from scos_plugins.algorithms.solvers.member import Aim, Context, GaveUp, Member,
 
 FEWEST_GENERATIONS, SMALLEST_POPULATION = 50, 8
 FIRST_RUN = 0.08  # of the budget, for a member that runs a whole search
-MOST_DRAWS = 100_000
+MOST_DRAWS = 5000  # random plans in a turn
+MOST_GUIDED = 100_000  # plans
 NEAREST = 0.1  # the share of a guide's plans, next to a limit, that its error is measured on
 OVERSHOOT = 0.25
 
 
 class Greedy(Member):
-    """The user's own plans, and each task's best candidate, for the others to start from."""
+    """The user's own plans, and each task's best candidate, for the others to start from.
+
+    If a score refuses all of those, it goes on with random plans until one is taken.
+    """
 
     name, title = "greedy", "each task's best candidate"
+    needs_plans, is_tireless = False, True
+    _has_begun = False
+
+    def step_seconds(self, aim: Aim) -> float:
+        return math.inf if self._has_begun and self.search.archive.size else 0.0
 
     def work(self, turn: Turn) -> Progress:
         search = self.search
-        if search.given:
-            search.archive.add(search.given)
-        turn.offer(search.first_guesses)
-        for _ in range(MOST_DRAWS):  # scores may refuse all of those
-            if search.archive.size:
-                break
-            search.evaluate(self.model.encoding.random(SMALLEST_POPULATION, search.rng), novel=True)
-        return Progress.DONE
+        if self._has_begun:
+            count = int(min(turn.plans_left, MOST_DRAWS))
+            search.evaluate(self.model.encoding.random(count, search.rng), novel=True)
+        else:
+            self._has_begun = True
+            if search.given:
+                search.archive.add(search.given)
+            turn.offer(search.first_guesses)
+        return Progress.DONE if search.archive.size else Progress.WORKING
 
 
 class Evolving(Member):
@@ -60,7 +70,9 @@ class Evolving(Member):
         size = int(
             np.clip(evaluations / FEWEST_GENERATIONS, SMALLEST_POPULATION, algorithm.population)
         )
-        algorithm = Nsga2Sa.model_validate({"population": size, "chains": size // 4})
+        if size < algorithm.population:  # and its batches must keep all workers busy
+            options = {"population": size, "chains": size, "chain_length": 1}
+            algorithm = Nsga2Sa.model_validate(options)
         toolbox = build_toolbox(search, algorithm)
 
         known = turn.starts()
@@ -79,7 +91,7 @@ class Evolving(Member):
 class Guest(Member):
     """Any algorithm plugin. Each turn runs it anew, and its first population is the archive's."""
 
-    restarts = True
+    restarts, needs_plans = True, False
 
     def __init__(self, context: Context, name: str, algorithm: Algorithm) -> None:
         super().__init__(context)
@@ -137,7 +149,11 @@ class Guide(Member):
         try:
             with guide.until(1):
                 self.solve(
-                    Context(guide, seconds, int(np.clip(affordable, 1, self.context.front_size)))
+                    Context(
+                        guide,
+                        seconds,
+                        int(max(1, min(affordable, self.context.front_size, MOST_GUIDED))),
+                    )
                 )
         finally:  # Ctrl-C must not lose what the guide has found
             search.budget.spent += guide.budget.spent

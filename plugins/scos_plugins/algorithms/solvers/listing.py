@@ -23,6 +23,7 @@ class Listing(Member):
     name, title = "listing", "listing"
     proof_note = "Listed every plan."
     proves = is_all_or_nothing = True
+    needs_plans = False
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -22,6 +22,7 @@ Aim = Floats | None
 Shared = TypeVar("Shared")
 
 SOLVES_AT_THE_END = 3  # about, as each optimum moves the decision's weights again
+MOST_COMPARED = 10**7  # plans times the square of the limits, in a turn, while none is feasible
 LEADING_STARTS = 50  # plans to search from, when one sum or one feasible plan is all that counts
 
 
@@ -95,13 +96,19 @@ class Turn:
 
     def claim(self, plans: Ints) -> Ints:
         """The rows of the plans that the turn can afford, which are then charged to it."""
+        room = self.plans_left
+        if not self.search.archive.feasible:  # so it compares plans on every limit
+            room = min(
+                room,
+                LEADING_STARTS // 2 + MOST_COMPARED // max(1, len(self.search.model.limits)) ** 2,
+            )
         rows: Ints = np.arange(len(plans))
-        if len(rows) > self.plans_left:
+        if len(rows) > room:
             rows = self.search.unseen(plans)
             if self.search.seconds_per_plan and len(rows):
                 rows = rows[_least_violating(self.search.model, plans[rows])]
-        if len(rows) > self.plans_left:
-            rows = rows[np.linspace(0, len(rows) - 1, int(self.plans_left)).astype(int)]
+        if len(rows) > room:
+            rows = rows[np.linspace(0, len(rows) - 1, int(room)).astype(int)]
         self.plans_left -= len(rows)
         return rows
 
@@ -129,6 +136,7 @@ class Member(ABC):
     solves_aims: ClassVar[bool] = False  # whether it is a solver of one weighted sum, or helps one
     is_all_or_nothing: ClassVar[bool] = False  # whether it is of no use unless it finishes
     evaluates: ClassVar[bool] = True  # whether its work counts to a budget of evaluations
+    needs_plans: ClassVar[bool] = True  # whether it can only start once the archive has one
     restarts: ClassVar[bool] = False  # whether it loses its work after a turn, so needs long ones
 
     def __init__(self, context: Context) -> None:

@@ -59,13 +59,16 @@ class Blending(Member):
         search = self.search
         search.record(elite)
         batch_size = min(MOST_PER_BATCH, GENES_PER_BATCH / self.model.encoding.width)
-        batch_size = max(1, int(min(batch_size, turn.plans_left / BATCHES)))
+        batches = int(np.clip(turn.plans_left / batch_size, 1, BATCHES))
+        batch_size = max(1, int(min(batch_size, turn.plans_left)))
         spent_before = search.budget.spent
-        for _ in range(BATCHES):
+        for _ in range(batches):
             plans = blends(elite, self.model, batch_size, search.rng)
-            turn.evaluate(search.novel(plans) if self._is_stuck else plans)
+            turn.evaluate(
+                search.novel(plans) if self._is_stuck or search.seconds_per_plan else plans
+            )
         # Once nearly all blends are known, look a little further.
-        self._is_stuck = search.budget.spent - spent_before < STUCK_SHARE * BATCHES * batch_size
+        self._is_stuck = search.budget.spent - spent_before < STUCK_SHARE * batches * batch_size
 
 
 def _well_spread(front: Population) -> Population:

@@ -31,6 +31,7 @@ class ParetoLocalSearch(Member):
         super().__init__(context)
         self.only_improves = False  # whether a neighbour must dominate its parent, to be wanted
         self._predicted = np.zeros(0, np.uint64)  # the keys of plans that have had the first pass
+        self._was_cut = self._has_repeated = False  # whether that pass left out hopeful neighbours
         self._tried: dict[int, int] = {}  # by a plan's key: its moves so far in the second pass
 
     @property
@@ -56,6 +57,9 @@ class ParetoLocalSearch(Member):
                 self._predicted = np.append(starts.keys[is_done], starts.keys[rows])
                 self._try_hopeful(starts[rows], starts, turn)
                 return Progress.WORKING
+            if self._was_cut and not self._has_repeated:  # by now far fewer are hopeful
+                self._predicted, self._has_repeated = self._predicted[:0], True
+                return Progress.WORKING
             if marginals.is_exact:
                 return Progress.IDLE
         return Progress.IDLE if self.only_improves else self._try_all(starts, turn)
@@ -63,6 +67,7 @@ class ParetoLocalSearch(Member):
     def pause(self) -> None:
         """What was hopeless for one aim may not be for the next."""
         self._predicted = self._predicted[:0]
+        self._was_cut = self._has_repeated = False
 
     @cached_property
     def _batch_size(self) -> int:
@@ -87,6 +92,7 @@ class ParetoLocalSearch(Member):
             costs = parents.costs.T[:, rows] + changes[:, rows, moves]
             left = grid_filter(np.concatenate([costs, known.costs.T], axis=1))
             hopeful = self.search.rng.permutation(left[left < len(rows)])
+        self._was_cut |= len(hopeful) > min(self._most_plans, turn.plans_left)
         hopeful = hopeful[: self._most_plans]
         turn.evaluate(self._moved(parents.plans[rows[hopeful]], moves[hopeful]))
 

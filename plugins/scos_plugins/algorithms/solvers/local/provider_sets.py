@@ -10,7 +10,16 @@ from functools import cached_property
 
 import numpy as np
 
-from scos_framework.plugin import MISSING_ROUTES, Floats, Ints, Mask, Model, Population
+from scos_framework.plugin import (
+    MISSING_ROUTES,
+    Floats,
+    Ints,
+    Mask,
+    Model,
+    Population,
+    Threshold,
+    add,
+)
 from scos_plugins.algorithms.scales import spread_of
 from scos_plugins.algorithms.solvers.local.interchange import Caps, descent
 from scos_plugins.algorithms.solvers.local.marginals import Marginals
@@ -93,6 +102,8 @@ class ProviderSets(Member):
             if measure.conditions is None and measure.extra and not measure.has_figures:
                 bounded = [(measure.extra, limit.sign, limit.ceiling)]
             for formula, sign, ceiling in bounded:
+                if not all(isinstance(term, Threshold) for term in add([formula]).terms):
+                    continue  # which is quick to see, among thousands of rules
                 terms = marginals.terms(formula)
                 is_cap = (sign * terms.by_provider >= 0).all() and terms.by_provider.any()
                 if is_cap and terms.is_whole and not terms.by_candidate.any():

@@ -61,7 +61,7 @@ class Branching:
         if self.is_over(allowance):
             return None
         self._relaxation = self._relaxation or Relaxation(self.rows)
-        relaxed = self._relaxation.solve(best.axis, best.caps, allowance)
+        relaxed = self._relaxation.solve(best.axis, best.caps, allowance, self.stopping)
         if relaxed:
             best.bound = max(best.bound, relaxed.bound)
             best.relaxation_seconds = max(best.relaxation_seconds, relaxed.seconds)

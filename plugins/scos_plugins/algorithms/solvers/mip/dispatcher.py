@@ -40,7 +40,8 @@ class Dispatcher:
         """Offer the plans that the sessions have found so far."""
         if self.focus and self.focus.plan is not None:
             # The plans met on the way would only move the decision's weights again.
-            self.search.offer(self.focus.plan[None])
+            plans = [x for x in (self.focus.plan, self.focus.best_of_ties) if x is not None]
+            self.search.offer(np.array(plans))
             return
         for session in self._sessions:
             if count := len(session.found):

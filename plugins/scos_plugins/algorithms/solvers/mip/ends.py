@@ -120,4 +120,5 @@ def settle_in_order(
     tied = Optimum(others, [*best.caps, Cap.at(best.axis, best.position)])
     tied.consider(best.plan[None], session.model.evaluate(best.plan[None]))
     session.settle(tied, allowance)
+    best.best_of_ties = tied.plan
     return is_settled and (tied.is_settled or tied.is_near_enough(allowance))

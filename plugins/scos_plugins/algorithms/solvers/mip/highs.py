@@ -25,6 +25,7 @@ LARGEST_INT = 2**31 - 1
 STATUSES_WITH_A_BOUND = ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
 SECONDS_PER_ENTRY = 3e-9  # of the matrix, in one iteration; assumed, so that no clock decides
 SECONDS_PER_BRANCHING_STEP = 1e-4  # an iteration with its share of cuts and heuristics, likewise
+STRETCH_SECONDS = 0.5  # of a relaxation, between looks at whether it is still wanted
 FEASIBLE = 2  # HiGHS's code for the status of a solution
 
 # On a small programme with a good plan in hand, these cost more than they save.
@@ -89,16 +90,21 @@ class Relaxation:
         self._highs.setOptionValue("presolve", "off")  # it takes longer than the solve does
         self._capped: dict[Axis, tuple[int, ScaledRow]] = {}  # the row of each, and its number
 
-    def solve(self, axis: Axis, caps: Sequence[Cap], allowance: Allowance) -> Relaxed | None:
+    def solve(
+        self, axis: Axis, caps: Sequence[Cap], allowance: Allowance, stopping: Event
+    ) -> Relaxed | None:
         """None if it ran out of time, or HiGHS could not settle it."""
         highs = self._highs
         self._set_caps([row for cap in caps for row in cap.rows])
         unit = _set_objective(highs, axis, np.ones(len(self._rows.highs), bool))
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(allowance.seconds_left, 0))
-        started = time.perf_counter()
-        _run(highs)
+        started, status = time.perf_counter(), "kTimeLimit"
+        # It goes on from where it stopped, so stopping now and then costs next to nothing.
+        while status == "kTimeLimit" and allowance.seconds_left > 0 and not stopping.is_set():
+            stretch = allowance.within_seconds(STRETCH_SECONDS).seconds_left
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(stretch, 0))
+            _run(highs)
+            status = highs.getModelStatus().name
         seconds = time.perf_counter() - started
-        status = highs.getModelStatus().name
         if status == "kInfeasible":
             return Relaxed(math.inf, np.zeros(0), np.zeros(0))
         if status != "kOptimal":

@@ -26,6 +26,9 @@ class Optimum:
     position: float = math.inf
     bound: float = -math.inf  # as HiGHS gives it, so it has the axis's `error`
     floor: float = -math.inf  # a bound from solving case by case, which has no such error
+    best_of_ties: Ints | None = (
+        None  # a plan that ties with it, and is best on the other objectives
+    )
     relaxation_seconds: float = 0  # about what relaxing it took
     branching_seconds: float = 0  # and branching on it, going by the iterations
 

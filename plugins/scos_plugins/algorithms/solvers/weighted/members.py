@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from scos_framework.plugin import Bound, Floats, Ints, ThreadPool
+from scos_framework.plugin import NOISE, Bound, Floats, Ints, ThreadPool
 from scos_plugins.algorithms.solvers.member import (
     SOLVES_AT_THE_END,
     Aim,
@@ -63,8 +63,17 @@ class Paths(Member):
             found = self.search.offer(self._paths.solve(factors)[None])
             least = found.costs[0, factors > 0] @ factors[factors > 0]
             self.search.bounds.append(Bound(factors, float(least)))
+            if turn.aim is not None:  # `Corners` does so for the ends
+                self._break_ties(factors, found.costs[0])
         is_proved = turn.aim is not None and not found.violation[0]
         return Progress.AIM_PROVED if is_proved else Progress.DONE
+
+    def _break_ties(self, factors: Floats, costs: Floats) -> None:
+        """Solve again, with weights too faint to outweigh anything on the objectives left out."""
+        is_left_out = (factors == 0) & self._paths.is_linear
+        if is_left_out.any():
+            faint = NOISE * (factors @ np.abs(costs) or 1) / np.where(costs, np.abs(costs), 1)
+            self.search.offer(self._paths.solve(factors + faint * is_left_out)[None])
 
     def solving_seconds(self, factors: Floats, most: float) -> float:
         """If a path keeps the limits under the first weights, it is likely to under the last."""
@@ -103,7 +112,7 @@ class Weightings(Member):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._rounds = 0
+        self._rounds = self._spent_in_round = 0
         self._batches: list[sweep.WeightingBatch] = []  # that are left for the next turn
 
     def declines(self) -> str | None:
@@ -119,6 +128,20 @@ class Weightings(Member):
     def work(self, turn: Turn) -> Progress:
         optima, _ = self.context.shared(_sweep_with_corners, self.context)
         if not self._batches:
+            if self._rounds and self._spent_in_round == 0:  # so it has run dry
+                return Progress.DONE
+            self._spent_in_round = 0
+        spent_before = self.search.budget.spent
+        self._go_on(optima, turn)
+        self._spent_in_round += self.search.budget.spent - spent_before
+        return Progress.WORKING
+
+    def pause(self) -> None:
+        """The next aim has weightings of its own."""
+        self._batches, self._rounds = [], 0
+
+    def _go_on(self, optima: sweep.Sweep, turn: Turn) -> None:
+        if not self._batches:
             seconds = self.context.seconds
             length = optima.shortlist_within(ROUND_SHARE * seconds)
             length = min(sweep.SHORTLIST, length + SHORTLIST_GROWTH * self._rounds)
@@ -126,7 +149,7 @@ class Weightings(Member):
             turn.evaluate(anchor_plans)
             self._rounds += 1
             if self._rounds == 1:
-                return Progress.WORKING
+                return
 
         # Where no clock decides, neither may the number of threads.
         count = max(BATCHES_PER_TURN, turn.threads * turn.rest.by_clock)
@@ -143,7 +166,6 @@ class Weightings(Member):
                 found = self.search.evaluate(plans[rows])
                 if len(rows) == len(plans):
                     optima.learn(batch, found.violation)
-        return Progress.WORKING
 
 
 def _sweep_with_corners(context: Context) -> tuple[sweep.Sweep, Ints]:

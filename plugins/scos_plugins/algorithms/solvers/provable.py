@@ -1,0 +1,25 @@
+"""Tells whether any member can prove anything of a model."""
+
+from scos_framework.plugin import Model
+from scos_plugins.algorithms.solvers.dp import proof as dp
+from scos_plugins.algorithms.solvers.listing import why_too_many
+from scos_plugins.algorithms.solvers.mip.team import LinearModel
+
+
+def why_no_linear_form(model: Model) -> str | None:
+    """Why HiGHS cannot take the model's formulas, if it cannot. This builds the form."""
+    formulation = LinearModel(_by_formulas(model)).formulation
+    return formulation if isinstance(formulation, str) else None
+
+
+def why_unprovable(model: Model, most_listed: float) -> str | None:
+    """The reasons of all the solvers, if none of them can take the model."""
+    reasons = [dp.declines(_by_formulas(model)), why_too_many(model, most_listed)]
+    if all(reasons) and (last_reason := why_no_linear_form(model)):
+        return ", and ".join(dict.fromkeys(filter(None, [*reasons, last_reason])))
+    return None
+
+
+def _by_formulas(model: Model) -> Model:
+    """Formulas that are not exact can still guide a search."""
+    return model if model.guarantees.formulas_are_exact else model.guide(model.limits)
