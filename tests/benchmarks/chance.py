@@ -1,4 +1,4 @@
-"""Rework in four parallel branches, beside the first release: python -m tests.benchmarks.chance
+"""Rework in four parallel branches, beside the last release: python -m tests.benchmarks.chance
 
 Both fronts are judged by their true values, and plans that truly break the limit do not count.
 """
@@ -55,7 +55,15 @@ def compare(source, folder, label, settings):
 
 
 if __name__ == "__main__":
-    show("case", "sampling", "s", "plans", "hypervolume ÷ 66bce74's", "over the limit", "66bce74's")
+    show(
+        "case",
+        "sampling",
+        "s",
+        "plans",
+        "hypervolume ÷ the release's",
+        "over the limit",
+        "the release's",
+    )
     with tempfile.TemporaryDirectory() as scratch, versions() as (source, _):
         for loops in (1, 4):
             write(folder := Path(scratch, str(loops)), loops)

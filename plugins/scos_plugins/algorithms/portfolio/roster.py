@@ -115,11 +115,6 @@ def portfolio_of(
 
     def solve_guide(guide: Context) -> None:
         others = kinds if len(kinds) > 1 else ROSTER
-        guide.gap, guide.memory_mb, guide.most_listed = (
-            context.gap,
-            context.memory_mb,
-            context.most_listed,
-        )
         portfolio_of(guide, others).run()
 
     members = [kind(context) for kind in kinds]

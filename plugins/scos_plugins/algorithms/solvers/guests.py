@@ -127,13 +127,14 @@ class Guide(Member):
     """
 
     name, title = "guide", "the formulas alone"
-    restarts = True
 
     solve: Callable[[Context], object]  # runs a portfolio, and is set by whoever makes this one
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._limits = list(self.model.limits)
+        self._guessed: Population | None = None  # the last turn's plans, which the next starts from
+        self._evaluated: set[int] = set()  # the keys of those that have been evaluated truly
 
     def declines(self) -> str | None:
         return "its formulas are exact" if self.model.guarantees.formulas_are_exact else None
@@ -145,24 +146,34 @@ class Guide(Member):
         search, seconds = self.search, turn.allowance.seconds
         guide = search.apart(self.model.guide(self._limits), seconds / self.context.seconds)
         guide.aim, guide.wants_front = turn.aim, turn.aim is None
-        affordable = min(turn.plans_left, self.model.guarantees.plans_within(seconds))
+        context = self.context
+        size = min(context.front_size, MOST_GUIDED)
+        if self._guessed:
+            guide.offer(self._guessed.plans)
         try:
             with guide.until(1):
                 self.solve(
                     Context(
-                        guide,
-                        seconds,
-                        int(max(1, min(affordable, self.context.front_size, MOST_GUIDED))),
+                        guide, seconds, size, context.memory_mb, context.most_listed, context.gap
                     )
                 )
         finally:  # Ctrl-C must not lose what the guide has found
             search.budget.spent += guide.budget.spent
-            if found := guide.archive.best():
-                found = found[thinned(found.costs, int(np.clip(affordable, 1, len(found))))]
-                true = search.offer(found.plans)
-        limits = [self._moved(limit, found, true) for limit in self.model.limits] if found else []
-        self._limits = limits or self._limits
-        return Progress.WORKING
+            self._guessed = guide.archive.best()
+            has_news = self._guessed is not None and self._evaluate_new(self._guessed, seconds)
+        return Progress.WORKING if has_news else Progress.DONE
+
+    def _evaluate_new(self, guessed: Population, seconds: float) -> bool:
+        """Evaluate, for half as long as the guide took, a well spread part. Says if any was new."""
+        new = guessed[np.array([key not in self._evaluated for key in guessed.keys.tolist()])]
+        if not new:
+            return False
+        affordable = min(len(new), 1 + self.model.guarantees.plans_within(seconds / 2))
+        new = new[thinned(new.costs, int(affordable))]
+        self._evaluated.update(new.keys.tolist())
+        true = self.search.offer(new.plans)
+        self._limits = [self._moved(limit, new, true) for limit in self.model.limits]
+        return True
 
     def _moved(self, limit: Limit, guessed: Population, true: Population) -> Limit:
         if limit.name not in self.model.guarantees.inexact_formulas:
