@@ -115,15 +115,16 @@ class Portfolio:
         return winner is not None
 
     def _closing_seconds(self, pace: float) -> float:
-        """What to keep back. A last solve gets none while the front gains at a good `pace`."""
+        """What to keep back from a front that gains at that `pace`."""
         archive, seconds = self.search.archive, self.context.seconds
-        wanted = self._solving_seconds()
-        self._kept_for_solving = wanted if pace * wanted <= TUNING.most_risked else 0.0
+        self._kept_for_solving = self._solving_seconds(
+            TUNING.most_risked / pace if pace else seconds
+        )
         if archive.size <= self.context.front_size or not self._clock.is_real:
             return self._kept_for_solving
         return self._kept_for_solving + TUNING.thinning * seconds + archive.closing_seconds
 
-    def _solving_seconds(self) -> float:
+    def _solving_seconds(self, spare: float) -> float:
         """What the first solver asks for that expects to get anywhere with the last weights."""
         if self._early_weighting is None and self.search.archive.size <= self.context.front_size:
             self._early_weighting = self._preference()
@@ -131,7 +132,9 @@ class Portfolio:
         if factors is None or self.search.aim is not None:
             return 0.0
         most = TUNING.recommending * self.context.seconds
-        wishes = (x.member.solving_seconds(factors, most) for x in self.accounts if not x.is_out)
+        wishes = (
+            x.member.solving_seconds(factors, most, spare) for x in self.accounts if not x.is_out
+        )
         return next(filter(None, wishes), 0.0)
 
     def _thin(self) -> None:

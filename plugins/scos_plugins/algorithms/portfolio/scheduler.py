@@ -135,7 +135,8 @@ class Scheduler:
         return risked <= TUNING.most_risked or (comes_first and not self._is_dear(account))
 
     def _is_dear(self, account: Account) -> bool:
-        return self._step_seconds(account) > TUNING.dear_turn * self.context.seconds
+        most = TUNING.quick_proof if account.member.proves else TUNING.dear_turn
+        return self._step_seconds(account) > most * self.context.seconds
 
     def _step_seconds(self, account: Account) -> float:
         forecast = account.member.step_seconds(self.aim)

@@ -30,7 +30,7 @@ class Tuning:
     recommending: float = 0.2  # the most that is kept back for solving under the last weights
     grace_seconds: float = 0.08  # past the limit, so that slow thinning does not cost that solve
     most_held: int = 90_000  # plans in the archive, beyond which it is thinned during the search
-    most_genes: int = 15_000_000  # in those plans
+    most_genes: int = 8_000_000  # in those plans
 
 
 TUNING = Tuning()

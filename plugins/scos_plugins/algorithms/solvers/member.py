@@ -170,8 +170,12 @@ class Member(ABC):
     def work(self, turn: Turn) -> Progress:
         """Take a turn."""
 
-    def solving_seconds(self, factors: Floats, most: float) -> float:
-        """What to keep back for it to solve for such factors at the end, up to `most`; or 0."""
+    def solving_seconds(self, factors: Floats, most: float, spare: float) -> float:
+        """What to keep back for it to solve for such factors at the end, or 0.
+
+        That may be up to `most` for a proof that is all but sure. For any other try, it should be
+        no more than the front can `spare`.
+        """
         return 0.0
 
     def explain(self) -> None:  # noqa: B027

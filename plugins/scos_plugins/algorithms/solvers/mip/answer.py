@@ -91,9 +91,9 @@ class Answer(LinearMember):
         job = partial(settle_in_order, session, best, others, turn.rest, share)
         return Attempt(dispatcher, best, dispatcher.pool.submit(job))
 
-    def solving_seconds(self, factors: Floats, most: float) -> float:
+    def solving_seconds(self, factors: Floats, most: float, spare: float) -> float:
         """Where no end could be proved, only a relaxation's bound is to be had."""
-        seconds = self.step_seconds(factors)
+        seconds, most = self.step_seconds(factors), min(most, spare)
         if seconds > most:
             return 0.0
         return most if self.linear.has_proved else min(most, SOLVES_AT_THE_END * seconds)

@@ -75,7 +75,7 @@ class Paths(Member):
             faint = NOISE * (factors @ np.abs(costs) or 1) / np.where(costs, np.abs(costs), 1)
             self.search.offer(self._paths.solve(factors + faint * is_left_out)[None])
 
-    def solving_seconds(self, factors: Floats, most: float) -> float:
+    def solving_seconds(self, factors: Floats, most: float, spare: float) -> float:
         """If a path keeps the limits under the first weights, it is likely to under the last."""
         if self._paths.declines(factors) or self.model.scored or self._paths.seconds > most:
             return 0.0
