@@ -122,7 +122,10 @@ class Portfolio:
         )
         if archive.size <= self.context.front_size or not self._clock.is_real:
             return self._kept_for_solving
-        return self._kept_for_solving + TUNING.thinning * seconds + archive.closing_seconds
+        surplus = 1 - self.context.front_size / archive.size
+        return (
+            self._kept_for_solving + surplus * TUNING.thinning * seconds + archive.closing_seconds
+        )
 
     def _solving_seconds(self, spare: float) -> float:
         """What the first solver asks for that expects to get anywhere with the last weights."""

@@ -135,7 +135,10 @@ class Scheduler:
         return risked <= TUNING.most_risked or (comes_first and not self._is_dear(account))
 
     def _is_dear(self, account: Account) -> bool:
-        most = TUNING.quick_proof if account.member.proves else TUNING.dear_turn
+        """Solvers that only help are held to more, since their first turns are hard to forecast."""
+        most = TUNING.dear_turn if account.member.evaluates else 2 * TUNING.turn
+        if account.member.proves:
+            most = TUNING.quick_proof
         return self._step_seconds(account) > most * self.context.seconds
 
     def _step_seconds(self, account: Account) -> float:

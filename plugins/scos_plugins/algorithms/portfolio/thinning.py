@@ -6,7 +6,7 @@ from scos_framework.plugin import Floats, Ints, Population, thinned
 from scos_plugins.algorithms.portfolio.tuning import TUNING
 from scos_plugins.algorithms.solvers.member import Context
 
-SECONDS_AT_FULL_PACE = 0.02  # a slower pace keeps more, and takes longer in proportion
+SECONDS_AT_FULL_PACE = 0.014  # a slower pace keeps more, and takes longer in proportion
 SLOWEST_PACE, FASTEST_PACE = 0.03, 0.5
 
 

@@ -25,7 +25,7 @@ class Tuning:
     answer: float = 0.5  # the most for the recommended plan, if a front is to follow
     proving: float = 0.8  # for `exact` and `milp`, before they settle for a search
     fallback_seconds: float = 3.0  # for that search, if there is no budget
-    thinning: float = 0.06  # kept back for a front that must be thinned
+    thinning: float = 0.07  # kept back for a front that must be thinned to a small part of itself
     polishing: float = 0.02  # and for the local search on what is then left
     recommending: float = 0.2  # the most that is kept back for solving under the last weights
     grace_seconds: float = 0.08  # past the limit, so that slow thinning does not cost that solve
