@@ -10,5 +10,5 @@ class MemberRecord(TypedDict):
     turns: int
     share: float  # of the effort of all members
     evaluations: int
-    plans: int  # those of the result's front that it was the first to find
+    plans: int  # those of the search's last front that it was the first to find
     outcome: str  # how its work ended, or why it took no part

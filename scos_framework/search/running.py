@@ -22,7 +22,7 @@ from scos_framework.search.checking import Sampling
 from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
 from scos_framework.search.scoring import PROBED_PLANS
-from scos_framework.search.search import Preference, Search
+from scos_framework.search.search import Answering, Preference, Search
 from scos_framework.search.toolbox import operator_choices
 
 Status = Literal["optimal", "approximate", "infeasible", "none-found"]
@@ -111,7 +111,7 @@ def run_search(
     aim: Floats | None = None,
     baseline: Ints | None = None,
     workers: int = 1,
-    on_answer: Callable[[Population, bool], None] | None = None,
+    on_answer: Answering | None = None,
 ) -> Outcome:
     """Run an algorithm until it ends, its budget is spent, or the user interrupts it.
 

@@ -39,6 +39,9 @@ Preference = Callable[[Population], Floats | None]
 It gives None if the method is no weighted sum.
 """
 
+Answering = Callable[[Population, bool], None]
+"""Is told the one plan that will be recommended, and whether that is proved, before the front."""
+
 
 class Bound(NamedTuple):
     """A proof that no plan within the limits has a weighted sum of `costs` below `least`."""
@@ -73,9 +76,9 @@ class Search:
         self.threads: int = threads  # how many it may use
         self.preference = preference  # gives the decision's factors on a front's costs, or None
         self.wants_front = True  # false if only the plan that `preference` puts first is wanted
-        # The factors on the costs of the plan to recommend, if no front can change them.
-        self.aim: Floats | None = np.ones(1) if len(model.objectives) == 1 else None
-        self.on_answer: Callable[[Population, bool], None] = lambda plan, is_proved: None
+        only_factor = np.ones(1) if len(model.objectives) == 1 else None
+        self.aim: Floats | None = only_factor  # `preference`'s factors, if no front changes them
+        self.on_answer: Answering = lambda plan, is_proved: None  # hears of the best by the aim
         self.given: Population | None = None  # plans that the result must be no worse than
         self.watchers: list[Callable[[Population], None]] = []  # each sees all that is archived
         self.members: list[MemberRecord] = []  # for the result, if several methods took part
@@ -125,7 +128,7 @@ class Search:
         budget, done = self.budget, []
         for batch in self._batches(len(plans)):
             is_late = budget.spent > 0 and budget.seconds_left <= 0
-            room = 0 if is_late else max(budget.evaluations_left, not budget.spent)
+            room = 0 if is_late else budget.evaluations_left
             count = int(min(room, len(plans[batch])))
             fresh = self._archived(plans[batch][:count], keys[batch][:count])
             self._cache.store(fresh.keys, fresh.figures)
@@ -183,12 +186,9 @@ class Search:
         if scorer.is_probed or not batch:
             return
         can_list = self.model.plan_count <= (budget.evaluations or 0)  # which needs every one
-        has_room = (
-            min(budget.evaluations_left, budget.seconds_left / scorer.seconds_per_plan)
-            > 2 * PROBED_PLANS
-        )
+        room = min(budget.evaluations_left, budget.seconds_left / scorer.seconds_per_plan)
         batch = batch[batch.violation != REFUSED]
-        if batch and has_room and not can_list:
+        if batch and room > 2 * PROBED_PLANS and not can_list:
             budget.spent += scorer.probe(batch.plans, batch.values)
 
     def population(self, plans: Ints, values: Floats) -> Population:

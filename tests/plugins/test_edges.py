@@ -19,6 +19,7 @@ NOISE = 2e-14  # of a value, well above what summing a few figures can add
 FORCED = {
     "auto": {"name": "auto"},
     "auto by HiGHS": {"name": "auto", "memory_mb": 1e-9},
+    "auto by a race": {"name": "auto", "only": ["branching", "neighbourhoods", "ends", "epsilon"]},
     "exact": {"name": "exact", "most_listed": 1},
     "milp": {"name": "milp"},
 }
@@ -68,7 +69,8 @@ def assert_true_claims(case, result):
 def test_what_is_called_proved_is_true(seed, algorithm, no_listing):
     case = edge_case(seed)
     settings = {"decision": priced(case)} if len(case.optimise) > 1 else {}
-    result = scos.solve(case.problem(**settings), FORCED[algorithm], time_limit=30, threads=1)
+    threads = 2 if algorithm == "auto by a race" else 1
+    result = scos.solve(case.problem(**settings), FORCED[algorithm], time_limit=30, threads=threads)
     assert_true_claims(case, result)
     if len(case.optimise) == 1 or algorithm in ("exact", "milp"):
         assert result.status in ("optimal", "infeasible")

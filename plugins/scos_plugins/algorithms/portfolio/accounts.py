@@ -52,3 +52,13 @@ def records(accounts: Sequence[Account], plans_found: dict[object, int]) -> list
         )
         for account in accounts
     ]
+
+
+def notes_without_proof(accounts: Sequence[Account]) -> list[str]:
+    """What a proof would need, and which searches ran. More time is the least telling need."""
+    provers = [x for x in accounts if x.member.proves and (x.member.lacks or not x.is_out)]
+    needs = [x.member.lacks or "more time" for x in provers]
+    titles = [x.member.title for x in accounts if x.turns and not x.member.proves]
+    needs.sort(key=lambda need: need == "more time")
+    notes = [f"A proof needs {need}." for need in needs[:1]]
+    return [*notes, f"Searched with {', '.join(titles)}."]

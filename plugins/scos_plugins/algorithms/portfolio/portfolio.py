@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from scos_framework.plugin import Floats, Population, held
-from scos_plugins.algorithms.portfolio.accounts import Account, records
+from scos_plugins.algorithms.portfolio.accounts import Account, notes_without_proof, records
 from scos_plugins.algorithms.portfolio.clock import Clock
 from scos_plugins.algorithms.portfolio.scheduler import Scheduler
 from scos_plugins.algorithms.portfolio.thinning import thin
@@ -37,9 +37,7 @@ class Portfolio:
         self._final_aim = None if has_front else self.search.aim  # None is the whole front
         self._prover: Member | None = None  # of the final aim
         self._weightings: list[Floats] = []  # the decision's, at each solve
-        self._early_weighting: Floats | None = (
-            None  # for forecasts, from the first front that has one
-        )
+        self._early_weighting: Floats | None = None  # for forecasts
         self._kept_for_solving = 0.0  # seconds
 
     def run(self, proving_until: float = 0) -> bool:
@@ -91,7 +89,8 @@ class Portfolio:
                 account.member.only_improves = not self.search.archive.is_whole
                 self._phase([account], None, reserve=lambda pace: self._kept_for_solving)
         solvers = [account for account in self.accounts if account.member.solves_aims]
-        while not self._prover and self.search.aim is None:
+        needs_solving = not self._prover and self.search.aim is None
+        for _ in range(TUNING.most_solves if needs_solving else 0):
             self._thin()
             factors = self._preference()
             if factors is None or any(np.array_equal(factors, known) for known in self._weightings):
@@ -105,27 +104,24 @@ class Portfolio:
         """Says whether the aim is proved. Nothing more is done once the final one is."""
         if self._prover:
             return True
-        winner = Scheduler(self.context, self._clock, self._meter, accounts, aim, **terms).run(
-            in_order
-        )
-        if winner and (
-            winner.standing.progress == Progress.FRONT_PROVED or self._final_aim is not None
-        ):
+        scheduler = Scheduler(self.context, self._clock, self._meter, accounts, aim, **terms)
+        winner = scheduler.run(in_order)
+        if winner is None:
+            return False
+        if winner.standing.progress == Progress.FRONT_PROVED or self._final_aim is not None:
             self._prover = winner.member
-        return winner is not None
+        return True
 
     def _closing_seconds(self, pace: float) -> float:
         """What to keep back from a front that gains at that `pace`."""
         archive, seconds = self.search.archive, self.context.seconds
-        self._kept_for_solving = self._solving_seconds(
-            TUNING.most_risked / pace if pace else seconds
-        )
+        spare = TUNING.most_risked / pace if pace else seconds
+        self._kept_for_solving = self._solving_seconds(spare)
         if archive.size <= self.context.front_size or not self._clock.is_real:
             return self._kept_for_solving
         surplus = 1 - self.context.front_size / archive.size
-        return (
-            self._kept_for_solving + surplus * TUNING.thinning * seconds + archive.closing_seconds
-        )
+        thinning = surplus * TUNING.thinning * seconds
+        return self._kept_for_solving + thinning + archive.closing_seconds
 
     def _solving_seconds(self, spare: float) -> float:
         """What the first solver asks for that expects to get anywhere with the last weights."""
@@ -135,9 +131,8 @@ class Portfolio:
         if factors is None or self.search.aim is not None:
             return 0.0
         most = TUNING.recommending * self.context.seconds
-        wishes = (
-            x.member.solving_seconds(factors, most, spare) for x in self.accounts if not x.is_out
-        )
+        members = (account.member for account in self.accounts if not account.is_out)
+        wishes = (member.solving_seconds(factors, most, spare) for member in members)
         return next(filter(None, wishes), 0.0)
 
     def _thin(self) -> None:
@@ -162,21 +157,11 @@ class Portfolio:
 
     def _report(self) -> None:
         search = self.search
-        search.members = records(
-            self.accounts, self._meter.first_finders(self._best(self._final_aim))
-        )
-        if self._prover:
-            search.notes.append(
-                "Listed every plan." if search.has_seen_all else self._prover.proof_note
-            )
-            return
-        lacks = [x.member.lacks for x in self.accounts if x.member.lacks not in ("", "more time")]
-        lacks += [
-            "more time"
-            for x in self.accounts
-            if x.member.proves and (x.member.lacks or not x.is_out)
-        ]
-        titles = [x.member.title for x in self.accounts[1:] if x.turns and not x.member.proves]
-        search.notes[:0] = [f"A proof needs {lack}." for lack in lacks[:1]]
-        if titles:
-            search.notes.insert(len(lacks[:1]), f"Searched with {', '.join(titles)}.")
+        plans_found = self._meter.first_finders(self._best(self._final_aim))
+        search.members = records(self.accounts, plans_found)
+        if self._prover is None:
+            search.notes[:0] = notes_without_proof(self.accounts)
+        elif search.has_seen_all:
+            search.notes.append("Listed every plan.")
+        else:
+            search.notes.append(self._prover.proof_note)

@@ -81,9 +81,8 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
     context = Context(search, seconds, FALLBACK_PLANS, memory_mb, most)
     left_out: set[type[Member]] = set()
     # A front too large for the dynamic programme's memory would take HiGHS days.
-    is_modest = (
-        len(model.objectives) == 2 and context.shared(LinearModel).variables <= MOST_VARIABLES
-    )
+    is_pair = len(model.objectives) == 2
+    is_modest = is_pair and context.shared(LinearModel).variables <= MOST_VARIABLES
     if not (is_modest or dp.declines(model)):
         left_out.add(Epsilon)
     if not (model.is_coupled or dp.declines(model)):  # so it does less work than any listing
@@ -97,11 +96,10 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
 def milp(search: Search, gap: float) -> bool:
     """The members that use HiGHS, and a local search to finish what they leave unproved."""
     model, budget = search.model, search.budget
-    seconds = budget.seconds or SECONDS_PER_EVALUATION * (budget.evaluations or 0)
+    by_evaluations = SECONDS_PER_EVALUATION * (budget.evaluations or 0)
+    seconds = budget.seconds or by_evaluations or TUNING.default_seconds
     most = min(FEW_PLANS, model.guarantees.plans_within(FEW_SECONDS))
-    context = Context(
-        search, seconds or TUNING.default_seconds, model.plan_count, most_listed=most, gap=gap
-    )
+    context = Context(search, seconds, model.plan_count, most_listed=most, gap=gap)
     kinds: list[type[Member]] = [Answer, Neighbourhoods, Epsilon, ParetoLocalSearch]
     if not model.guarantees.formulas_are_exact:
         kinds += [Listing, Guide]
@@ -111,7 +109,7 @@ def milp(search: Search, gap: float) -> bool:
 def portfolio_of(
     context: Context, kinds: Sequence[type[Member]], guests: Sequence[Member] = ()
 ) -> Portfolio:
-    """A guide's own search has the same members."""
+    """A guide's own search has the same members, or all if it is the only one."""
 
     def solve_guide(guide: Context) -> None:
         others = kinds if len(kinds) > 1 else ROSTER

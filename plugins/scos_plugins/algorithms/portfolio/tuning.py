@@ -14,9 +14,7 @@ class Tuning:
     dear_turn: float = 0.1  # a first turn of more than this waits until the others gain little
     memory: float = 0.3  # how much of a member's record still counts after its next turn
     patience: float = 20  # a member is tried again once others have had this many times its effort
-    most_risked: float = (
-        0.005  # the gain that may be given up for a first turn, or for a last solve
-    )
+    most_risked: float = 0.005  # the gain that a first turn, or a last solve, may cost
     lately: float = 0.3  # the share of the work so far that shows the pace of all members
     quick_proof: float = 0.25  # a proof that is forecast to take no more than this goes first
     proof_worth: float = 0.005  # what any other proof counts as, in gain
@@ -28,6 +26,7 @@ class Tuning:
     thinning: float = 0.07  # kept back for a front that must be thinned to a small part of itself
     polishing: float = 0.02  # and for the local search on what is then left
     recommending: float = 0.2  # the most that is kept back for solving under the last weights
+    most_solves: int = 10  # there, while each optimum moves those weights again
     grace_seconds: float = 0.08  # past the limit, so that slow thinning does not cost that solve
     most_held: int = 90_000  # plans in the archive, beyond which it is thinned during the search
     most_genes: int = 8_000_000  # in those plans

@@ -1,15 +1,16 @@
-"""Methods that read a model's formulas.
+"""The members of `auto`, `exact` and `milp`, and the methods behind them.
 
-| Solver | Method | Proves |
+| Where | Method | Proves |
 |---|---|---|
 | `listing` | Evaluates every plan | The front |
 | `dp` | Dynamic programming over partial plans | The front |
 | `mip` | A mixed-integer model for HiGHS | An optimum, or the front |
-| `weighted` | Shortest paths for many weightings, and local search | An optimum of a series |
+| `weighted` | Shortest paths for many weightings | An optimum of a series |
+| `local` | Small changes to good plans, and to their sets of providers | Nothing |
 | `annealing` | Compiled simulated annealing | Nothing |
+| `guests` | Whole algorithms, such as a user's own | What they claim |
 
-A new solver is a module or package here. If it proves fronts, it follows the `Solver` protocol in
-`solver.py`, and gets a turn in `portfolio/routing.py`. If it only finds plans, it is called from
-`portfolio/heuristics.py`. Either way it has a `declines(model)`, and lists the kinds of formula
-node that it reads.
+Start with `member.py`. A new method is a `Member` in a module or package here, and is listed in
+`portfolio/roster.py`. If it reads formulas, it lists the kinds of node that it knows, and declines
+the rest.
 """

@@ -32,7 +32,7 @@ class Greedy(Member):
     If a score refuses all of those, it goes on with random plans until one is taken.
     """
 
-    name, title = "greedy", "each task's best candidate"
+    name, title = "greedy", "greedy choices"
     needs_plans, is_tireless = False, True
     _has_begun = False
 
@@ -67,9 +67,8 @@ class Evolving(Member):
         evaluations = budget.evaluations or math.inf
         if budget.seconds and search.seconds_per_plan:
             evaluations = min(evaluations, budget.seconds / search.seconds_per_plan)
-        size = int(
-            np.clip(evaluations / FEWEST_GENERATIONS, SMALLEST_POPULATION, algorithm.population)
-        )
+        size = evaluations / FEWEST_GENERATIONS
+        size = int(np.clip(size, SMALLEST_POPULATION, algorithm.population))
         if size < algorithm.population:  # and its batches must keep all workers busy
             options = {"population": size, "chains": size, "chain_length": 1}
             algorithm = Nsga2Sa.model_validate(options)
@@ -146,17 +145,13 @@ class Guide(Member):
         search, seconds = self.search, turn.allowance.seconds
         guide = search.apart(self.model.guide(self._limits), seconds / self.context.seconds)
         guide.aim, guide.wants_front = turn.aim, turn.aim is None
-        context = self.context
-        size = min(context.front_size, MOST_GUIDED)
+        size = min(self.context.front_size, MOST_GUIDED)
+        context = replace(self.context, search=guide, seconds=seconds, front_size=size)
         if self._guessed:
             guide.offer(self._guessed.plans)
         try:
             with guide.until(1):
-                self.solve(
-                    Context(
-                        guide, seconds, size, context.memory_mb, context.most_listed, context.gap
-                    )
-                )
+                self.solve(context)
         finally:  # Ctrl-C must not lose what the guide has found
             search.budget.spent += guide.budget.spent
             self._guessed = guide.archive.best()

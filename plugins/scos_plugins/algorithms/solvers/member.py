@@ -54,7 +54,7 @@ class Context:
     memory_mb: float = math.inf  # for partial plans
     most_listed: float = math.inf
     gap: float = 0  # HiGHS may stop this near its bound, relative to the value
-    _shared: dict[object, Any] = field(default_factory=dict)
+    _shared: dict[object, Any] = field(default_factory=dict, init=False)
 
     def shared(self, build: Callable[..., Shared], *arguments: object) -> Shared:
         """What `build` makes of the arguments, or else of the model: once, for all that ask."""

@@ -45,7 +45,7 @@ class ProviderSets(Member):
     others share the last place, which costs nothing.
     """
 
-    name, title = "sets", "a search over sets of providers"
+    name, title = "sets", "sets of providers"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -26,7 +26,7 @@ OWN_SHARE = 0.6  # of a job, for its own objective; the rest is for the others
 class Ends(LinearMember):
     """Solves for the ends that no bound has settled yet. First it needs any feasible plan."""
 
-    name, title = "ends", "each objective's optimum"
+    name, title = "ends", "single optima"
     restarts = True
 
     def __init__(self, context: Context) -> None:

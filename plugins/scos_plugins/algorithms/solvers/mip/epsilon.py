@@ -52,14 +52,10 @@ class Epsilon(LinearMember):
         return super().declines()
 
     def step_seconds(self, aim: Aim) -> float:
-        return (
-            min(
-                self.proof_seconds(aim),
-                max(self._patience, self._zones_at_once * self._seconds_per_solve),
-            )
-            if aim is None
-            else math.inf
-        )
+        if aim is not None:
+            return math.inf
+        seconds = max(self._patience, self._zones_at_once * self._seconds_per_solve)
+        return min(seconds, self.proof_seconds(aim))
 
     def proof_seconds(self, aim: Aim) -> float:
         if aim is not None:
@@ -113,9 +109,8 @@ class Epsilon(LinearMember):
         first, *capped = sorted(objectives, key=lambda axis: -axis.linear.spread / axis.stride)
         self._axes = [first, *capped]
         self._is_exact = all(axis.has_fine_stride for axis in objectives)
-        self._zones = Zones(
-            np.array([first.step or first.resolution, *(x.stride for x in capped)]) / 2
-        )
+        least_differences = [first.step or first.resolution, *(axis.stride for axis in capped)]
+        self._zones = Zones(np.array(least_differences) / 2)
         self._enter(self._zones, turn.starts())
 
     def _enter(self, zones: Zones, known: Population) -> None:

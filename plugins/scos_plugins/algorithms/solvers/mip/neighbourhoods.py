@@ -19,10 +19,8 @@ LEAST_SIZE = 4  # candidates
 STEP_SECONDS = 0.4
 GREED = 3  # the power of an exchange's cost by which it becomes less likely
 NEAR_GAP = 0.02  # of the value: a relaxation this near the best plan is a good guide
-GROWTH, SHRINKAGE = (
-    1.2,
-    0.85,
-)  # of a neighbourhood, after a step that finishes and one that does not
+GROWTH = 1.2  # of a neighbourhood, after a step that finishes
+SHRINKAGE = 0.85  # and after one that does not
 NEAR_RELAXATIONS = 3  # about what a first step takes
 LEAN_SHARE = 0.1  # of the time that is left
 
@@ -64,7 +62,9 @@ class Neighbourhoods(LinearMember):
         with dispatching(self.search, formulation, 1, is_needless) as dispatcher:
             best = self.linear.optimum(dispatcher, aim)
             session = dispatcher.session(Tactic.LEAN)
-            if self._has_raced or turn.threads == self.search.threads or not aim.all():
+            is_beside_answer = turn.threads < self.search.threads
+            has_ties_to_break = not aim.all()  # which only `Answer` does
+            if self._has_raced or has_ties_to_break or not is_beside_answer:
                 step = turn.rest.within_seconds(STEP_SECONDS)
                 [can_go_on] = dispatcher.pool.run(
                     [partial(self._step, session.branching, best, step, turn.rest)]
@@ -76,9 +76,8 @@ class Neighbourhoods(LinearMember):
             dispatcher.pool.run([partial(session.settle, own, turn.rest.share(LEAN_SHARE))])
             best.improve(own.plan, own.position)
             dispatcher.record(own)
-            return (
-                Progress.AIM_PROVED if own.is_proved and own.plan is not None else Progress.WORKING
-            )
+            has_won = own.is_proved and own.plan is not None
+            return Progress.AIM_PROVED if has_won else Progress.WORKING
 
     def _step(self, branching: Branching, best: Optimum, step: Allowance, rest: Allowance) -> bool:
         """Solve one neighbourhood, and resize the next. Says if another is worth trying."""

@@ -45,9 +45,8 @@ class LinearModel:
         self.has_proved = False
         self._slowest = 0.0  # of the relaxations so far
         leaves = (len(model.tasks) + len(model.legs)) * len(model.quantities)
-        switched = len(model.sites) * sum(
-            bool(measure.extra) for measure in model.measures.values()
-        )
+        extras = sum(bool(measure.extra) for measure in model.measures.values())
+        switched = len(model.sites) * extras
         self._building_seconds = SECONDS_PER_LEAF * leaves + SECONDS_PER_SWITCHED * switched
         self._optima: dict[bytes, Optimum] = {}
 

@@ -95,7 +95,7 @@ class Paths(Member):
 class Corners(Member):
     """The sweep's best plan for each goal by itself. They also give the sweep its scales."""
 
-    name, title = "corners", "each goal's weighted optimum"
+    name, title = "corners", "corner plans"
 
     def declines(self) -> str | None:
         return sweep.declines(self.model)
