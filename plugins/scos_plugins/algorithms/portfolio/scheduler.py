@@ -149,7 +149,8 @@ class Scheduler:
         """What it is expected to gain in a second."""
         standing = account.standing
         by_proof = TUNING.proof_worth / (account.member.proof_seconds(self.aim) or 1)
-        pace = max(by_proof, standing.recent_gain / (standing.recent_effort or 1))
+        credit = TUNING.new_ground if account.member.breaks_ground else 1
+        pace = max(by_proof, credit * standing.recent_gain / (standing.recent_effort or 1))
         return pace if pace * self.context.seconds >= TUNING.least_gain else 0.0
 
     def _pace(self) -> float:

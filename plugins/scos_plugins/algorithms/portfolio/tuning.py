@@ -13,6 +13,7 @@ class Tuning:
     evaluating_turn: float = 0.05  # its share of a budget of evaluations
     dear_turn: float = 0.1  # a first turn of more than this waits until the others gain little
     memory: float = 0.3  # how much of a member's record still counts after its next turn
+    new_ground: float = 3  # how many times a gain counts that others will go on to build on
     patience: float = 20  # a member is tried again once others have had this many times its effort
     most_risked: float = 0.005  # the gain that a first turn, or a last solve, may cost
     lately: float = 0.3  # the share of the work so far that shows the pace of all members

@@ -136,6 +136,7 @@ class Member(ABC):
     solves_aims: ClassVar[bool] = False  # whether it is a solver of one weighted sum, or helps one
     is_all_or_nothing: ClassVar[bool] = False  # whether it is of no use unless it finishes
     evaluates: ClassVar[bool] = True  # whether its work counts to a budget of evaluations
+    breaks_ground: ClassVar[bool] = False  # whether its plans lie where no small change leads
     needs_plans: ClassVar[bool] = True  # whether it can only start once the archive has one
     restarts: ClassVar[bool] = False  # whether it loses its work after a turn, so needs long ones
 

@@ -19,6 +19,7 @@ class AnnealingChains(Member):
     """Each turn is one round of chains."""
 
     name, title = "annealing", "annealing"
+    breaks_ground = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

@@ -46,6 +46,7 @@ class ProviderSets(Member):
     """
 
     name, title = "sets", "sets of providers"
+    breaks_ground = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

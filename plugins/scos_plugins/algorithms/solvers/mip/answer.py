@@ -92,11 +92,12 @@ class Answer(LinearMember):
         return Attempt(dispatcher, best, dispatcher.pool.submit(job))
 
     def solving_seconds(self, factors: Floats, most: float, spare: float) -> float:
-        """Where no end could be proved, only a relaxation's bound is to be had."""
+        """Where the ends could not be proved, only a relaxation's bound is to be had."""
         seconds, most = self.step_seconds(factors), min(most, spare)
         if seconds > most:
             return 0.0
-        return most if self.linear.has_proved else min(most, SOLVES_AT_THE_END * seconds)
+        is_in_reach = self.linear.has_proved and not self.linear.is_loose
+        return most if is_in_reach else min(most, SOLVES_AT_THE_END * seconds)
 
     def explain(self) -> None:
         budget = self.search.budget

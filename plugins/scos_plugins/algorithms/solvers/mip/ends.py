@@ -42,6 +42,8 @@ class Ends(LinearMember):
         return max(self.linear.seconds_for(count), self._last_seconds)
 
     def proof_seconds(self, aim: Aim) -> float:
+        if self.linear.is_loose:
+            return math.inf
         return max(self.step_seconds(aim), HOPED_GROWTH * self._last_seconds)
 
     def solve(self, formulation: Formulation, turn: Turn) -> Progress:
@@ -52,6 +54,7 @@ class Ends(LinearMember):
             numbers = self._open_ends()
             self._unfinished.update(numbers)
             ends = solve_ends(dispatcher, numbers, turn.allowance)
+        self.linear.is_loose = not all(best.is_near_bound for best, _ in ends)
         for number, (best, is_finished) in zip(numbers, ends, strict=True):
             self.linear.learn(best)
             if is_finished:

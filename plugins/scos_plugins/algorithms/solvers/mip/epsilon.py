@@ -148,6 +148,7 @@ class Epsilon(LinearMember):
                 self._patience = 2 * allowance.seconds
                 continue
             self._solves += 1
+            self.linear.has_proved |= best.is_proved
             self._is_exact &= best.is_proved
             zones.clear(np.append(best.position, corner[1:]))
             if best.plan is not None:

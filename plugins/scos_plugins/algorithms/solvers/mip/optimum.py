@@ -12,6 +12,7 @@ from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 
 NEARLY_ALL = 0.95  # of a resolution, so that rounding cannot hide a plan just one step better
+NEAR_GAP = 0.02  # of the value
 
 _IMPROVING = Lock()  # two threads may work on one optimum
 
@@ -58,6 +59,12 @@ class Optimum:
         if self.is_proved:
             return self.position
         return min(self.position, max(self.floor, self.bound - self.axis.error))
+
+    @property
+    def is_near_bound(self) -> bool:
+        """Whether it has a plan, with a gap small enough for relaxations to guide a search."""
+        size = 1.0 if self.axis.is_logarithm else abs(self.position)
+        return self.plan is not None and self.position - self.bound <= NEAR_GAP * size
 
     def is_near_enough(self, allowance: Allowance) -> bool:
         """Whether the gap is within what the allowance asks for."""

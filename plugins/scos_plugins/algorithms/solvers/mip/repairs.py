@@ -53,7 +53,7 @@ class Repairs(LinearMember):
         self._seconds_per_repair = 0.0  # as last measured
 
     def step_seconds(self, aim: Aim) -> float:
-        if aim is not None or not self.search.archive.feasible:
+        if aim is not None or self.linear.is_loose or not self.search.archive.feasible:
             return math.inf
         return JOBS * self._seconds_per_repair or self.linear.seconds_for(
             JOBS * RELAXATIONS_IN_A_REPAIR

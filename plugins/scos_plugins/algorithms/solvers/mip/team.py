@@ -34,6 +34,7 @@ class LinearModel:
     Attributes:
         variables: Roughly how many it has.
         relaxation_seconds: A forecast of what one relaxation takes.
+        is_loose: Whether some end's relaxation lies far from its best plan, and so is a poor guide.
         has_proved: Whether any optimum has been proved, which shows that others are in reach.
     """
 
@@ -42,7 +43,7 @@ class LinearModel:
         legs = site_pair_count(model) + VARIABLES_PER_LEG * len(model.legs)
         self.variables = len(model.sites) + legs
         self.relaxation_seconds = QUICKEST_RELAXATION + SECONDS_PER_VARIABLE * self.variables
-        self.has_proved = False
+        self.has_proved = self.is_loose = False
         self._slowest = 0.0  # of the relaxations so far
         leaves = (len(model.tasks) + len(model.legs)) * len(model.quantities)
         extras = sum(bool(measure.extra) for measure in model.measures.values())
