@@ -119,9 +119,9 @@ def solve(
 
 def _fixed_factors(problem: Problem, decider: Decider) -> Floats | None:
     """The decision's factors on a plan's costs, if they are the same whatever the front."""
-    stand_ins = _stand_ins(problem)
     if len(problem.model.objectives) == 1:
         return np.ones(1)
+    stand_ins = _stand_ins(problem)
     return None if decider.prices(stand_ins) is None else decider.factors(stand_ins)
 
 

@@ -92,7 +92,12 @@ def assurance(result: Result) -> str:
             f"This is the best plan found. Its figures come from samples, and may be out: {unsure}."
         )
     is_single, is_priced = len(result.objectives) == 1, "prices" in result.decision
-    measure = "" if is_single else " at your prices" if is_priced else " for these weights"
+    if is_single:
+        measure = ""
+    elif is_priced:
+        measure = " at your prices"
+    else:
+        measure = " for these weights"
     if claim["proved"]:
         has_loose_front = result.status != "optimal" and result.algorithm.get("front", True)
         lead = "The front is approximate; this" if has_loose_front else "This"

@@ -19,6 +19,7 @@ from scos_plugins.algorithms.portfolio.scheduler import Scheduler
 from scos_plugins.algorithms.portfolio.thinning import thin
 from scos_plugins.algorithms.portfolio.tuning import TUNING
 from scos_plugins.algorithms.solvers.gains import GainMeter
+from scos_plugins.algorithms.solvers.listing import Listing
 from scos_plugins.algorithms.solvers.local.pareto import ParetoLocalSearch
 from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress
 
@@ -88,9 +89,11 @@ class Portfolio:
             if isinstance(account.member, ParetoLocalSearch):
                 account.member.only_improves = not self.search.archive.is_whole
                 self._phase([account], None, reserve=lambda pace: self._kept_for_solving)
+
+        if self._prover or self.search.aim is not None:  # so the answer has been solved for
+            return
         solvers = [account for account in self.accounts if account.member.solves_aims]
-        needs_solving = not self._prover and self.search.aim is None
-        for _ in range(TUNING.most_solves if needs_solving else 0):
+        for _ in range(TUNING.most_solves):
             self._thin()
             factors = self._preference()
             if factors is None or any(np.array_equal(factors, known) for known in self._weightings):
@@ -162,6 +165,6 @@ class Portfolio:
         if self._prover is None:
             search.notes[:0] = notes_without_proof(self.accounts)
         elif search.has_seen_all:
-            search.notes.append("Listed every plan.")
+            search.notes.append(Listing.proof_note)
         else:
             search.notes.append(self._prover.proof_note)

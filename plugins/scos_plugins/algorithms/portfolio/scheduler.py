@@ -113,10 +113,13 @@ class Scheduler:
         return True
 
     def _whole_proof_seconds(self, account: Account) -> float:
-        ahead = account.member.proof_seconds(self.aim) if account.member.proves else math.inf
-        return (
-            account.standing.effort + ahead if ahead else 0
-        )  # one that is ready is only collected
+        """What its proof has taken so far, and is forecast to take still."""
+        if not account.member.proves:
+            return math.inf
+        ahead = account.member.proof_seconds(self.aim)
+        if ahead == 0:  # it is ready, and has only to be collected
+            return 0.0
+        return account.standing.effort + ahead
 
     def _is_due(self, account: Account, leader: Account | None) -> bool:
         """Whether a member should be tried now, although the leader has the better record."""
@@ -136,9 +139,12 @@ class Scheduler:
 
     def _is_dear(self, account: Account) -> bool:
         """Solvers that only help are held to more, since their first turns are hard to forecast."""
-        most = TUNING.dear_turn if account.member.evaluates else 2 * TUNING.turn
         if account.member.proves:
             most = TUNING.quick_proof
+        elif account.member.evaluates:
+            most = TUNING.dear_turn
+        else:
+            most = 2 * TUNING.turn
         return self._step_seconds(account) > most * self.context.seconds
 
     def _step_seconds(self, account: Account) -> float:
@@ -217,28 +223,29 @@ class Scheduler:
                 raise
         if search.has_seen_all and search.archive.is_whole:
             account.standing.progress = Progress.FRONT_PROVED
-        account.outcome = (
-            f"needed {member.lacks}" if member.lacks else account.standing.progress.value
-        )
+        account.outcome = account.standing.progress.value
+        if member.lacks:
+            account.outcome = f"needed {member.lacks}"
 
     def _learn(self, account: Account, effort: float, gain: float) -> None:
         self._efforts.append(self._efforts[-1] + effort)
         self._gains.append(self._gains[-1] + gain)
         standing = account.standing
-        standing.effort, standing.last_effort, standing.waited = (
-            standing.effort + effort,
-            effort,
-            0.0,
-        )
+        standing.effort += effort
+        standing.last_effort = effort
+        standing.waited = 0.0
+
         # Gains come ever harder, so an old one counts for less as the pace of all has fallen.
-        fading = min(1, self._pace() / standing.pace_then) if standing.pace_then else 1
+        pace = self._pace()
+        fading = min(1, pace / standing.pace_then) if standing.pace_then else 1
         standing.recent_gain = TUNING.memory * fading * standing.recent_gain + gain
         standing.recent_effort = TUNING.memory * standing.recent_effort + effort
-        standing.pace_then = self._pace()
+        standing.pace_then = pace
 
         for other in (x for x in self.accounts if x is not account):
             other.standing.waited += effort
-            other.effort += effort * other.member.is_busy
+            if other.member.is_busy:  # so it has worked meanwhile, on its own thread
+                other.effort += effort
             if other.standing.progress == Progress.IDLE and any(self.meter.found):
                 other.standing.progress = Progress.WORKING
         least_news = TUNING.least_gain if self.aim is None else 0  # any better answer is news

@@ -15,6 +15,7 @@ from scos_framework.plugin import (
     Floats,
     Formula,
     Ints,
+    Mask,
     Model,
     Population,
     Threshold,
@@ -172,6 +173,14 @@ class Marginals:
             saved = is_only_task * self.charges[row][providers]
             values[row] += opens * self.charges[row][self.provider_of]
             values[row] -= is_other_provider * saved[:, task_of]
+
+
+def open_moves(model: Model) -> Mask:
+    """For each value of each gene, whether no rule bars it outright. The candidates come first."""
+    is_open = np.ones(model.sizes.sum(), bool)
+    for barred in model.filters.values():
+        is_open[barred] = False
+    return is_open
 
 
 def prediction_size(model: Model) -> int:

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, Mask, Population, grid_filter
-from scos_plugins.algorithms.solvers.local.marginals import Marginals, prediction_size
+from scos_plugins.algorithms.solvers.local.marginals import Marginals, open_moves, prediction_size
 from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress, Turn
 
 FIGURES_AT_ONCE = 2**18  # that go into the predictions of one turn, for each quantity
@@ -101,7 +101,8 @@ class ParetoLocalSearch(Member):
         model, marginals = self.model, self.context.shared(Marginals)
         values = marginals.neighbour_values(parents)
         changes = values - parents.values[:, marginals.columns].T[:, :, None]
-        is_allowed = np.tile(self._is_open[: len(model.sites)], (len(parents), 1))
+        is_open = self.context.shared(open_moves)[: len(model.sites)]
+        is_allowed = np.tile(is_open, (len(parents), 1))
         for limit in model.limits:
             if limit.name in marginals.names:
                 row = marginals.names.index(limit.name)
@@ -138,16 +139,8 @@ class ParetoLocalSearch(Member):
         return Progress.WORKING
 
     @cached_property
-    def _is_open(self) -> Mask:
-        """For each move, whether no rule bars its candidate outright."""
-        is_open = np.ones(self.model.sizes.sum(), bool)
-        for barred in self.model.filters.values():
-            is_open[barred] = False
-        return is_open
-
-    @cached_property
     def _shuffled_moves(self) -> Ints:
-        return self.search.rng.permutation(np.flatnonzero(self._is_open))
+        return self.search.rng.permutation(np.flatnonzero(self.context.shared(open_moves)))
 
     def _moved(self, plans: Ints, moves: Ints) -> Ints:
         """Make one move in each of the plans, in place."""

@@ -22,7 +22,7 @@ from scos_framework.plugin import (
 )
 from scos_plugins.algorithms.scales import spread_of
 from scos_plugins.algorithms.solvers.local.interchange import Caps, descent
-from scos_plugins.algorithms.solvers.local.marginals import Marginals
+from scos_plugins.algorithms.solvers.local.marginals import Marginals, open_moves
 from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress, Turn
 from scos_plugins.algorithms.solvers.weighted import sweep
 from scos_plugins.algorithms.solvers.weighted.optima import Optimiser, UnitPrices
@@ -194,10 +194,8 @@ class ProviderSets(Member):
     @cached_property
     def _bars(self) -> Floats:
         """Infinity for each candidate that a rule bars outright, and 0 for the others."""
-        bars = np.zeros(len(self.model.sites))
-        for barred in self.model.filters.values():
-            bars[barred] = np.inf
-        return bars
+        is_open = self.context.shared(open_moves)[: len(self.model.sites)]
+        return np.where(is_open, 0.0, np.inf)
 
     # Sets and plans.
 

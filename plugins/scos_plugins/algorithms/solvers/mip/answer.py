@@ -102,12 +102,11 @@ class Answer(LinearMember):
     def explain(self) -> None:
         budget = self.search.budget
         seconds = min(budget.seconds_left, self.context.seconds)
-        if self.proof_seconds(np.ones(1)) < seconds and isinstance(
-            self.linear.formulation, Formulation
-        ):
-            with dispatching(
-                self.search, self.linear.formulation, self.search.threads
-            ) as dispatcher:
+        if self.proof_seconds(np.ones(1)) >= seconds:
+            return
+        formulation = self.linear.formulation
+        if isinstance(formulation, Formulation):
+            with dispatching(self.search, formulation, self.search.threads) as dispatcher:
                 explain(dispatcher, Allowance.of(seconds, by_clock=bool(budget.seconds)))
 
     def pause(self) -> None:

@@ -12,13 +12,12 @@ from scos_plugins.algorithms.solvers.mip.branching import CORE, Branching, Tacti
 from scos_plugins.algorithms.solvers.mip.dispatcher import dispatching
 from scos_plugins.algorithms.solvers.mip.formulation import Formulation
 from scos_plugins.algorithms.solvers.mip.highs import Relaxed
-from scos_plugins.algorithms.solvers.mip.optimum import Optimum
+from scos_plugins.algorithms.solvers.mip.optimum import NEAR_GAP, Optimum
 from scos_plugins.algorithms.solvers.mip.team import LinearMember
 
 LEAST_SIZE = 4  # candidates
 STEP_SECONDS = 0.4
 GREED = 3  # the power of an exchange's cost by which it becomes less likely
-NEAR_GAP = 0.02  # of the value: a relaxation this near the best plan is a good guide
 GROWTH = 1.2  # of a neighbourhood, after a step that finishes
 SHRINKAGE = 0.85  # and after one that does not
 NEAR_RELAXATIONS = 3  # about what a first step takes

@@ -12,7 +12,7 @@ from scos_plugins.algorithms.solvers.allowance import Allowance
 from scos_plugins.algorithms.solvers.mip.axes import Axis, Cap
 
 NEARLY_ALL = 0.95  # of a resolution, so that rounding cannot hide a plan just one step better
-NEAR_GAP = 0.02  # of the value
+NEAR_GAP = 0.02  # of the value: a relaxation this near the best plan is a good guide
 
 _IMPROVING = Lock()  # two threads may work on one optimum
 
@@ -27,9 +27,7 @@ class Optimum:
     position: float = math.inf
     bound: float = -math.inf  # as HiGHS gives it, so it has the axis's `error`
     floor: float = -math.inf  # a bound from solving case by case, which has no such error
-    best_of_ties: Ints | None = (
-        None  # a plan that ties with it, and is best on the other objectives
-    )
+    best_of_ties: Ints | None = None  # a plan that ties with it, and is best on the rest
     relaxation_seconds: float = 0  # about what relaxing it took
     branching_seconds: float = 0  # and branching on it, going by the iterations
 

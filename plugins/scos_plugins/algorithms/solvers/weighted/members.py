@@ -82,10 +82,9 @@ class Paths(Member):
         if self._keeps_limits is None:
             values = self.model.evaluate(self._paths.solve(factors)[None])
             self._keeps_limits = not self.model.violation(values)[0]
-        return (
-            min(most, SOLVES_AT_THE_END * max(self._paths.seconds, QUICKEST_PATH))
-            * self._keeps_limits
-        )
+        if not self._keeps_limits:
+            return 0.0
+        return min(most, SOLVES_AT_THE_END * max(self._paths.seconds, QUICKEST_PATH))
 
     def _weightings(self, aim: Aim) -> list[Floats]:
         wanted = np.eye(len(self.model.objectives)) if aim is None else [aim]
