@@ -11,7 +11,7 @@ class Water(Objective):
 
     def measure(self, data: Data) -> Measure:
         table = data.candidates
-        drawn = table.column("water", minimum=0)
+        drawn = data.amounts("water", minimum=0)
         unit = self.unit or drawn.unit or "L"
         fresh = drawn.to(unit)
         if "water_recycled" in table:

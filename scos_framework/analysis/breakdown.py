@@ -9,11 +9,13 @@ from scos_framework.analysis.timing import Timing, chances_in, first_duration
 from scos_framework.arrays import Ints
 from scos_framework.errors import listed
 from scos_framework.model.model import Model
+from scos_framework.model.rule import rule_in_words
 from scos_framework.noise import NOISE, tidy
 from scos_framework.result.records import (
     Breakdown,
     ChargeRecord,
     Drawing,
+    Load,
     Route,
     TimedRun,
     Timeline,
@@ -30,6 +32,7 @@ from scos_framework.workflow.picture.svg import MOST_ARROWS, is_drawable
 from scos_framework.workflow.trace import Stretch, Trace
 from scos_framework.workflow.walking import substituted
 
+MOST_CAPACITIES = 3  # kinds, each of which takes a column
 UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `different`."
 _MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of working, and no firm
 
@@ -72,9 +75,32 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
         "aggregates": {name: measure.aggregate for name, measure in measures.items()},
         "demander": model.site_names[0],
     }
+    if loads := _loads(model, plan, {entry["firm"] for entry in breakdown["tasks"]}):
+        breakdown["loads"] = loads
     if picture := _picture(model, plan):
         breakdown["picture"] = picture
     return breakdown if model.places is None else breakdown | {"route": _route(model, plan)}
+
+
+def _loads(model: Model, plan: Ints, providers: set[str]) -> list[Load]:
+    """What each rule that caps a sum for each provider comes to, for those in the plan."""
+    loads: list[Load] = []
+    for name in model.rules:
+        for condition in model.measures[name].conditions or ():
+            if condition.capacity is not None and condition.subject in providers:
+                load = model.node_values(name, condition.formula, plan[None])[condition.formula]
+                loads.append(
+                    {
+                        "rule": rule_in_words(name),
+                        "provider": condition.subject,
+                        "load": tidy(float(np.sum(load))),
+                        "capacity": condition.capacity,
+                        "unit": condition.unit,
+                    }
+                )
+        if len({load["rule"] for load in loads}) >= MOST_CAPACITIES:
+            break
+    return loads
 
 
 def _picture(model: Model, plan: Ints) -> Picture | None:

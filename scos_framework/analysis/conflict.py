@@ -59,7 +59,7 @@ def _breaches(model: Model, plan: Ints, values: Floats) -> Iterator[Breach]:
         if measure.conditions is None:
             excess = tidy(abs(value - limit.bound), EXCESS_DIGITS)
             yield Breach(name=str(limit), subject="", excess=excess, unit=measure.unit)
-        for formula, ceiling, subject, unit in measure.conditions or ():
+        for formula, ceiling, subject, unit, _ in measure.conditions or ():
             own = float(np.sum(model.node_values(limit.name, formula, plan[None])[formula]))
             if own > ceiling:
                 excess = tidy(own - ceiling, EXCESS_DIGITS)

@@ -126,6 +126,9 @@ def detailed(result: Result, model: Model, plan: Ints) -> Result:
     played = available(simulation)
     notes = played.get("notes", []) if played else []
     breakdown = break_down(model, plan)
+    earlier = result.breakdown  # a stored model has no rules to work the loads out from
+    if earlier and "loads" in earlier and earlier["tasks"] == breakdown["tasks"]:
+        breakdown["loads"] = earlier["loads"]
     of_earlier_plan = overlaps(result.breakdown) if result.breakdown else []
     kept = [text for text in result.warnings if text not in of_earlier_plan]
     warnings = list(dict.fromkeys([*kept, *notes, *overlaps(breakdown)]))

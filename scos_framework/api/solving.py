@@ -26,12 +26,13 @@ from scos_framework.errors import InputError
 from scos_framework.interrupts import held, take_interrupt
 from scos_framework.model.model import Model
 from scos_framework.noise import tidied, tidy
+from scos_framework.problem.order_columns import order_columns
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice
 from scos_framework.result.front import Front
 from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, Result, amended, front_of
-from scos_framework.result.snapshot import freeze
+from scos_framework.result.snapshot import candidates_in, freeze
 from scos_framework.search.population import Population
 from scos_framework.search.running import (
     ChosenAlgorithm,
@@ -42,6 +43,8 @@ from scos_framework.search.running import (
 )
 from scos_framework.search.search import Bound, Search
 from scos_framework.search.threads import usable_cores
+
+MOST_BIDDERS = 200
 
 WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str]]
 
@@ -226,13 +229,18 @@ def _result(
         settings=problem.settings,
         sampling=outcome.sampling,
         reading=problem.reading,
+        bidders=bidders_of(problem),
         provenance={"inputs": problem.fingerprint, "plugins": problem.inputs.plugins.versions()},
     )
     if best is None:
         return result
     if not search.archive.feasible:
         return amended(result, conflict=explain(model, best, search.best_is_proved))
-    result = amended(result, front=_unranked(model, best), model=freeze(model, best.plans))
+    snapshot = freeze(model, best.plans)
+    rows = model.rows[candidates_in(model, best.plans)]
+    if columns := order_columns(problem.inputs.quotes, model, rows):
+        snapshot["columns"] = columns
+    result = amended(result, front=_unranked(model, best), model=snapshot)
     result = ranked(result, decider, _other_names(problem))
     return detailed(result, model, front_of(result).plans[0])
 
@@ -266,6 +274,13 @@ def _stand_ins(problem: Problem) -> Alternatives:
 def _alternatives(problem: Problem, values: Floats) -> Alternatives:
     names, senses, units = zip(*map(astuple, objectives_of(problem.model)), strict=True)
     return Alternatives(names, senses, values[:, : len(names)], _other_names(problem), units)
+
+
+def bidders_of(problem: Problem) -> list[str]:
+    """All who have a quote, unless they are too many for anyone to check."""
+    providers = problem.inputs.quotes.cells("provider")
+    is_few = len(set(providers.names[: 100 * MOST_BIDDERS])) <= MOST_BIDDERS
+    return providers.distinct if is_few and len(providers.distinct) <= MOST_BIDDERS else []
 
 
 def objectives_of(model: Model) -> list[ObjectiveRecord]:

@@ -15,7 +15,7 @@ from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
 from scos_framework.cli.searching import SearchFlags
 from scos_framework.cli.show_plan import show_evaluation
-from scos_framework.cli.show_problem import show_plugin, show_plugins, show_problem
+from scos_framework.cli.show_problem import show_account, show_plugin, show_plugins, show_problem
 from scos_framework.cli.show_result import show_reading, show_result
 from scos_framework.cli.study_commands import compare, generate
 from scos_framework.cli.terminal import NO_PLAN, say, warn
@@ -23,6 +23,7 @@ from scos_framework.formats.writing import claim_folder, head_of, write_together
 from scos_framework.interrupts import held
 from scos_framework.problem.files.examples import STARTER
 from scos_framework.problem.files.loading import keys_in, locate
+from scos_framework.problem.files.spelling_out import init_from
 from scos_framework.registry.host import Registry
 from scos_framework.report.saving import claim_for_result, files_of
 from scos_framework.report.wording import conflict_sentences
@@ -163,8 +164,21 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the files.")],
     example: Annotated[str, Option(metavar="NAME", help="The example to copy.")] = STARTER,
     workbook: Annotated[bool, Option("--workbook", help="Write it as one xlsx file.")] = False,
+    sheet: Annotated[
+        Path | None,
+        Option("--from", metavar="SHEET", help="Spell out how this sheet of quotes is read."),
+    ] = None,
+    sets: arg.Sets = None,
 ) -> None:
-    """Start a problem of your own from an example."""
+    """Start a problem of your own, from an example or from your own sheet."""
+    if sheet:
+        if workbook or example != STARTER:
+            raise scos.InputError("--from: cannot go with --example or --workbook")
+        say(f"Wrote {init_from(folder, sheet, arg.overrides_of(sets))[0]}")
+        say(f"Check its choices, and run: scos solve {folder}")
+        return
+    if sets:
+        raise scos.InputError("--set: is for reading the sheet that --from names")
     for path in scos.init(folder, example, workbook=workbook):
         say(f"Wrote {path}")
     say(f"Put in your own figures, and run: scos solve {folder}")
@@ -184,7 +198,7 @@ def check(
     with keys_in(locate(source)):
         algorithm, decider = prepare(problem, options)
     warn([*problem.warnings, *algorithm.warnings, *decider.warnings])
-    show_reading(problem.reading, problem.warnings)
+    show_account(problem)
     show_problem(problem, algorithm.name, decider.name)
     if mermaid:
         claim_folder(mermaid.parent, [mermaid.name], _is_our_chart)

@@ -10,6 +10,7 @@ from scos_framework.report.wording import (
     heading,
     limit_chances,
     number,
+    quoted_rule,
 )
 from scos_framework.result.records import (
     SimulationRecord,
@@ -46,7 +47,7 @@ def show_evaluation(evaluation: Evaluation) -> None:
     for limit in evaluation.broken_limits:
         say(f"It breaks the limit {limit}.", "red")
     for rule in evaluation.broken_rules:
-        say(f"It breaks {rule}.", "red")
+        say(f"It breaks {quoted_rule(rule)}.", "red")
     show_simulation(evaluation.simulation)
     _show_betters(evaluation)
 

@@ -1,17 +1,34 @@
 """What `scos check` and `scos plugins` print."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from scos_framework import defaults
+from scos_framework.api.solving import bidders_of
+from scos_framework.cli.show_result import show_reading
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.errors import InputError, listed, suggestion
 from scos_framework.model.model import Model
+from scos_framework.model.rule import rule_in_words
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
-from scos_framework.report.wording import counted
+from scos_framework.report.wording import bidders_sentence, counted
 from scos_framework.workflow.blocks import Block, Part, tasks_of
 from scos_framework.workflow.picture.content import Picture, runs_text
 from scos_framework.workflow.workflow import USUAL_CHANCE
+
+
+def show_account(problem: Problem) -> None:
+    """The role of each sheet, row and column, and then the reader's other notes."""
+    entries = problem.inputs.account
+    for source, own in groupby(sorted(entries, key=lambda x: x.source), lambda x: x.source):
+        rows = [
+            [f"{x.part}{'s' * (len(x.names) > 1)} {x.subject}", x.role, x.evidence] for x in own
+        ]
+        show_table(f"What {source} holds", ["Part", "Taken for", "Because"], rows)
+    told = [f"{entry.source}: {entry}" for entry in entries]
+    show_reading(problem.reading, [*problem.warnings, *told])
+    say()
 
 
 def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
@@ -20,6 +37,8 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     sizes = [counted(len(model.tasks), "task"), counted(len(model.sites), "candidate")]
     say(f"{', '.join(sizes)}, {counted(model.routes.free, 'route')}")
     say(f"{counted(model.plan_count, 'plan')} in all")
+    if bidders := bidders_of(problem):
+        say(bidders_sentence(bidders))
     say("\nWorkflow", "bold")
     say("\n".join(_tree(model.workflow.root, model, "", "")))
     if model.workflow.chances:
@@ -45,10 +64,7 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     charges = dict.fromkeys(x for measure in model.measures.values() for x in measure.charges)
     if model.rules or charges:
         say("\nRules and charges", "bold")
-        say("\n".join([*model.rules, *([listed(charges)] if charges else [])]))
-    for source, headers in problem.unused_columns.items():
-        if headers:
-            say(f"\nNot used in {source}: {listed(headers, 40)}")
+        say("\n".join([*map(rule_in_words, model.rules), *([listed(charges)] if charges else [])]))
     say(f"\nReady to search with {algorithm} and decide with {decision}.")
 
 

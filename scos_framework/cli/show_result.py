@@ -4,10 +4,12 @@ from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
-from scos_framework.report.orders import orders_of, totals_of
+from scos_framework.report.listings import Listed, by_provider, order_lines
+from scos_framework.report.orders import orders_of
 from scos_framework.report.wording import (
     amount,
     assurance,
+    bidders_sentence,
     by_source,
     changes,
     conflict_sentences,
@@ -18,11 +20,13 @@ from scos_framework.result.records import Conflict
 from scos_framework.result.result import Result, front_of
 
 LEADING_PLANS = 4
-MOST_FIGURES = 4  # in a row of orders
+MOST_FIGURES, MOST_COLUMNS = 4, 6  # in a row of orders: the quantities, and with the user's own
 
 
 def show_result(result: Result) -> None:
     say(result.name, "bold")
+    if result.bidders:
+        say(bidders_sentence(result.bidders))
     if front_of(result):
         _show_award(result, Figures(result))
         say("\nHow it was found", "bold")
@@ -43,14 +47,24 @@ def show_reading(notes: list[str], warned: list[str], *, stderr: bool = False) -
 
 
 def _show_award(result: Result, figures: Figures) -> None:
+    if caution := reasons.wild_prices(result, figures):
+        say(caution, "yellow")
     totals = (f"{name} {figures.amount(name, x)}" for name, x in result.best.values.items())
     say(f"Recommended plan: {', '.join(totals)}", "bold")
-    lines = [assurance(result), reasons.firmness(result), *reasons.comparisons(result, figures)]
-    say("\n".join(filter(None, [*lines, reasons.valuation(result)])))
+    say("\n".join(filter(None, [reasons.saving(result, figures), assurance(result)])))
+    if result.breakdown:
+        _show_listing("By provider", by_provider(result, figures), figures)
+    weights = " ".join([reasons.valuation(result), reasons.how_to_weigh(result)]).strip()
+    if lines := list(
+        filter(None, [reasons.firmness(result), *reasons.comparisons(result, figures), weights])
+    ):
+        say("\n" + "\n".join(lines))
     _show_orders(result, figures)
     if conditions := result.advice and result.advice["conditions"]:
         rows = [[x["text"], reasons.effect(x, figures)] for x in conditions]
         show_table("Limits and rules", ["In force", "Effect"], rows)
+        if any(condition["binds"] is None for condition in conditions):
+            say("To search longer for what they cost, add --explain SECONDS.")
     if sentences := reasons.carbon_sentences(result, figures):
         say("\nThe cost of cutting carbon", "bold")
         say(" ".join(sentences))
@@ -65,30 +79,36 @@ def _show_orders(result: Result, figures: Figures) -> None:
         return
     orders = orders_of(result)
     names = [name for name in orders[0].figures if name in result.best.values][:MOST_FIGURES]
-    heads = ["Task", "Provider", *(heading(name, figures.units[name]) for name in names)]
-    rows = [[x.task, x.provider, *(figures.number(n, x.figures[n]) for n in names)] for x in orders]
+    columns = order_lines(result, orders, figures, ("label", "term"), names)
+    # The user's own columns give way where a row would grow too wide. The files have them all.
+    own = columns[2 : len(columns) - len(names)]
+    columns = [x for x in columns if x not in own[MOST_COLUMNS - len(names) :]]
     if any(order.is_open for order in orders):
-        heads.append("Open choices")
-        for row, order in zip(rows, orders, strict=True):
-            row.append(reasons.openness(order) if order.is_open else "")
-    for label, tasks, sums in totals_of(result):
-        own = [figures.number(name, sums[name]) if sums.get(name) else "" for name in names]
-        if tasks is None and any(own):  # transport, or a charge
-            rows.append(["", label, *own, *[""] * (len(heads) - len(own) - 2)])
-    show_table("Orders", heads, rows, range(2, 2 + len(names)))
+        columns.append(Listed("close calls", [reasons.openness(order) for order in orders]))
+    _show_listing("Orders", columns, figures)
+
+
+def _show_listing(title: str, columns: list[Listed], figures: Figures) -> None:
+    heads = [column.head[:1].upper() + column.head[1:] for column in columns]
+    rows = zip(*(column.texts(figures) for column in columns), strict=True)
+    show_table(title, heads, rows, [n for n, column in enumerate(columns) if column.is_numeric])
 
 
 def _show_leaders(result: Result, figures: Figures) -> None:
     is_table = result.algorithm.get("name") is None
     heads = ["Rank", "Score", *(heading(o.name, o.unit) for o in result.objectives)]
+    leaders = list(front_of(result).leading(1 + LEADING_PLANS))
+    values = [
+        figures.column(x.name, [y.values[x.name] for y in leaders]) for x in result.objectives
+    ]
     rows = [
         [
             entry.rank,
             f"{entry.score:.4f}",
-            *(figures.number(o.name, entry.values[o.name]) for o in result.objectives),
+            *own,
             ", ".join(entry.plan.values()) if is_table else changes(result.best.plan, entry.plan),
         ]
-        for entry in front_of(result).leading(1 + LEADING_PLANS)
+        for entry, *own in zip(leaders, *values, strict=True)
     ]
     last = "Name" if is_table else "Changes"
     show_table("Leading plans", [*heads, last], rows, numeric=range(len(heads)))

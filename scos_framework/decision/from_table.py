@@ -11,13 +11,13 @@ from scos_framework.problem.cautions import assumed_sense
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.quantities.limits import limits_of
 from scos_framework.problem.quantities.measures import measure_all, offered_objectives
-from scos_framework.problem.reading.quotes.columns import has
-from scos_framework.problem.reading.quotes.rows import without_no_bids
+from scos_framework.problem.reading.quotes.standing import without_no_bids
 from scos_framework.problem.reading.quotes.understanding import with_figures
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.front import RankedPlan
 from scos_framework.result.result import ObjectiveRecord, Result
+from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.headers import SUMMARY_WORDS, fold
 from scos_framework.tables.table import NAME_COLUMNS, Table
@@ -30,7 +30,7 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     if not len(table):
         raise InputError(f"{table.source}: has no alternatives")
     table.adapt(settings.data.columns, settings.data.decimal)
-    table.rates = settings.data.rates
+    table.rates, table.hours_per_day = settings.data.rates, settings.data.hours_per_day
     if has(table, *defaults.OBJECTIVES) or settings.data.derive:
         table = with_figures(table, settings)
     else:  # every figure then counts, under its own name
@@ -43,7 +43,7 @@ def result_of_table(table: Table, settings: Settings, plugins: Registry) -> Resu
     if scored := [name for name, measure in measures.items() if measure.score or measure.extra]:
         raise InputError(f"optimise: {scored[0]!r} scores whole plans, which a table does not have")
     within = np.ones(len(table), bool)
-    for limit in limits_of(settings, measures, has_chance=False):
+    for limit in limits_of(settings, measures, has_chance=False, baseline={}):
         if limit.of:
             raise InputError(f"limits.{limit.of}.confidence: needs a problem, and not a table")
         within &= limit.violation(measures[limit.name].values) == 0

@@ -9,7 +9,10 @@ from contextlib import suppress
 from scos_framework.errors import InputError
 from scos_framework.registry.options import Config
 
-LISTS = ("optimise", "exclude", "plugins", "workflow", "algorithm.neighbourhoods")
+LISTS = (
+    *("optimise", "exclude", "plugins", "workflow", "algorithm.neighbourhoods"),
+    *("data.bidders", "data.join", "data.skip", "data.keep"),
+)
 
 
 def parse_value(key: str, text: str) -> object:

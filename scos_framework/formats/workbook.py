@@ -16,11 +16,12 @@ from scos_framework.formats.displays.xls import xls_displays
 from scos_framework.formats.displays.xlsx import XlsxDisplays
 from scos_framework.formats.sheet import Sheet
 from scos_framework.interrupts import patiently
-from scos_framework.tables.cells import Amount, Cell, Padded
+from scos_framework.tables.cells import Amount, Cell, Padded, Scaled
 from scos_framework.tables.headers import key_of
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MOST_UNPACKED_BYTES = 512 * 2**20
+_NUMBERS = (float, int, Amount, Padded, Scaled)
 
 
 class Workbook:
@@ -94,7 +95,7 @@ def _extend(rows: list[list[Any]], height: int, width: int) -> None:
 
 def _cleaned(cells: Iterable[Any]) -> list[Cell]:
     """A duration is in hours, and so is a time such as 1:30. Dates and TRUE become text."""
-    return [cell if type(cell) in (float, int, Amount, Padded) else _other(cell) for cell in cells]
+    return [cell if type(cell) in _NUMBERS else _other(cell) for cell in cells]
 
 
 def _other(cell: object) -> Cell:

@@ -31,6 +31,7 @@ class Condition(NamedTuple):
     ceiling: float
     subject: str = ""  # whom it is about
     unit: str = ""
+    capacity: float | None = None  # the ceiling as it was given, if it is a plain upper bound
 
 
 @dataclass(frozen=True, eq=False)

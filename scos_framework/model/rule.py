@@ -1,5 +1,6 @@
 """The kind of plugin that ties choices together."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -52,3 +53,8 @@ class Rule(Plugin):
 
 
 RULE = Kind("rule", Rule)  # type: ignore[type-abstract]
+
+
+def rule_in_words(name: str) -> str:
+    """What a rule says, without the number that keeps its name in results apart from others'."""
+    return re.sub(r"^(the conditions of )?rule \d+ \((.*)\)$", r"\1\2", name, flags=re.DOTALL)

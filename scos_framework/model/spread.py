@@ -1,7 +1,7 @@
 """How uncertain figures scatter around their means."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Spread:
         """The spread of a column's ranges, if it has any."""
         if column is None or column.widths is None:
             return []
-        return [cls(Column(column.widths, column.unit, column.place).to(unit)[None])]
+        return [cls(replace(column, values=column.widths).to(unit)[None])]
 
     def noises(self, uniform: Callable[[], Floats | None]) -> list[Floats]:
         """One for each size, or none if `uniform` gives none."""

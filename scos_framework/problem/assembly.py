@@ -8,20 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.arrays import Ints
-from scos_framework.errors import Faults, InputError
+from scos_framework.errors import Faults
 from scos_framework.model.claims import check_claims
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.routes import Routes
 from scos_framework.model.spread import Spread
 from scos_framework.problem.cautions import (
-    check_mapping,
+    full_account,
     input_warnings,
     model_warnings,
     note_the_order,
     note_what_is_left_out,
+    refuse_unread_links,
 )
-from scos_framework.problem.quantities.charges import fixed_charges, pair_figures, with_charges
+from scos_framework.problem.quantities.charges import (
+    FIXED,
+    fixed_charges,
+    pair_figures,
+    with_charges,
+)
 from scos_framework.problem.quantities.lags import with_converted_lags
 from scos_framework.problem.quantities.limits import limits_of
 from scos_framework.problem.quantities.measures import (
@@ -33,10 +39,9 @@ from scos_framework.problem.quantities.measures import (
 from scos_framework.problem.quantities.rules import read_rules
 from scos_framework.problem.quantities.surcharges import with_surcharges
 from scos_framework.problem.quantities.uncertainty import read_chances, with_true_runs
-from scos_framework.problem.reading.quotes.rows import Estimate
-from scos_framework.problem.reading.quotes.understanding import understood
+from scos_framework.problem.reading.quotes.understanding import Quotes
 from scos_framework.problem.settings import Settings
-from scos_framework.problem.tasks.baseline import checked_baseline
+from scos_framework.problem.tasks.baseline import OWN_FIGURES, checked_baseline
 from scos_framework.problem.tasks.candidates import read_candidates
 from scos_framework.problem.tasks.narrowing import narrowed
 from scos_framework.problem.transport.freight import with_freight
@@ -48,6 +53,7 @@ from scos_framework.problem.transport.sites import (
     refuse_unknown_demander,
 )
 from scos_framework.registry.host import Registry
+from scos_framework.tables.account import Entry
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.roster import Roster
 from scos_framework.tables.table import Table
@@ -59,20 +65,22 @@ class Assembly(NamedTuple):
     model: Model
     warnings: list[str]
     unused: dict[str, list[str]]  # each table's columns
-    reading: list[str]  # how the tables were read
-    estimate: Estimate | None
+    reading: list[str]  # how the tables were read, in sentences
+    account: list[Entry]  # and part by part
     baseline: Mapping[str, str] | None
 
 
-def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registry) -> Assembly:
+def build_model(
+    quotes: Quotes,
+    others: Mapping[str, Table],
+    settings: Settings,
+    plugins: Registry,
+    baseline_totals: Mapping[str, float],
+) -> Assembly:
     """Raises InputError with all the faults that can be found together."""
-    tables = {name: Table.of(name, table) for name, table in given.items()}
-    unmapped = check_mapping(tables.values(), settings)
-    for each in tables.values():
-        each.rates = settings.data.rates
-    if not len(table := tables.pop("candidates")):
-        raise InputError(f"{table.source}: has no candidates")
-    table, estimate, named, project = understood(table, settings)
+    table, _, named, project = quotes
+    spent = ("candidates", OWN_FIGURES, *(join.file for join in settings.data.joins))
+    tables = {name: each for name, each in others.items() if name not in spent}
     transport = tables.pop("transport", Table("transport", [], range(0)))
     data = Data("", table, transport, Tables(tables), plugins, list(plugins.warnings))
 
@@ -98,7 +106,7 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
     workflow = with_converted_lags(data, settings, workflow, measures)
     chances = read_chances(data, workflow)
     measures = {name: with_true_runs(x, workflow, chances, data) for name, x in measures.items()}
-    limits = limits_of(settings, measures, workflow.has_chance)
+    limits = limits_of(settings, measures, has_chance=workflow.has_chance, baseline=baseline_totals)
     limits += [Limit(name, "max", 0) for name, x in measures.items() if x.conditions is not None]
     measures |= {limit.name: measures[limit.of] for limit in limits if limit.of}
 
@@ -131,17 +139,19 @@ def build_model(given: Mapping[str, Table], settings: Settings, plugins: Registr
         model = _forbidding(model)
 
     check_claims(model)
+    refuse_unread_links(model, table, settings)
     note_the_order(model, table, settings)
     note_what_is_left_out(data, settings)
-    warnings = [*unmapped, *input_warnings(data, sites), *model_warnings(model, data, settings)]
-    unused = {each.source: each.unused() for each in (table, data.transport, *tables.values())}
-    notes = [note for each in (table, data.transport, *tables.values()) for note in each.notes]
+    warnings = [*input_warnings(data, sites), *model_warnings(model, data, settings)]
+    read = (table, data.transport, *tables.values())
+    unused = {each.source: each.unused() for each in read}
+    notes = [note for each in read for note in each.notes]
     return Assembly(
         model,
         list(dict.fromkeys(warnings)),
         unused,
         list(dict.fromkeys(notes)),
-        estimate,
+        [entry for each in read for entry in full_account(each)],
         data.baseline,
     )
 
@@ -173,6 +183,9 @@ def _with_rules(
         table = _own_table(data.tables, name)
         if table and name in unread and name not in settings.data.tables:
             charges += read(data, table, quantities)
+    # A table of providers may have been joined to the quotes, with its charges.
+    joined = [x for x in data.candidates.columns if x.home and x.key.startswith(FIXED)]
+    charges += fixed_charges(data, replace(data.candidates, columns=joined), quantities)
     return with_needs(data, settings, with_charges(quantities, charges) | book.measures)
 
 

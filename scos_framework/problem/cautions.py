@@ -5,14 +5,16 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from scos_framework import defaults
-from scos_framework.errors import Faults, listed, suggestion
+from scos_framework.errors import Faults, InputError, listed, suggestion
 from scos_framework.model.measure import Measure
 from scos_framework.model.model import Model
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport.sites import Sites, misspelt_sites
+from scos_framework.tables.account import Entry
+from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
-from scos_framework.tables.table import Table, are_figures
+from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.vocabulary import (
     FIGURES,
     ITEMS,
@@ -72,9 +74,7 @@ def note_what_is_left_out(data: Data, settings: Settings) -> None:
         for x in table.columns
         if x.header in table.unused() and any(c != "" for c in x.cells[:1000])
     ]
-    figures = [
-        x.header for x in unused if x.key not in ("", *TASK_IDS, *TASKS) and are_figures(x.cells)
-    ]
+    figures = [column.header for column in unused if _holds_figures(column)]
     flagged = " ".join([*data.warnings, *table.near_misses()])
     unflagged = [header for header in figures if header not in flagged]
     # Where scos picked the cost, any figure that it does not know may be a part of it.
@@ -90,9 +90,47 @@ def note_what_is_left_out(data: Data, settings: Settings) -> None:
             warn=bool(unflagged and (is_suspect or not settings.optimise)),
         )
     if others := [column.header for column in unused if column.header not in figures]:
-        table.note(f"other columns that are not used: {listed(others)}.")
+        table.note(f"these go on the orders, and are not used otherwise: {listed(others)}.")
     if rates := [f"{name} at {rate:g}" for name, rate in settings.data.rates.items()]:
         table.note(f"currencies are converted: {listed(rates)}.")
+
+
+def full_account(table: Table) -> list[Entry]:
+    """The table's account, in which each column that the reader gave no role has one too."""
+    accounted = table.account.named("column")
+    unused = set(table.unused())
+    made = {"provider"} if table.is_wide else set()  # of the names across the top
+    made |= {entry.role.removeprefix("the ") for entry in table.account.entries}
+    rest = [x for x in table.columns if x.header not in accounted and x.header not in made]
+    roles = {
+        ("what their headers say", "the problem asks for them by name"): [
+            x for x in rest if x.header not in unused
+        ],
+        ("figures that are not used", "nothing asks for them"): [
+            x for x in rest if x.header in unused and _holds_figures(x)
+        ],
+        ("notes or IDs", "they hold no figures"): [
+            x for x in rest if x.header in unused and not _holds_figures(x)
+        ],
+    }
+    further = (
+        Entry(table.source, "column", tuple(x.header for x in columns), role, evidence)
+        for (role, evidence), columns in roles.items()
+        if columns
+    )
+    return [*table.account.entries, *further]
+
+
+def _holds_figures(column: Cells) -> bool:
+    return column.key not in ("", *TASK_IDS, *TASKS) and are_figures(column.cells)
+
+
+def refuse_unread_links(model: Model, table: Table, settings: Settings) -> None:
+    """Stop if times are added up in a row, while another sheet says which tasks overlap."""
+    is_timed = any(x.aggregate == "duration" for x in model.measures.values())
+    is_stated = settings.workflow is not None or has(table, "predecessors")
+    if is_timed and not is_stated and (refusal := table.account.elsewhere.get("links")):
+        raise InputError(refusal)
 
 
 def note_the_order(model: Model, table: Table, settings: Settings) -> None:

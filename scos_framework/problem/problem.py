@@ -7,13 +7,22 @@ from functools import cached_property
 from scos_framework.errors import Faults, InputError
 from scos_framework.model.model import Model
 from scos_framework.problem.assembly import build_model
+from scos_framework.problem.cautions import check_mapping
 from scos_framework.problem.fingerprint import fingerprint
+from scos_framework.problem.quantities.limits import has_relative_limits
 from scos_framework.problem.reading.drawings.finding import drawn_workflow, reference_in
-from scos_framework.problem.reading.quotes.understanding import quoted_tasks
-from scos_framework.problem.reading.reader import REQUIRED
+from scos_framework.problem.reading.quotes.understanding import (
+    quoted_tasks,
+    understood,
+    working_copies,
+)
+from scos_framework.problem.reading.sheets import REQUIRED
 from scos_framework.problem.settings import DataSettings, Settings
+from scos_framework.problem.tasks.baseline import OWN_FIGURES
+from scos_framework.problem.valuation import Valuation, valued_baseline
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config, validated
+from scos_framework.tables.account import Entry
 from scos_framework.tables.table import Table
 from scos_framework.workflow.workflow import Workflow, is_graph
 
@@ -25,6 +34,9 @@ class Inputs:
     tables: dict[str, Table]
     settings: Settings
     plugins: Registry
+    quotes: Table  # the candidates, as they were understood
+    account: list[Entry]  # the role of each sheet, row and column
+    valuation: Valuation | None  # of the baseline, if it has its own figures or a limit needs it
 
 
 class Problem:
@@ -60,18 +72,27 @@ class Problem:
         read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
-        warnings: list[str] = []
+        warnings = check_mapping(read.values(), checked)
         if reference := reference_in(workflow, registry):
-            quoted = quoted_tasks(read["candidates"], checked)
+            quoted = quoted_tasks(read, checked)
             drawn = drawn_workflow(reference, quoted, warnings)
             checked = checked.model_copy(update={"workflow": _spec_of(drawn, registry)})
-        self.inputs = Inputs(read, checked, registry)  # what it was built from
-        built = build_model(read, checked, registry)
+        valuation = None
+        if (OWN_FIGURES in read and checked.baseline) or has_relative_limits(checked):
+            valuation = valued_baseline(read, checked, registry)
+            warnings += valuation.notes
+        copies = working_copies(read, checked)
+        quotes = understood(copies, checked)
+        built = build_model(
+            quotes, copies, checked, registry, valuation.totals if valuation else {}
+        )
+        # What it was built from.
+        self.inputs = Inputs(read, checked, registry, quotes.table, built.account, valuation)
         self.model: Model = built.model  # the problem as arrays, which algorithms are given
-        self.warnings: list[str] = [*dict.fromkeys(warnings), *built.warnings]
+        self.warnings: list[str] = list(dict.fromkeys([*warnings, *built.warnings]))
         self.reading: list[str] = built.reading  # how the tables were read
         self.unused_columns = built.unused
-        self.estimate = built.estimate  # of the cost, if the sheet has an engineer's
+        self.estimate = quotes.estimate  # of the cost, if the sheet has one or a price last paid
         self.baseline = built.baseline  # the earlier plan to compare with, if there is one
 
     @property
@@ -96,7 +117,10 @@ class Problem:
 
     def replace(self, **settings: object) -> "Problem":
         """The same data with some keys set anew, as in `replace(exclude=["Acme"])`."""
-        return _rebuilt(self.inputs.tables, self.inputs.plugins, self.settings | settings)
+        tables = dict(self.inputs.tables)
+        if "baseline" in settings:  # the earlier one's figures go with it
+            tables.pop(OWN_FIGURES, None)
+        return _rebuilt(tables, self.inputs.plugins, self.settings | settings)
 
     @cached_property
     def unnarrowed(self) -> "Problem":
@@ -124,10 +148,12 @@ def _spec_of(workflow: object, plugins: Registry) -> object:
 def _refuse_unread_files(data: DataSettings, given: Mapping[str, object]) -> None:
     """A `Problem` reads no tables from files, so each that `data` names must be passed too."""
     named = {role: getattr(data, role) for role in REQUIRED if role != "candidates"} | data.tables
+    named |= {join.file: join.file for join in data.joins}
     faults = Faults()
     for role, file in named.items():
         if file and given.get(role) is None:
-            key = f"data.tables.{role}" if role in data.tables else f"data.{role}"
+            key = f"data.{role}" if role in REQUIRED else "data.join"
+            key = f"data.tables.{role}" if role in data.tables else key
             faults.append(
                 f"{key}: names the file {file!r}, but Problem reads no files; "
                 f"pass its rows, as in tables={{{role!r}: rows}}, or use scos.load"

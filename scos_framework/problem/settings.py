@@ -8,7 +8,22 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from scos_framework.model.routes import DEMANDER
 from scos_framework.registry.options import Config, Options
+from scos_framework.tables.headers import fold
 from scos_framework.tables.units import is_single_money
+
+
+def _as_list(given: object) -> object:
+    """One name may stand alone, and a name such as 2025 may come as a number."""
+    items = given if isinstance(given, list | tuple) else [given]
+    return [str(item) if type(item) in (int, float) else item for item in items]
+
+
+NameList = Annotated[list[str], BeforeValidator(_as_list)]
+
+
+class Join(Options):
+    file: str
+    on: NameList = []  # by default, the headers that it shares with the quotes
 
 
 class DataSettings(Options):
@@ -28,6 +43,21 @@ class DataSettings(Options):
     outbound: bool = True
     rates: dict[str, Annotated[float, Field(gt=0)]] = {}
     derive: dict[str, str] = {}
+    bidders: NameList = []
+    join: Annotated[list[str | Join], BeforeValidator(_as_list)] = []
+    hours_per_day: float | None = Field(default=None, gt=0, le=24)
+    skip: NameList = []  # rows by a label or a status, and sheets, that are left out
+    keep: NameList = []  # rows by a label or a status, and columns, that count as they stand
+
+    @property
+    def joins(self) -> list[Join]:
+        return [Join(file=each) if isinstance(each, str) else each for each in self.join]
+
+    def skips(self, name: str) -> bool:
+        return fold(name) in map(fold, self.skip)
+
+    def keeps(self, name: str) -> bool:
+        return fold(name) in map(fold, self.keep)
 
     @field_validator("rates")
     @classmethod
@@ -57,7 +87,7 @@ def _share(given: object) -> object:
 class Bounds(Options):
     min: Annotated[float | str | None, BeforeValidator(_plain)] = None
     max: Annotated[float | str | None, BeforeValidator(_plain)] = None
-    confidence: Annotated[float | None, BeforeValidator(_share)] = Field(None, gt=0, le=1)
+    confidence: Annotated[float | None, BeforeValidator(_share)] = Field(default=None, gt=0, le=1)
 
     @model_validator(mode="after")
     def _some_room(self) -> Self:
@@ -84,7 +114,7 @@ class Freight(Options):
 
 class Settings(Options):
     name: str = ""
-    optimise: list[str] | None = Field(None, min_length=1)
+    optimise: list[str] | None = Field(default=None, min_length=1)
     workflow: object = None
     plugins: list[str] = []
     data: DataSettings = Field(default_factory=DataSettings)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from scos_framework.noise import tidy
-from scos_framework.result.records import TimedRun, Values, available
+from scos_framework.result.records import OrderColumn, TimedRun, Values, available
 from scos_framework.result.result import Result
 
 SETTLED = 0.9  # the share of weightings in which a provider must keep its task
@@ -23,6 +23,7 @@ class Order(NamedTuple):
     goes_to: list[str]
     wins: Values  # how often each leading provider gets the task as the weights vary
     critical: float | None  # the share of trials in which it is on the critical path
+    own: list[str | float]  # its cell in each of `own_columns`
 
     @property
     def kept(self) -> float | None:
@@ -41,11 +42,18 @@ def orders_of(result: Result) -> list[Order]:
     robustness, simulation = available(result.robustness), available(result.simulation)
     wins = robustness.get("tasks", {}) if robustness else {}
     if detail is None:
-        return [Order(t, x, x, "", 1, {}, [], [], wins.get(t, {}), None) for t, x in plan.items()]
+        return [
+            Order(t, x, x, "", 1, {}, [], [], wins.get(t, {}), None, []) for t, x in plan.items()
+        ]
     timeline, timed = available(detail["timeline"]), defaultdict(list)
     for run in timeline["runs"] if timeline else ():
         timed[run["task"]].append(run)
     totals, critical = summed(result), simulation.get("critical", {}) if simulation else {}
+    columns, stored = own_columns(result), {}
+    if columns and result.model:
+        candidates = result.model["candidates"]
+        pairs = zip(candidates["task"], candidates["provider"], strict=True)
+        stored = {pair: number for number, pair in enumerate(pairs)}
     home = detail.get("demander", "demander").replace("demander", "the customer")
     return [
         Order(
@@ -59,9 +67,15 @@ def orders_of(result: Result) -> list[Order]:
             [home if x is None else f"{plan[x]} ({x})" for x in entry.get("next", [])],
             wins.get(entry["task"], {}),
             critical.get(entry["task"]),
+            [column["cells"][stored[task, entry["provider"]]] for column in columns],
         )
-        for entry in detail["tasks"]
+        for task, entry in enumerate(detail["tasks"])
     ]
+
+
+def own_columns(result: Result) -> list[OrderColumn]:
+    """The user's own columns, such as item numbers and quantities."""
+    return result.model.get("columns", []) if result.model and result.breakdown else []
 
 
 def summed(result: Result) -> list[str]:

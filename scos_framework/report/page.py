@@ -10,9 +10,9 @@ from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
 from scos_framework.formats.escaping import printable
 from scos_framework.pareto.thinning import thinned
-from scos_framework.report import plots, reasons, views, wording
+from scos_framework.report import listings, plots, reasons, views, wording
 from scos_framework.report.figures import Figures
-from scos_framework.report.orders import orders_of, totals_of
+from scos_framework.report.orders import orders_of
 from scos_framework.result.result import Result, front_of
 from scos_framework.workflow.picture.svg import svg_of
 
@@ -29,6 +29,8 @@ def render(result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters["texts"] = listings.Listed.texts
+    environment.filters["alignment"] = lambda column: "" if column.is_numeric else "text"
     explorable = len(front_of(result)) > 1
     scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
     picture = result.breakdown.get("picture") if result.breakdown else None
@@ -40,7 +42,7 @@ def render(result: Result) -> str:
         reasons=reasons,
         figures=Figures(result) if front_of(result) else None,
         orders=orders_of(result) if front_of(result) else [],
-        totals=totals_of(result) if front_of(result) else [],
+        listings=listings,
         data=_data(result) if explorable else None,
         picture=Markup(svg_of(picture)) if picture else None,
         style=Markup((HERE / "page.css").read_text("utf-8")),

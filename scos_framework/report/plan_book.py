@@ -1,21 +1,24 @@
-"""`plan.xlsx`: the orders, the totals by provider, the alternatives and the assumptions."""
+"""`plan.xlsx`: the orders, totals, alternatives and assumptions, and a list for each provider."""
 
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import count
 from pathlib import Path
 
-from scos_framework.formats.escaping import for_xlsx
+from scos_framework.formats.escaping import for_xlsx, printable
 from scos_framework.formats.xlsx_bytes import xlsx_bytes
-from scos_framework.noise import tidy
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
-from scos_framework.report.orders import orders_of, summed, totals_of
-from scos_framework.report.wording import assurance, changes, heading, summary
+from scos_framework.report.listings import Listed, by_provider, lists_to_send, order_lines
+from scos_framework.report.orders import Order, orders_of
+from scos_framework.report.wording import assurance, bidders_sentence, changes, heading, summary
 from scos_framework.result.records import available
 from scos_framework.result.result import Result, front_of
 
 MARK = b"scos plan"  # the file's zip comment, which any spreadsheet drops when it saves
 MOST_ALTERNATIVES = 50
+MOST_LISTS = 100  # with more providers than this, filtering the orders serves better than tabs
 WIDEST, LONGEST_CELL = 70, 32_000  # characters
 
 Row = list[str | float | None]
@@ -24,15 +27,32 @@ Row = list[str | float | None]
 def plan_book(result: Result) -> bytes:
     """The workbook for a result that has a plan."""
     figures = Figures(result)
-    return _written(
-        {
-            "orders": list(_orders(result, figures)),
-            "totals": list(_totals(result, figures)),
-            "alternatives": list(_alternatives(result)),
-            "why not": list(_lost_quotes(result, figures)),
-            "assumptions": list(_assumptions(result, figures)),
-        }
-    )
+    orders = orders_of(result)
+    sheets = {
+        "orders": _orders(result, orders, figures),
+        "totals": _rows(by_provider(result, figures)),
+        "alternatives": list(_alternatives(result)),
+        "why not": list(_lost_quotes(result, figures)),
+        "assumptions": list(_assumptions(result, figures)),
+    }
+    lists = lists_to_send(result, orders, figures) if result.breakdown else {}
+    for firm, columns in lists.items() if len(lists) <= MOST_LISTS else ():
+        # The tab may cut the name short, and is not printed.
+        named = Listed("provider", [*[firm] * (len(columns[0].values) - 1), None])
+        sheets[_sheet_name(firm, sheets)] = _rows([named, *columns])
+    return _written(sheets)
+
+
+def _sheet_name(firm: str, taken: Collection[str]) -> str:
+    """A spreadsheet allows 31 characters, bars some, and does not tell upper case from lower."""
+    stem = re.sub(r"[\\/*?:\[\]']", " ", printable(firm)).strip()[:26].strip() or "provider"
+    names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
+    barred = {"history", *(name.casefold() for name in taken)}
+    return next(name for name in names if name.casefold() not in barred)
+
+
+def _rows(columns: list[Listed]) -> list[Row]:
+    return [list(row) for row in zip(*([x.head, *x.values] for x in columns), strict=True)]
 
 
 def is_untouched(path: Path) -> bool:
@@ -44,15 +64,11 @@ def is_untouched(path: Path) -> bool:
         return False
 
 
-def _orders(result: Result, figures: Figures) -> Iterator[Row]:
-    orders = orders_of(result)
+def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
     timeline = available(result.breakdown["timeline"]) if result.breakdown else None
     unit = figures.units[timeline["quantity"]] if timeline else ""
-    columns: dict[str, Row] = {
-        "task": [order.task for order in orders],
-        "provider": [order.provider for order in orders],
-        **{heading(n, figures.units[n]): [x.figures[n] for x in orders] for n in orders[0].figures},
-    }
+    uses = ("label", "term", "detail", "private")
+    columns = order_lines(result, orders, figures, uses, list(orders[0].figures))
     others: dict[str, Row] = {
         heading("start", unit): [x.timed[0]["start"] if x.timed else None for x in orders],
         heading("finish", unit): [x.timed[-1]["finish"] if x.timed else None for x in orders],
@@ -61,17 +77,8 @@ def _orders(result: Result, figures: Figures) -> Iterator[Row]:
         "goods go to": ["; ".join(order.goes_to) or None for order in orders],
         "share of weightings won": [order.kept for order in orders],
     }
-    kept = [*columns.items(), *(each for each in others.items() if set(each[1]) - {None})]
-    yield from map(list, zip(*([head, *cells] for head, cells in kept), strict=True))
-
-
-def _totals(result: Result, figures: Figures) -> Iterator[Row]:
-    names, rows = summed(result), totals_of(result)
-    yield ["provider", "tasks", *(heading(name, figures.units[name]) for name in names)]
-    for label, tasks, sums in rows:
-        yield [label, tasks, *map(sums.get, names)]
-    whole = (tidy(sum(sums.get(name, 0) for _, _, sums in rows)) for name in names)
-    yield ["Whole job", len(result.best.plan), *whole]
+    columns += [Listed(head, cells) for head, cells in others.items() if set(cells) - {None}]
+    return _rows(columns)
 
 
 def _alternatives(result: Result) -> Iterator[Row]:
@@ -95,10 +102,11 @@ def _assumptions(result: Result, figures: Figures) -> Iterator[Row]:
     conditions = result.advice["conditions"] if result.advice else []
     topics = {
         "job": [result.name],
+        "bidders": [bidders_sentence(result.bidders)] if result.bidders else [],
         "total": [f"{name} {figures.amount(name, x)}" for name, x in result.best.values.items()],
         "how sure": [assurance(result), reasons.firmness(result)],
-        "comparison": list(reasons.comparisons(result, figures)),
-        "weights": [reasons.valuation(result)],
+        "comparison": [reasons.saving(result, figures), *reasons.comparisons(result, figures)],
+        "weights": [reasons.wild_prices(result, figures), reasons.valuation(result)],
         "in force": [f"{x['text']}. {reasons.effect(x, figures)}" for x in conditions],
         "carbon": reasons.carbon_sentences(result, figures),
         "warning": [text for text in result.warnings if text not in result.reading],
@@ -152,4 +160,7 @@ def _written(sheets: dict[str, list[Row]]) -> bytes:
 def _number_format(numbers: list[float]) -> str:
     if all(value == int(value) for value in numbers):
         return "#,##0"
-    return "#,##0.00" if max(map(abs, numbers)) >= 10 else "General"
+    if 0 < max(map(abs, numbers)) < 1e-4:
+        return "General"
+    exact = next((n for n in (2, 3, 4) if all(round(x, n) == x for x in numbers)), None)
+    return "#,##0." + "0" * (exact or (2 if max(map(abs, numbers)) >= 10 else 4))

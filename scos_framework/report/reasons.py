@@ -19,8 +19,11 @@ from scos_framework.result.records import (
     reason_unavailable,
 )
 from scos_framework.result.result import Result, front_of
-from scos_framework.tables.units import is_time, known_unit, ratio
+from scos_framework.tables.units import is_time, is_working_days, known_unit, ratio
 
+# Several times the highest carbon taxes, which are of the order of 100 to 200 a tonne.
+WILD_PRICE_OF_A_TONNE = 1000
+_MAJOR_CURRENCIES = ("eur", "usd", "gbp", "chf", "cad", "aud")
 _SPANS = {"d": "a day", "h": "an hour", "week": "a week", "min": "a minute", "month": "a month"}
 
 
@@ -53,23 +56,53 @@ def _settled(are_open: list[bool], varied: str) -> str:
 
 
 def openness(order: Order) -> str:
-    """How often the provider keeps its task, and who takes it most often otherwise."""
+    """Who would most often get the task under other weights, if that is a close call."""
     rivals = [name for name in order.wins if name != order.provider]
-    return f"{share(order.kept or 0)}; else {rivals[0]}" if rivals else share(order.kept or 0)
+    if not (order.is_open and rivals):
+        return ""
+    return f"{rivals[0]} wins {share(order.wins[rivals[0]])} of the time"
+
+
+def saving(result: Result, figures: Figures) -> str:
+    """The plan against the baseline: first in money and per cent, and then in all else."""
+    baseline = result.advice["baseline"] if result.advice else None
+    if not baseline:
+        return ""
+    name = baseline["name"] if baseline["plan"] else f"“{baseline['name']}”"
+    gaps = _gaps(result.best.values, baseline["values"])
+    sentences = []
+    if money := next((key for key in defaults.MONEY if key in gaps), None):
+        gap, total = gaps.pop(money), baseline["values"][money]
+        size = figures.size(money, gap) + (f" ({abs(gap / total):.1%})" if total else "")
+        verb = (
+            f"saves {size} against"
+            if gap < 0
+            else f"costs {size} more than"
+            if gap
+            else "costs the same as"
+        )
+        sentences.append(f"It {verb} {name}, which comes to {figures.amount(money, total)}.")
+    gaps.pop("changes", None)
+    moves = [figures.trade(gaps)] * any(gaps.values())
+    if plan := baseline["plan"]:
+        orders = orders_of(result)
+        changed = sum(plan.get(order.task) not in (order.provider, order.firm) for order in orders)
+        moves.insert(0, f"changes the provider of {counted(changed, 'task')}")
+    if moves:
+        lead = "It" if sentences else f"Against {name}, it"
+        sentences.append(f"{lead} {', and '.join(moves)}.")
+    if own := baseline.get("own"):
+        sentences.append(f"The baseline's own figures give its {joined(own)}, not today's quotes.")
+    elif plan and baseline["values"]:
+        sentences.append("The baseline is valued at today's quotes.")
+    elif plan:
+        sentences.append("The baseline has no price, as some of its quotes are missing.")
+    return " ".join(sentences)
 
 
 def comparisons(result: Result, figures: Figures) -> Iterator[str]:
-    """The plan against the baseline, and against the cheapest and the fastest."""
+    """The plan against the cheapest and the fastest."""
     best = result.best
-    if baseline := result.advice and result.advice["baseline"]:
-        changed = sum(
-            baseline["plan"].get(x.task) not in (x.provider, x.firm) for x in orders_of(result)
-        )
-        moves = [f"changes {counted(changed, 'task')}"] * bool(baseline["plan"])
-        gaps = _gaps(best.values, baseline["values"])
-        moves += [f"has {figures.trade(gaps)}"] * bool(gaps and (changed or not baseline["plan"]))
-        unpriced = "" if gaps else " The baseline has no price, as some of its quotes are missing."
-        yield f"Against {baseline['name']}, it {' and '.join(moves)}.{unpriced}"
     if len(front_of(result)) == 1:
         return
     plans, titles = alternatives_of(result), []
@@ -87,7 +120,7 @@ def comparisons(result: Result, figures: Figures) -> Iterator[str]:
             titles.append(title)
         else:
             trade = figures.trade(_gaps(best.values, rival.values))
-            yield f"Against the {title} plan, it has {trade}."
+            yield f"Against the {title} plan, it {trade}."
     if titles:
         yield f"It is the {joined(titles)} plan."
 
@@ -113,13 +146,51 @@ def valuation(result: Result) -> str:
         return f"Your weights value {worths}." if worths else ""
     names = [objective.name for objective in result.objectives]
     if (money := money_in(tuple(names))) is None:
-        example = f"decision.weights.{names[0]}=2"
-        return f"scos chose the weights itself. Give one for each, as in --set {example}."
-    other = next(name for n, name in enumerate(names) if n != money)
+        return "scos chose the weights itself, from how much the plans differ."
     implied = f" They value {worths}." * bool(worths)
+    return f"scos chose the weights itself, from how much the plans differ.{implied}"
+
+
+def how_to_weigh(result: Result) -> str:
+    """The flag that replaces the weights which scos chose. It is for the terminal alone."""
+    names = [objective.name for objective in result.objectives]
+    if len(front_of(result)) == 1 or len(names) == 1 or _has_own_weights(result):
+        return ""
+    if (money := money_in(tuple(names))) is None:
+        return f"To give your own weights, add --set decision.weights.{names[0]}=2 and so on."
+    other = next(name for n, name in enumerate(names) if n != money)
+    return f"To use your own prices, add --set decision.prices.{other}=AMOUNT."
+
+
+def wild_prices(result: Result, figures: Figures) -> str:
+    """A caution if weights that nobody chose pay far more for time or carbon than people do.
+
+    Time is priced wildly if at that price it would outweigh the job's whole cost. So is carbon,
+    which in the major currencies also has a yardstick of its own.
+    """
+    prices, values = result.decision.get("implied_prices", {}), result.best.values
+    money = next((name for name in defaults.MONEY if name in prices), None)
+    if money is None or _has_own_weights(result):
+        return ""
+    least = float(alternatives_of(result).values[:, list(values).index(money)].min())
+    if values[money] <= least:  # then they have cost nothing
+        return ""
+    currency = known_unit(figures.units[money])
+    is_major = currency is not None and not currency.kinds.isdisjoint(_MAJOR_CURRENCIES)
+    wild = []
+    for name in (name for name in (defaults.CARBON, defaults.TIME) if name in prices):
+        portion, size = _portion(name, figures.units[name])
+        if currency and is_major and portion.startswith("a tonne"):
+            is_wild = prices[name] * size * currency.scale > WILD_PRICE_OF_A_TONNE
+        else:
+            is_wild = prices[name] * values[name] > values[money] and bool(figures.units[name])
+        wild += [price_of(result, name, prices[name], " at ")] * bool(is_wild)
+    if not wild:
+        return ""
     return (
-        f"scos chose the weights itself, from the plans' spread.{implied} "
-        f"To use your own prices, add --set decision.prices.{other}=AMOUNT."
+        f"Check the weights first. scos chose them, and they value {joined(wild)}. If you would "
+        f"not pay that, give your own prices: this plan costs "
+        f"{figures.size(money, tidy(values[money] - least))} more than the cheapest."
     )
 
 
@@ -142,6 +213,8 @@ def price_of(result: Result, name: str, price: float, link: str = "") -> str:
 def _portion(name: str, unit: str) -> tuple[str, float]:
     """The amount that planners put a price on, and its size in the result's unit."""
     known = known_unit(unit)
+    if is_working_days(unit):
+        return "a working day" + f" of {name}" * (name != defaults.TIME), 1
     if is_time(unit):
         span = next((x for x in _SPANS if known_unit(x) == known), "d")
         times, over = ratio(span, unit)
@@ -160,11 +233,13 @@ def effect(condition: ConditionInForce, figures: Figures) -> str:
         reached = with_unit(figures.number("", condition["value"]), condition.get("unit", ""))
         value = f"The plan has {reached}. "
     if condition["binds"] and condition["differences"]:
-        proof = "" if condition["proved"] else " (best found)"
-        return f"{value}It binds. Without it: {figures.trade(condition['differences'])}{proof}."
+        best = "the best plan" if condition["proved"] else "the best plan found"
+        return f"{value}Without it, {best} {figures.trade(condition['differences'])}."
     if condition["binds"] is False:
-        return f"{value}It costs nothing."
-    return f"{value}What it costs is not known. `solve --explain SECONDS` gives time to find out."
+        return f"{value}Dropping it would gain nothing."
+    if condition["differences"] is None:
+        return f"{value}What it costs has not been worked out."
+    return f"{value}No better plan was found without it, though one may exist."
 
 
 def why_not(quote: LostQuote, result: Result, figures: Figures) -> str:
@@ -192,12 +267,12 @@ def carbon_sentences(result: Result, figures: Figures) -> list[str]:
         if len(steps) == 2
         else f"The first cuts cost {first}, and the last {last}."
     )
-    sentences = [f"Beside the cheapest plan, the greenest has {figures.trade(gaps)}. {prices}"]
+    sentences = [f"Beside the cheapest plan, the greenest {figures.trade(gaps)}. {prices}"]
     if switch := carbon["switch"]:
         rival = front_of(result)[switch["rank"] - 1]
         cut = figures.difference(name, _gaps(rival.values, result.best.values)[name])
         price = price_of(result, name, switch["price"])
-        sentences.append(f"At a carbon price of {price}, the choice changes to a plan with {cut}.")
+        sentences.append(f"At a carbon price of {price}, the choice changes to a plan that {cut}.")
     if result.status != "optimal" and result.algorithm.get("name"):
         sentences.append("These figures are for the plans found, and are not proved.")
     return sentences
@@ -209,16 +284,11 @@ def budget_sentence(result: Result) -> str:
         return ""
     parts = [*advice["quotes"], *advice["conditions"]]
     if advice["quotes_left_out"] and not advice["quotes"]:
-        return "To see why each quote lost under these weights, solve again with --out."
-    proved = sum(part["proved"] for part in parts)
-    text = "All these figures are proved."
-    if proved < len(parts):
-        text = (
-            f"{proved:,} of these {len(parts):,} figures are proved. The others are the best found "
-            f"within {number(advice['seconds'], 2)} s of further solves, which --explain sets."
-        )
+        return "Why each quote lost under these weights is known only after solving again."
+    text = ""
+    if not all(part["proved"] for part in parts):
+        text = "Where it says “best found”, a better plan may exist, as the search was short."
     left = advice["quotes_left_out"]
-    return (
-        text
-        + f" {counted(left, 'weaker quote')} {'is' if left == 1 else 'are'} left out." * bool(left)
-    )
+    if left:
+        text += f" {counted(left, 'weaker quote')} {'is' if left == 1 else 'are'} left out."
+    return text.strip()

@@ -2,6 +2,8 @@
 
 import math
 
+from scos_framework.errors import listed
+from scos_framework.model.rule import rule_in_words
 from scos_framework.result.records import (
     Breach,
     Conflict,
@@ -11,7 +13,7 @@ from scos_framework.result.records import (
 )
 from scos_framework.result.result import Result, front_of
 
-MOST_CHANGES, MOST_BREACHES = 3, 8
+MOST_CHANGES, MOST_BREACHES, MOST_BIDDERS_NAMED = 3, 8, 15
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -46,6 +48,11 @@ def changes(base: dict[str, str], plan: dict[str, str], most: int = MOST_CHANGES
 def joined(items: list[str]) -> str:
     """A list in words, as in `a, b and c`."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def bidders_sentence(bidders: list[str]) -> str:
+    """Who was taken for a provider, so that a reader can spot a column that is none."""
+    return f"{counted(len(bidders), 'bidder')}: {listed(bidders, MOST_BIDDERS_NAMED)}."
 
 
 def share(fraction: float) -> str:
@@ -152,7 +159,13 @@ def conflict_sentences(result: Result) -> list[str]:
 
 def _breach(breach: Breach) -> str:
     whom = f" for {breach['subject']}" if breach["subject"] else ""
-    return f"{breach['name']}{whom}, by {amount(breach['excess'], breach['unit'])}"
+    return f"{quoted_rule(breach['name'])}{whom}, by {amount(breach['excess'], breach['unit'])}"
+
+
+def quoted_rule(name: str) -> str:
+    """A rule by what it says, inside a sentence. A limit's name stays as it is."""
+    words = rule_in_words(name)
+    return name if words == name else f"the rule “{words}”"
 
 
 def _proved_conflict(conflict: Conflict) -> list[str]:
@@ -160,7 +173,10 @@ def _proved_conflict(conflict: Conflict) -> list[str]:
     best = "attainable" if conflict["proved"] else "found"
     blamed = [limit for limit in conflict["limits"] if limit["conflicts"]]
     alone = any((x["best"] - x["bound"]) * (1 if x["side"] == "max" else -1) > 0 for x in blamed)
-    names = [*(x["name"] for x in conflict.get("rules", []) if x["conflicts"]), *map(bound, blamed)]
+    names = [
+        *(quoted_rule(x["name"]) for x in conflict.get("rules", []) if x["conflicts"]),
+        *map(bound, blamed),
+    ]
     lead = "Out of reach" if alone or len(names) == 1 else "These cannot all be met together"
     if not (alone or conflict.get("rules")):
         lead = "Each can be met, but not together"

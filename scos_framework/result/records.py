@@ -248,6 +248,16 @@ class ChargeRecord(TypedDict):
     figures: Values
 
 
+class Load(TypedDict):
+    """How much a provider is given, against the most that a rule allows it."""
+
+    rule: str
+    provider: str
+    load: float
+    capacity: float
+    unit: str
+
+
 class Route(TypedDict):
     """Where the goods travel. The first site is the demander's."""
 
@@ -269,6 +279,7 @@ class Breakdown(TypedDict):
     demander: NotRequired[str]
     route: NotRequired[Route]
     picture: NotRequired[Picture]  # of a workflow that is no plain sequence
+    loads: NotRequired[list[Load]]
 
 
 class WhatIf(TypedDict):
@@ -303,6 +314,7 @@ class Baseline(TypedDict):
     name: str
     plan: Plan
     values: Values
+    own: NotRequired[list[str]]  # the values that come from its own figures, not today's quotes
 
 
 class Advice(TypedDict):
@@ -328,6 +340,18 @@ class StoredCandidates(TypedDict):
     task: list[int]
     provider: list[str]
     site: list[int]
+
+
+class OrderColumn(TypedDict):
+    """A column of the user's own, with a cell for each stored candidate.
+
+    A `label` names the item, and a `term` is its quantity or price. Those and a `detail` go to
+    the provider, while a `private` column stays with the buyer.
+    """
+
+    header: str
+    cells: list[str | float]
+    use: Literal["label", "term", "detail", "private"]
 
 
 StoredLegs = TypedDict("StoredLegs", {"from": list[int], "to": list[int]})
@@ -372,6 +396,7 @@ class Snapshot(TypedDict):
     chances: NotRequired[dict[str, list[float]]]
     firms: NotRequired[list[str]]
     outbound: NotRequired[bool]
+    columns: NotRequired[list[OrderColumn]]
     places: NotRequired[list[list[float] | None]]
 
 

@@ -61,6 +61,7 @@ class Result:
     sampling: Sampling | None = None
     reading: list[str] = field(default_factory=list)
     advice: Advice | None = None
+    bidders: list[str] = field(default_factory=list)  # all who were taken for providers, if few
 
     @property
     def best(self) -> RankedPlan:

@@ -18,10 +18,14 @@ from scos_framework.workflow.workflow import Workflow
 LEGS_AT_ONCE = 2**18
 
 
+def candidates_in(model: Model, plans: Ints) -> Ints:
+    """Those that some plan has, in the order in which they are stored."""
+    return np.flatnonzero(np.bincount(model.encoding.candidates(plans).ravel()))
+
+
 def freeze(model: Model, plans: Ints) -> Snapshot:
     """Quantities that hold code, such as a score of whole plans, are left out."""
-    chosen = model.encoding.candidates(plans)
-    used = np.flatnonzero(np.bincount(chosen.ravel()))
+    used = candidates_in(model, plans)
     count = len(model.site_names)
     keys = [_distinct(origins * count + targets) for origins, targets in _ends(model, plans)]
     origins, targets = np.divmod(_distinct(np.concatenate(keys)), count)

@@ -71,6 +71,9 @@ def _loose_ends(result: Result) -> Iterator[str]:
         ranks = [*carbon["cheapest"], *(step["rank"] for step in steps)]
         if not all(1 <= rank <= len(result.front) for rank in ranks):
             yield "decision.carbon: names a rank that the front lacks"
+    for column in result.model.get("columns", []) if result.model else ():
+        if result.model and len(column["cells"]) != len(result.model["candidates"]["task"]):
+            yield f"model.columns: {column['header']!r} lacks a cell for some candidate"
     if result.breakdown and [entry["task"] for entry in result.breakdown["tasks"]] != tasks:
         yield "breakdown.tasks: are not those of the front"
 

@@ -1,6 +1,7 @@
 """Amounts that users write in settings, such as "2 weeks" or "€10,000"."""
 
 import re
+from dataclasses import replace
 
 from scos_framework.errors import InputError
 from scos_framework.tables.table import Column, Table
@@ -26,8 +27,11 @@ def amount_of(given: object, place: str) -> Column:
     return Column(column.values, column.unit, place)
 
 
-def amount_in(given: object, unit: str, place: str) -> float:
-    """The number in `unit`, which it is taken to be in if it has none."""
+def amount_in(given: object, unit: str, place: str, hours_per_day: float | None = None) -> float:
+    """The number in `unit`, which it is taken to be in if it has none.
+
+    `hours_per_day` is needed only to turn hours into working days, or back.
+    """
     if unit == "%" and isinstance(given, str):
         given = given.replace("%", "")
     amount = amount_of(given, place)
@@ -44,4 +48,4 @@ def amount_in(given: object, unit: str, place: str) -> float:
         )
     if is_working_days(unit) and is_open_days(amount.unit):
         return float(amount.values[0])
-    return float(amount.to(unit)[0])
+    return float(replace(amount, hours_per_day=hours_per_day).to(unit)[0])

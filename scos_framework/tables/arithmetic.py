@@ -1,51 +1,75 @@
-"""Works out `data.derive`: + - * / and brackets over columns. Nothing is run as code."""
+"""Parses `data.derive`: + - * / and brackets over columns. Nothing is run as code."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from scos_framework.errors import InputError
-from scos_framework.tables.table import Column
-from scos_framework.tables.units import is_money
+from scos_framework.tables.terms import Calculus, Term
 
 MOST_TOKENS = 200
-_TOKEN = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?(?![\w.])|\w+(?: +[^\W\d]\w*)*|\S)")
+_NUMBER = r"\d*\.?\d+(?:[eE][-+]?\d+)?"
+# A name may end in its unit, as in `Run time (min/pc)`: no bracket can follow a name otherwise.
+_NAME = r"\w+(?: +[^\W\d]\w*)*(?: *(?:\([^()]*\)|\[[^\[\]]*\]))?"
 
 
-def names_in(expression: str) -> list[str]:
-    """The columns that it reads."""
-    return [x for x in _TOKEN.findall(expression) if re.match(r"\w", x) and not _is_number(x)]
+def tokens_of(expression: str, headers: Collection[str] = ()) -> list[str]:
+    """Its numbers, names and signs. A header such as `Price/kg` or `Set-up` is one name."""
+    odd = [x for x in headers if not re.fullmatch(rf"{_NAME}|{_NUMBER}|\W*", x)]
+    as_written = "".join(rf"{re.escape(x)}(?!\w)|" for x in sorted(odd, key=len, reverse=True))
+    pattern = rf"\s*({as_written}{_NUMBER}(?![\w.])|{_NAME}|\S)"
+    return re.findall(pattern, expression, re.IGNORECASE)
 
 
-def worked_out(expression: str, read: Callable[[str], Column], place: str) -> Column:
-    """The expression's value in each row. `read` gives a column by its name."""
-    tokens = _TOKEN.findall(expression)[::-1]
+def names_in(tokens: list[str]) -> list[str]:
+    """The columns that it reads, each once."""
+    return list(dict.fromkeys(filter(_is_name, tokens)))
+
+
+def is_only_added(name: str, tokens: list[str]) -> bool:
+    """Whether a column is a further term, such as a surcharge, and no factor of anything."""
+    padded = ["", *tokens, ""]
+    places = [at for at, token in enumerate(padded) if token == name]
+    is_factor = any({padded[at - 1], padded[at + 1]} & {"*", "/"} for at in places)
+    return not is_factor and name != names_in(tokens)[0]
+
+
+def worked_out(
+    written: list[str], read: Callable[[str], Term], rules: Calculus, place: str
+) -> Term:
+    """The value of some tokens, by recursive descent. `read` gives a column by its name."""
+    tokens = written[::-1]
 
     def fault(cause: str) -> InputError:
-        return InputError(f"{place}: {cause} in {expression[:80]!r}; use + - * / and brackets")
+        expression = " ".join(written)[:80]
+        return InputError(f"{place}: {cause} in {expression!r}; use + - * / and brackets")
 
-    def chain(operators: tuple[str, str], operand: Callable[[], Column]) -> Column:
-        value = operand()
-        while tokens and tokens[-1] in operators:
-            value = _combined(value, tokens.pop(), operand())
+    def total() -> Term:
+        value = product()
+        while tokens and tokens[-1] in ("+", "-"):
+            sign = 1 if tokens.pop() == "+" else -1
+            value = rules.added(value, product(), sign)
         return value
 
-    def total() -> Column:
-        return chain(("+", "-"), lambda: chain(("*", "/"), factor))
+    def product() -> Term:
+        value = factor()
+        while tokens and tokens[-1] in ("*", "/"):
+            value = value * factor() if tokens.pop() == "*" else value / factor()
+        return value
 
-    def factor() -> Column:
+    def factor() -> Term:
         token = tokens.pop() if tokens else ""
         if token == "-":
-            return _combined(Column(np.zeros(1), "", place), "-", factor())
+            return -factor()
         if token == "(":
             value = total()
             if not tokens or tokens.pop() != ")":
                 raise fault("a bracket is not closed")
             return value
-        if _is_number(token):
-            return Column(np.array([float(token)]), "", place)
-        if not re.match(r"\w", token):
+        if re.fullmatch(_NUMBER, token):
+            return Term(np.array([float(token)]), numbers=(float(token),))
+        if not _is_name(token):
             raise fault(f"{token!r} is out of place" if token else "a term is missing")
         return read(token)
 
@@ -55,21 +79,8 @@ def worked_out(expression: str, read: Callable[[str], Column], place: str) -> Co
         value = total()
     if tokens:
         raise fault(f"{tokens[-1]!r} is out of place")
-    return value
+    return rules.settled(value)
 
 
-def _is_number(token: str) -> bool:
-    return bool(re.fullmatch(r"\d*\.?\d+(?:[eE][-+]?\d+)?", token))
-
-
-def _combined(one: Column, operator: str, other: Column) -> Column:
-    """A sum has its first unit. A product keeps money, or else its only unit."""
-    units = [unit for unit in (one.unit, other.unit) if unit]
-    if operator in "+-":
-        unit = next(iter(units), "")
-        sign = 1 if operator == "+" else -1
-        return Column(one.values + sign * other.to(unit), unit, one.place)
-    if operator == "/":
-        return Column(one.values / other.values, "" if other.unit else one.unit, one.place)
-    unit = next(filter(is_money, units), units[0] if len(units) == 1 else "")
-    return Column(one.values * other.values, unit, one.place)
+def _is_name(token: str) -> bool:
+    return bool(re.search(r"\w", token)) and not re.fullmatch(_NUMBER, token)

@@ -31,6 +31,18 @@ class Padded(float):
         return number
 
 
+class Scaled(float):
+    """A workbook's number whose format hides thousands, so that 11000 is `shown` as 11."""
+
+    shown: float
+
+    @classmethod
+    def showing(cls, value: float, shown: float) -> Self:
+        number = cls(value)
+        number.shown = shown
+        return number
+
+
 Cell = str | float | Amount
 """Trimmed text, a number, or a number with a unit. Empty is "", and an error is its own text."""
 

@@ -10,6 +10,7 @@ from scos_framework.arrays import Mask
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.tables.headers import fold, key_of
+from scos_framework.tables.measuring import amounts_of
 from scos_framework.tables.roster import Names, Roster
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.units import ANY_CURRENCY, clash_among, convention_for, is_single_money
@@ -75,6 +76,10 @@ class Data:
         measured = self.measured(name) if self.measured else None
         return measured or self.table_with(name).column(name, blank=blank)
 
+    def amounts(self, name: str, *, minimum: float | None = None, blank: bool = False) -> Column:
+        """A column's amounts for whole tasks: figures per piece are multiplied by the quantity."""
+        return amounts_of(self.candidates, name, minimum=minimum, blank=blank)
+
     def groups(self, column: str) -> dict[str, Mask]:
         """The candidates that have each value of a column, such as "provider" or "country"."""
         if column not in self._groups:
@@ -115,6 +120,6 @@ class Data:
                 f"{column.place} has no unit, and is taken to be in {stated[0].unit} like "
                 f"{stated[0].place}. Set objectives.{self.name}.unit to say what it is in."
                 for column in columns
-                if not column.unit
+                if not (column.unit or column.implied_unit)
             )
         return stated[0].unit

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from scos_framework.arrays import Floats
-from scos_framework.tables.cells import Amount, Cell, error_in
+from scos_framework.tables.cells import Amount, Cell, Scaled, error_in
 from scos_framework.tables.numerals import MARKS, Numeral, ends_of, read_numeral
 from scos_framework.tables.units import (
     ANY_CURRENCY,
+    DAY,
     clash_among,
     convention_for,
     is_open_days,
@@ -51,6 +52,7 @@ class Reading:
     rates: Mapping[str, float]
     is_rate: bool  # whether percentages may stand beside fractions
     may_be_blank: bool
+    hours_per_day: float | None = None
     causes: dict[Cell, str] = field(default_factory=dict)
     assumptions: list[str] = field(default_factory=list)
 
@@ -63,6 +65,8 @@ class Reading:
             values, mark, certain = plain
             if not mark or self.rule.mark({mark} if certain else set(), mark == ".") == mark:
                 return values[None], unit
+        if unit and not is_single_money(unit):  # a header such as k€ speaks of what is displayed
+            cells = [cell.shown if isinstance(cell, Scaled) else cell for cell in cells]
         if (alike := _one_unit(cells)) and not (unit or self.rates):
             return np.array([[cell.value for cell in alike]]), alike[0].unit
         ranges = {cell: ends for cell in dict.fromkeys(cells) if (ends := ends_of(cell))}
@@ -163,13 +167,17 @@ class Reading:
         unit = stated or next(iter(sorted(marked, key=lambda x: x == ANY_CURRENCY)), "")
         conventions = [convention_for(text) for text in (unit, *marked)]
         if len(set(conventions)) > 1:
-            unit = stated or "d"
+            has_hours = any(map(_is_under_a_day, marked))
+            working = [text for text in marked if is_working_days(text)]
+            unit = stated or (working[0] if working and has_hours else "d")
             self.assumptions += dict.fromkeys(filter(None, conventions))
-        self.assumptions += _meaning_of_days(unit, marked)
+        self.assumptions += _meaning_of_days(unit, marked, self.hours_per_day)
         clash = clash_among(marked)
         for cell, own in units.items():
             try:
-                times, over = (1, 100) if own == "%" != unit else ratio(own, unit)
+                times, over = (
+                    (1, 100) if own == "%" != unit else ratio(own, unit, self.hours_per_day)
+                )
                 if clash and own == clash[1]:
                     ratio(own, clash[0])
             except ValueError as error:
@@ -179,12 +187,16 @@ class Reading:
         return unit
 
 
-def _meaning_of_days(unit: str, written: list[str]) -> list[str]:
+def _is_under_a_day(text: str) -> bool:
+    unit = known_unit(text)
+    return bool(unit and is_time(text) and unit.scale < DAY)
+
+
+def _meaning_of_days(unit: str, written: list[str], hours_per_day: float | None) -> list[str]:
     """What is assumed where days stand beside other units of time."""
     units = list(filter(is_time, [unit, *written]))
-    if is_working_days(unit):
-        has_hours = any(ratio(x, "d")[0] < ratio(x, "d")[1] for x in units)
-        return ["Hours count around the clock. Give them in working days."] * has_hours
+    if is_working_days(unit) or (hours_per_day and any(map(_is_under_a_day, units))):
+        return []
     if not any(map(is_open_days, units)) or len(set(map(known_unit, units))) < 2:
         return []
     return [

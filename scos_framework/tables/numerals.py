@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from scos_framework.arrays import Floats, Ints
 from scos_framework.tables.cells import Amount, Cell, Padded
+from scos_framework.tables.dimensions import split_per
 from scos_framework.tables.units import is_narrower, is_time, known_unit, ratio
 
 MARKS = ".,"
@@ -95,9 +96,12 @@ def _duration(text: str) -> Numeral | None:
     known = [piece for piece in pieces if piece and is_time(piece.unit)]
     if len(known) < len(pieces):
         return None
+    try:
+        ratios = [ratio(piece.unit, known[0].unit) for piece in known]
+    except ValueError:  # working days with hours
+        return None
 
     def added(numbers: list[float | None]) -> float | None:
-        ratios = (ratio(piece.unit, known[0].unit) for piece in known)
         terms = [x * a / b for x, (a, b) in zip(numbers, ratios, strict=True) if x is not None]
         return sum(terms) if len(terms) == len(numbers) else None
 
@@ -117,6 +121,28 @@ def ends_of(cell: object) -> tuple[str, str] | None:
     return None
 
 
+def split_basis(cell: Cell) -> tuple[Cell, str]:
+    """`€8 per 100` is the amount `€8` with the basis `100`. Any other cell has no basis."""
+    if isinstance(cell, Amount):
+        unit, basis = split_per(cell.unit)
+        return (Amount(cell.value, unit) if unit else cell.value, basis) if basis else (cell, "")
+    if not isinstance(cell, str) or len(cell) > LONGEST_NUMERAL:
+        return cell, ""
+    amount, basis = split_per(cell)
+    is_fraction = "/" in cell and not re.fullmatch(r"1[,. ]?0{2,}|.*[^\W\d].*", basis)  # or a date
+    return (amount, basis) if basis and not is_fraction and read_numeral(amount) else (cell, "")
+
+
+def holds_figure(cell: Cell) -> bool:
+    """Whether it is a number, a range, or a number with a basis."""
+    return bool(read_numeral(cell) or ends_of(cell) or split_basis(cell)[1])
+
+
+def is_zero(cell: object) -> bool:
+    """Whether it is the number 0, with any unit."""
+    return bool((numeral := read_numeral(cell)) and not (numeral.by_point or numeral.by_comma))
+
+
 def with_unit(cell: Cell, unit: str) -> Cell:
     """The cell with a unit, if it is a number that has none."""
     numeral = read_numeral(cell)
@@ -124,6 +150,9 @@ def with_unit(cell: Cell, unit: str) -> Cell:
         return " to ".join(str(with_unit(end, unit)) for end in ends)
     if not unit or numeral is None:
         return cell
+    own_unit, basis = split_per(unit)
+    if basis and numeral.unit:
+        return f"{with_unit(cell, own_unit)}/{basis}"
     if numeral.unit:  # $ beside a column that says MXN is pesos
         if not is_narrower(unit, numeral.unit):
             return cell

@@ -1,6 +1,6 @@
 """A table whose errors name the file, sheet, row, column and value."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -10,12 +10,14 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
+from scos_framework.tables.account import Account
 from scos_framework.tables.cells import Amount, Cell, as_text, error_in
+from scos_framework.tables.dimensions import implied_unit
 from scos_framework.tables.figures import DecimalRule, Plain, Reading
 from scos_framework.tables.headers import SYNONYMS, key_of, mapped_key, names_a_figure, split_header
 from scos_framework.tables.leg_lines import Lines
-from scos_framework.tables.numerals import clues_in, ends_of, read_numeral, read_plain, with_unit
-from scos_framework.tables.units import is_time, known_unit, ratio
+from scos_framework.tables.numerals import clues_in, holds_figure, read_plain, with_unit
+from scos_framework.tables.units import is_open_days, is_time, is_working_days, known_unit, ratio
 from scos_framework.tables.vocabulary import MONEY, is_no_bid, unit_columns
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
@@ -30,11 +32,18 @@ class Column:
     unit: str
     place: str
     widths: Floats | None = None  # of any ranges, such as "2-3", whose values are their middles
+    implied_unit: str = ""  # one that only the header's words name, as in "Max hours"
+    hours_per_day: float | None = None  # in a working day
 
     def to(self, unit: str) -> Floats:
         """The numbers in another unit."""
+        own = self.unit
+        implied, wanted = known_unit(self.implied_unit), known_unit(unit)
+        if not own and implied and wanted and implied.kinds == wanted.kinds:
+            is_own_days = is_open_days(self.implied_unit) and is_working_days(unit)
+            own = unit if is_own_days else self.implied_unit
         try:
-            times, over = ratio(self.unit, unit)
+            times, over = ratio(own, unit, self.hours_per_day)
         except ValueError as error:
             raise InputError(f"{self.place}: {error}") from None
         return self.values * times / over if times != over else self.values
@@ -50,10 +59,22 @@ class Cells:
     cells: Any  # a list, or an array of floats
     origin: tuple[str, Lines] | None = None  # its own source and lines, if not the table's
     own_key: str | None = None  # if its header is a usual word for `key`
+    owner: str = ""  # whose figures it holds, if they are no bidder's, as in "Last year"
+    is_whole: bool = False  # whether the user says that it is for the whole task, as it stands
+    home: "Table | None" = None  # the table that it was joined from, whose decimal mark it has
 
     @classmethod
     def under(cls, header: str, cells: Any) -> "Cells":
         return cls(header, *split_header(header), cells)
+
+    def at(self, rows: Sequence[int]) -> "Cells":
+        """Some of its cells, which still know where they came from."""
+        own = self.cells.tolist() if isinstance(self.cells, np.ndarray) else self.cells
+        cells = [own[row] for row in rows]
+        if self.origin is None:
+            return replace(self, cells=cells)
+        source, lines = self.origin
+        return replace(self, cells=cells, origin=(source, [str(lines[row]) for row in rows]))
 
     @cached_property
     def plain(self) -> Plain | None:
@@ -99,6 +120,10 @@ class Table:
     is_wide: bool = False  # whether its providers stood across the top
     barred: Sequence[tuple[str, str]] = ()  # pairs of sites that are marked as having no route
     ranged: list[str] = field(default_factory=list)  # the place of each read that met ranges
+    hours_per_day: float | None = None  # in a working day
+    account: Account = field(default_factory=Account)  # the role of each row and column
+    # Columns that the reader works out only if they are asked for, by key.
+    on_demand: dict[str, Callable[["Table"], None]] = field(default_factory=dict)
     _sought: set[str] = field(default_factory=set)
 
     @classmethod
@@ -107,6 +132,7 @@ class Table:
         if isinstance(data, Table):
             warnings, notes = list(data.warnings), list(data.notes)
             own = replace(data, columns=list(data.columns), warnings=warnings, notes=notes)
+            own.account, own.on_demand = data.account.copy(), {}
             return replace(own, ranged=[], doubts={}, _sought=set())
         if hasattr(data, "to_dict"):
             data = data.to_dict("list")
@@ -155,8 +181,8 @@ class Table:
     ) -> Column:
         """A column's numbers and unit. A `rate` lies from 0 to 1; `blank` cells become NaN."""
         raw = self._with_row_units(self.cells(name))
-        rule = DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
-        reading = Reading(rule, self.rates, rate, blank)
+        rule = Table._decimal_rule(self if raw.home is None else raw.home)
+        reading = Reading(rule, self.rates, rate, blank, self.hours_per_day)
         (ends, unit), causes = reading.ends(raw.cells, raw.plain, raw.unit), reading.causes
         if raw.key in MONEY and is_time(unit) and not raw.unit:
             causes |= {x: "is a time, and no price" for x in raw.cells if ":" in str(x)}
@@ -178,10 +204,11 @@ class Table:
                 self.refuse(name, ends[0] < minimum, cause)
         faults.raise_any()
         place = f"{self.source}, column {raw.header!r}"
+        column = Column(ends[0], unit, place, None, implied_unit(raw.header), self.hours_per_day)
         if len(ends) == 1:
-            return Column(ends[0], unit, place)
+            return column
         self.ranged.append(place)
-        return Column(ends.mean(axis=0), unit, place, np.nan_to_num(ends[1] - ends[0]))
+        return replace(column, values=ends.mean(axis=0), widths=np.nan_to_num(ends[1] - ends[0]))
 
     def truths(self, name: str) -> Mask:
         """A column of yes and no, Y and N, true and false, 1 and 0, or x and empty."""
@@ -231,7 +258,7 @@ class Table:
 
     def at(self, rows: Sequence[int]) -> "Table":
         """Some of its rows. The two tables share their notes and warnings."""
-        columns = [replace(x, cells=[x.cells[row] for row in rows]) for x in self.columns]
+        columns = [x.at(rows) for x in self.columns]
         return replace(self, columns=columns, lines=[str(self.lines[row]) for row in rows])
 
     def expect(self, names: Iterable[str]) -> None:
@@ -250,6 +277,9 @@ class Table:
             if not (column.key in NAME_COLUMNS or self._holds_figures(column))
             and self.is_numeric(column.key)
         ]
+
+    def _decimal_rule(self) -> DecimalRule:
+        return DecimalRule(self.decimal, lambda: self._clues, self.point_is_usual)
 
     def _holds_figures(self, column: Cells) -> bool:
         return column.key in self._sought or names_a_figure(column.key)
@@ -287,6 +317,8 @@ class Table:
 
     def _matches(self, name: str, note: bool = True) -> list[Cells]:
         key = key_of(name)
+        if note and key in self.on_demand:
+            self.on_demand.pop(key)(self)
         matches = [column for column in self.columns if key in (column.key, column.own_key)]
         if not matches or (len(matches) > 1 and name != key):
             matches = [column for column in self.columns if column.header == name] or matches
@@ -301,6 +333,7 @@ class Table:
             column.cells
             for column in self.columns
             if column.key not in NAME_COLUMNS
+            and column.home is None
             and (self._holds_figures(column) or column.key in MONEY or known_unit(column.unit))
         )
         return set().union(*(clues_in(cells) for cells in figures if isinstance(cells, list)))
@@ -321,7 +354,7 @@ class Table:
 def are_figures(cells: Sequence[Cell]) -> bool:
     """Whether most of the first cells that say anything are numbers or ranges."""
     filled = [cell for cell in cells[:200] if cell != "" and not is_no_bid(cell)]
-    return 2 * sum(bool(read_numeral(x) or ends_of(x)) for x in filled) > len(filled)
+    return 2 * sum(map(holds_figure, filled)) > len(filled)
 
 
 def _cleaned(cells: Iterable[Any]) -> Any:

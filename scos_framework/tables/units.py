@@ -169,15 +169,38 @@ def is_single_money(text: str) -> bool:
     return bool(unit and unit.is_money and unit.scale == 1)
 
 
-def ratio(source: str, target: str) -> tuple[float, float]:
-    """What to multiply and divide by to turn one unit into another. Raises ValueError."""
+def ratio(source: str, target: str, hours_per_day: float | None = None) -> tuple[float, float]:
+    """What to multiply and divide by to turn one unit into another. Raises ValueError.
+
+    `hours_per_day` is the length of a working day, without which it cannot be compared with hours.
+    """
     if not source or not target or source.casefold() == target.casefold():
         return 1.0, 1.0
     old, new = known_unit(source), known_unit(target)
     if old and new and old.kinds & new.kinds:
+        if is_time(source) and old.scale < DAY <= new.scale:
+            return old.scale, _seconds_in(target, source, hours_per_day)
+        if is_time(source) and new.scale < DAY <= old.scale:
+            return _seconds_in(source, target, hours_per_day), new.scale
         return (1.0, 1.0) if old.scale == new.scale else (old.scale, new.scale)
     if old and new and old.is_money and new.is_money:
         raise ValueError(
             f"mixed currencies, {source} and {target}; give every price in one, or set data.rates"
         )
     raise ValueError(f"{source!r} cannot be converted to {target!r}; give both in one unit")
+
+
+def _seconds_in(span: str, short: str, hours_per_day: float | None) -> float:
+    """The length of a day or a longer span, when it is compared with hours or minutes."""
+    unit = known_unit(span)
+    assert unit is not None
+    if hours_per_day is None and is_working_days(span):
+        raise ValueError(
+            f"{short!r} and {span!r} can be compared only if the length of a working day is "
+            "known; set it, as in data.hours_per_day = 8"
+        )
+    if hours_per_day is None or _plain(span).startswith(("cal", "kal", "eday")):
+        return unit.scale
+    is_day = unit.scale == DAY or is_working_days(span)
+    working_days = 1 if is_day else unit.scale / DAY * 5 / 7
+    return working_days * hours_per_day * 3600

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from scos_framework import defaults
 from scos_framework.tables.cells import Cell
+from scos_framework.tables.dimensions import dimension_of, stem_and_basis
 from scos_framework.tables.headers import fold, key_of, split_header
 from scos_framework.tables.units import is_money, is_time, known_unit
 
@@ -24,6 +25,7 @@ PROVIDERS = (
     ),
     _named("contractor subcontractor company firm carrier shop manufacturer"),
 )
+ALL_PROVIDERS = (*PROVIDERS[0], *PROVIDERS[1])
 MODES = _words("mode method alternative option")  # which stand in for providers, if there are none
 ITEMS = _named("item line_item bid_item pay_item part product material package lot job artikel")
 TASKS = (
@@ -51,15 +53,19 @@ TOTALS = _words(
     "net_total item_total gesamtpreis gesamt betrag"
 )
 PRICES = _words("price quoted_price bid_price net_price quote quotation bid fee preis prix precio")
+PRICE_PER_MEASURE = (
+    "price_per_measure"  # stands for any header such as `Price per 100` or `Cost/kg`
+)
 UNIT_PRICES = _words(
     "unit_price unit_cost unit_rate unit_bid price_each cost_each each price_per_unit "
-    "cost_per_unit price_unit piece_price price_per_piece price_ea rate einzelpreis stückpreis"
+    "cost_per_unit price_unit piece_price price_per_piece price_ea rate einzelpreis stückpreis "
+    + PRICE_PER_MEASURE
 )
 QUANTITIES = _words(
     "qty quantity quantities estimated_quantity est_qty est_quantity estimated_qty approx_qty "
     "approx_quantity order_qty order_quantity bid_quantity quan qnty menge eau no_off"
 )
-PRICE_BASES = _words("per price_per price_basis preiseinheit")
+PRICE_BASES = _words("price_basis per price_per basis price_unit price_uom preiseinheit")
 SET_UPS = _words(
     "setup set_up setup_cost set_up_cost setup_charge set_up_charge setup_fee set_up_fee "
     "setup_price rüstkosten"
@@ -71,6 +77,7 @@ LEAD_TIMES = _words(
 BARE_TIMES = _words("weeks days working_days business_days calendar_days months wks")
 MONEY = frozenset([defaults.COST, *TOTALS, *PRICES, *UNIT_PRICES, *SET_UPS])
 FIGURES = frozenset([*MONEY, *LEAD_TIMES, *BARE_TIMES, *defaults.OBJECTIVES])
+_PRICE_STEMS = (defaults.COST, *PRICES, "rate", "unit_price", "unit_cost")
 REMARKS = _words("note notes comment comments remark remarks")
 MEASURES = _words("unit units uom u_m um unit_of_measure einheit")
 
@@ -91,7 +98,6 @@ _ESTIMATE = (
     r"(?:(?:engineer|owner|architect|consultant|eng|qs|our|cost|budget|internal|pre-tender|city)"
     r"\W?s?\W* )?(?:estimate|est\.?|opinion of (?:probable )?cost)s?(?: of .*)?|should.cost"
 )
-_BUDGET = r"budget|baseline|target(?: price)?|last (?:price|year)|.*\bestimated?\b.*"
 _STATISTIC = (
     r"(?:lowest|low|highest|high|average|avg\.?|mean|median|min(?:imum)?|max(?:imum)?|best)"
     r"(?: (?:bids?|prices?|quotes?|offer|of bids|bidder))?"
@@ -119,6 +125,13 @@ def role_key(header: str) -> tuple[str, str]:
     """Like `split_header`, but it also knows `Price EUR`, `Annual Qty` and `Total excl. VAT`."""
     key, unit = split_header(header)
     key = re.sub(r"_(?:ex|excl|excluding)_(?:vat|tax)$", "", key)
+    stem, basis = stem_and_basis(header)
+    if basis and key not in FIGURES and not dimension_of(header, unit).per:  # as in "per order"
+        key = key_of(stem)
+    elif basis and key not in FIGURES and key_of(stem) in _PRICE_STEMS:
+        return PRICE_PER_MEASURE, unit
+    elif is_time(basis) and key_of(stem) in (*QUANTITIES, "units", "pieces"):  # as in "Qty/year"
+        return QUANTITIES[0], unit
     first, _, last = key.rpartition("_")
     if key in BARE_TIMES:
         return key, unit or key.replace("_", " ")
@@ -129,16 +142,21 @@ def role_key(header: str) -> tuple[str, str]:
     return key, unit
 
 
+def stem_of(header: str) -> str:
+    """The name of the amount that a figure per unit gives: `Unit price` gives the cost."""
+    if role_key(header)[0] in MONEY:
+        return defaults.COST
+    return split_header(stem_and_basis(header)[0])[0]
+
+
 def is_no_bid(cell: Cell) -> bool:
     """Whether a price says that there is no quote."""
     return isinstance(cell, str) and bool(re.fullmatch(_NO_BID, fold(cell)))
 
 
-def is_estimate(name: str, among_bidders: bool) -> bool:
-    """Whether a provider's name is the buyer's own figure. Budget may be a firm in a list."""
-    return bool(
-        re.fullmatch(_ESTIMATE, fold(name)) or (among_bidders and re.fullmatch(_BUDGET, fold(name)))
-    )
+def is_estimate(name: str) -> bool:
+    """Whether a provider's name can only be the buyer's own figure. Budget may be a firm."""
+    return bool(re.fullmatch(_ESTIMATE, fold(name)))
 
 
 def is_statistic(name: str) -> bool:

@@ -82,7 +82,7 @@ def test_currencies_in_cell_formats(tmp_path):
 
     assert costs('#,##0.00\\ "€"', "[$€-407]0").model.measures["cost"].unit == "€"
     assert costs(*['0.000," k€"'] * 2).model.measures["cost"].values.tolist() == [0.001, 0.002]
-    assert "mixed currencies" in refusal(costs, "[$€-407]0", '"$"#,##0_);("$"#,##0)')
+    assert "mixed currencies" in refusal(costs, "[$€-407]0", '"$"#,##0')
     message = refusal(costs, '#,##0.00\\ "€"', "[$$-409]0.00")
     assert "book.xlsx, sheet 'candidates', row 3, column 'Cost': '2 $'" in message
 

@@ -158,7 +158,7 @@ def test_doubts_are_warned_of(tmp_path, text, warning):
 @pytest.mark.parametrize(
     ("cell", "hours"),
     [("2 wks", 336), ("2 wks ARO", 336), ("1 day?", 24), ("1 hour 6 mins", 1.1), ("1:30", 1.5),
-     ("2d 4h", 52), ("approx. 5 business days", 168), ("1-3 weeks ARO", 336), ("2 months", 1461)],
+     ("2d 4h", 52), ("approx. 5 days", 120), ("1-3 weeks ARO", 336), ("2 months", 1461)],
 )  # fmt: skip
 def test_durations_as_people_write_them(cell, hours):
     rows = [{"task": "a", "provider": "A", "time (h)": cell}]
@@ -281,7 +281,7 @@ def test_sheets_of_buyers_and_planners(tmp_path, text, settings, values):
     ("text", "settings", "message"),
     [
         ("Item|Annual Qty|Acme|Bolt\ncut|10|$3|$4", {}, "for one piece or for all of 'Annual Qty'"),
-        ("Item|Supplier|Qty|Unit price|Per\na|A|500|12|100", {}, "qty * unit_price / per"),
+        ("Task|Firm|Time (h)\na|A|5 business days", {}, "data.hours_per_day = 8"),
         ("Item|Supplier|Order qty|Annual qty|Unit price\na|A|5|60|2", {}, "data.columns.quantity"),
         ("Task|Firm|Days\na|A|8", {"limits.time.max": "9 working days"}, "is in working days"),
         ("Task|Firm|Price\na|A|8", {"limits.cost.max": "€45,000"}, "without a mark between"),

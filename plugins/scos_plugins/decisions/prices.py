@@ -10,6 +10,7 @@ from scos_framework.plugin import (
     Floats,
     InputError,
     Weighting,
+    amount_in,
     amount_of,
 )
 
@@ -60,7 +61,8 @@ def _per_unit(price: float | str, name: str, unit: str, currency: str) -> float:
         raise InputError(f"{place}: should not be negative (found {price!r})")
     if not per:
         return money
-    quantity = amount_of(per[0] if per[0][:1].isdigit() else f"1 {per[0]}", place)
+    basis = per[0] if per[0][:1].isdigit() else f"1 {per[0]}"
+    quantity = amount_of(basis, place)
     if quantity.unit and not unit:
         raise InputError(
             f"{place}: is per {quantity.unit}, but {name} has no unit; "
@@ -68,4 +70,4 @@ def _per_unit(price: float | str, name: str, unit: str, currency: str) -> float:
         )
     if not quantity.values[0]:
         raise InputError(f"{place}: cannot be per nothing (found {price!r})")
-    return money / float(quantity.to(unit)[0])
+    return money / amount_in(basis, unit, place)  # so that a day is one of the durations' own

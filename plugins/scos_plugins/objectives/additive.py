@@ -37,7 +37,7 @@ class InParts(Quoted):
         table = data.candidates
         if part not in table:
             return None
-        return table.column(part, minimum=self.minimum, blank=data.name in table)
+        return self.read(data, part, self.minimum, blank=data.name in table)
 
 
 class Time(InParts):

@@ -26,7 +26,7 @@ class Source(Plugin):
         details = data.tables.get(self.needs[0])
         computable = details is not None and self.needs[1] in details
         has_whole = data.name in table
-        quoted = table.column(name, blank=computable or has_whole) if name in table else None
+        quoted = data.amounts(name, blank=computable or has_whole) if name in table else None
         if not computable or (quoted and not np.isnan(quoted.values).any()):
             return quoted
         if self.factor is None:

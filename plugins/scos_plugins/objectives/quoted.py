@@ -28,6 +28,12 @@ class Quoted(Objective):
     sense: Sense = Field("min", description="Whether less or more is better.")
     aggregate: Aggregate = Field("total", description="How the tasks' figures combine.")
 
+    def read(self, data: Data, name: str, minimum: float | None, *, blank: bool) -> Column:
+        """What adds up is an amount for the whole task. Anything else may be a figure per piece."""
+        if self.aggregate in ("total", "duration"):
+            return data.amounts(name, minimum=minimum, blank=blank)
+        return data.candidates.column(name, minimum=minimum, blank=blank)
+
     def summed(
         self, data: Data, name: str, parts: Mapping[str, Reader], minimum: float | None
     ) -> Measure:
@@ -45,7 +51,7 @@ class Quoted(Objective):
                 legs = data.transport.column(name, minimum=minimum)
         with faults.gathering():
             if name in table or not (found or legs or faults):
-                whole = table.column(name, minimum=minimum, blank=bool(found))
+                whole = self.read(data, name, minimum, blank=bool(found))
         faults.raise_any()
 
         columns = [column for column in (whole, *found.values(), legs) if column]
@@ -57,7 +63,7 @@ class Quoted(Objective):
             if own := Spread.of(whole, unit):  # a range for the whole stands for those of its parts
                 spreads = [Spread(x.sizes * (whole.widths == 0)) for x in spreads] + own
             if found:
-                in_its_unit = Column(values, unit, whole.place).to(whole.unit)
+                in_its_unit = replace(whole, values=values, unit=unit).to(whole.unit)
                 refuse_mismatch(table, name, whole.values, in_its_unit, len(found) == len(parts))
             quoted = whole.to(unit)
             values = np.where(np.isnan(quoted), values, quoted)

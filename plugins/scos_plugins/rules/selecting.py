@@ -96,10 +96,13 @@ def _meeting(data: Data, column: str, wanted: object) -> Mask:
 
 def _within(data: Data, column: str, bounds: dict[str, object]) -> Mask:
     figures = data.figures(column, blank=True)
+    if column in data.candidates and re.search(r"/|\bper\b", data.candidates.cells(column).unit):
+        figures = data.candidates.column(column, blank=True)  # the bound is per piece as well
     rows = ~np.isnan(figures.values)
     for side, given in bounds.items():
         if side not in ("min", "max"):
             raise InputError(f"{column}.{side}: unknown key; choose from min, max")
-        bound, sign = amount_in(given, figures.unit, f"{column}.{side}"), 1 if side == "max" else -1
+        bound = amount_in(given, figures.unit, f"{column}.{side}", data.candidates.hours_per_day)
+        sign = 1 if side == "max" else -1
         rows &= sign * (figures.values - bound) <= NOISE * abs(bound)
     return rows

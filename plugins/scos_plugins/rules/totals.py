@@ -90,12 +90,13 @@ class Sum(Bounded):
     per: str | None = Field(None, description="A column, to bound each group that has any task.")
 
     def clauses(self, data: Data) -> Iterator[Constraint]:
-        figures, counted = data.figures(self.sum), self.counted(data)
+        figures, counted = self._figures(data), self.counted(data)
+        unit = figures.unit or figures.implied_unit
         whole = sum_chosen(figures.values, per_run=True)
         groups = data.groups(self.per) if self.per else {"all": data.rows_of()}
         for side, given in (("min", self.min), ("max", self.max)):
             is_share = isinstance(given, str) and given.rstrip().endswith("%")
-            bounds = self._bounds(data, side, given, "" if is_share else figures.unit)
+            bounds = self._bounds(data, side, given, "" if is_share else unit)
             for name, group in groups.items():
                 bound = _one_of(bounds[group], f"{side}: {given!r} differs within {name!r}")
                 if bound is None or (self.per and not (group & counted).any()):
@@ -105,16 +106,26 @@ class Sum(Bounded):
                     raise InputError(f"{side}: {given!r} is no share from 0% to 100%")
                 base = whole if is_share else None
                 clause = self._clause(side, part, bound, base, group & counted, figures)
-                yield replace(clause, subject=name if self.per else "", unit=figures.unit)
+                yield replace(clause, subject=name if self.per else "", unit=unit)
 
     def label(self) -> str:
         return self.described(f"{self.sum} per {self.per}" if self.per else f"total {self.sum}")
 
+    def _figures(self, data: Data) -> Column:
+        """What each candidate adds: an objective's figure, or a column's for the whole task."""
+        measured = data.measured(self.sum) if data.measured else None
+        if measured is None and self.sum in data.candidates:
+            return data.amounts(self.sum)
+        return measured or data.figures(self.sum)
+
     def _bounds(self, data: Data, side: str, given: float | str | None, unit: str) -> Floats:
         """The bound that each candidate's group has, or NaN."""
         if isinstance(given, str) and re.match(r"[^\W\d]", given) and not re.search(r"\s\d", given):
-            return data.table_with(given).column(given, blank=True).to(unit)
-        bound = np.nan if given is None else amount_in(given, unit, side)
+            bounds = data.table_with(given).column(given, blank=True)
+            amount, per, _ = re.split(r"(/|\bper\b|$)", bounds.unit, maxsplit=1)
+            return (replace(bounds, unit=amount.strip()) if per else bounds).to(unit)
+        hours_per_day = data.candidates.hours_per_day
+        bound = np.nan if given is None else amount_in(given, unit, side, hours_per_day)
         return np.full(len(data.candidates), bound)
 
     def _clause(

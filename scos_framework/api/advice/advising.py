@@ -23,6 +23,7 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.rule import rule_in_words
 from scos_framework.noise import snapped, tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Advice, Baseline, ConditionInForce, LostQuote, WhatIf
@@ -248,7 +249,7 @@ def _narrowings(problem: Problem) -> Iterator[tuple[Kind, str, dict[str, object]
 
 def _named(model: Model, limit: Limit) -> tuple[Kind, str]:
     if limit.name in model.rules:
-        return "rule", limit.name
+        return "rule", rule_in_words(limit.name)
     return "limit", _spelt(limit, model.measures[limit.name].unit)
 
 
@@ -259,7 +260,19 @@ def _spelt(limit: Limit, unit: str) -> str:
 
 
 def baseline_of(problem: Problem) -> Baseline | None:
-    """The baseline at today's quotes, with no values if it lacks any; or else the estimate."""
+    """The baseline by its own figures or at today's quotes; or else the sheet's estimate.
+
+    It has no value for what neither gives.
+    """
+    valuation = problem.inputs.valuation
+    if problem.baseline is not None and valuation and valuation.own:
+        known = [name for name in problem.model.objectives if name in valuation.totals]
+        return {
+            "name": "the baseline",
+            "plan": respelt(problem.baseline, problem.model),
+            "values": {name: valuation.totals[name] for name in known},
+            "own": [name for name in known if name in valuation.own],
+        }
     if problem.baseline is not None:
         plan, values = dict(problem.baseline), {}
         with suppress(InputError):

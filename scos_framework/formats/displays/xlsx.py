@@ -14,13 +14,13 @@ from scos_framework.formats.displays.number_formats import (
     check_extent,
     is_number,
     meaning_of,
+    told_apart,
 )
 from scos_framework.formats.sheet import Row
 from scos_framework.tables.cells import UNCALCULATED
 
 MOST_CELLS_FOR_DECIMALS = 300_000  # past this, a sheet's numbers are taken to be no names
-BUILT_IN = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$0") | {"9": "0%", "10": "0%"}
-BUILT_IN |= {"2": "0.00", "4": "0.00"}
+BUILT_IN = {"2": "0.00", "4": "0.00", "9": "0%", "10": "0%"}  # the others name no unit
 
 _CELL = rb'<(?:\w+:)?c (?=[^>]*?\br="([A-Z]+)(\d+)")'
 _FAR = re.compile(rb' r="([A-Z]{2,}|[A-Z](?=\d{7}))(\d+)"[^>]*(?<!/)>')
@@ -78,7 +78,9 @@ class XlsxDisplays:
         if not meanings:
             return
         styled = _CELL + rb'[^>]*?\bs="(' + b"|".join(meanings) + rb')"[^>]*(?<!/)>'
-        for letters, number, style in re.findall(styled, xml):
+        found = re.findall(styled, xml)
+        meanings = told_apart({style: meanings[style] for _, _, style in found})
+        for letters, number, style in found:
             row, column = int(number) - 1, _column(letters)
             if (
                 row < len(rows)

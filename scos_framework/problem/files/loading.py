@@ -23,6 +23,7 @@ from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.drawings.finding import in_folder
 from scos_framework.problem.reading.reader import Reader
 from scos_framework.problem.settings import Settings
+from scos_framework.problem.tasks.baseline import OWN_FIGURES
 from scos_framework.registry.host import LocalFile, Registry
 from scos_framework.registry.options import Config, validated
 
@@ -52,9 +53,7 @@ def load(
     if path.suffix.lower() == ".toml":
         content = read_toml(path, warnings)
     else:
-        content = overridden(
-            settings_in(reader.workbook(path.name)), {"data.candidates": path.name}
-        )
+        content = settings_of_table(path, reader)
     with keys_in(path):
         settings = validated(Settings, overridden({"name": _name(path)} | content, overrides))
         if settings.data.candidates is None:
@@ -77,11 +76,19 @@ def load(
         if isinstance(baseline, Mapping):
             keys["baseline"] = dict(baseline)
         elif baseline is not None:
-            keys["baseline"] = read_baseline(Path(baseline), settings.data)
+            keys["baseline"], own_figures = read_baseline(Path(baseline), settings.data)
+            if own_figures is not None:
+                tables[OWN_FIGURES] = own_figures
         with _rules_at(list(rows), first=len(settings.rules) + 1):
             problem = Problem(tables.pop("candidates"), tables=tables, plugins=registry, **keys)
     problem.warnings[:0] = warnings
     return problem
+
+
+def settings_of_table(path: Path, reader: Reader | None = None) -> Config:
+    """What stands in for a problem file: a workbook's own settings, and the table's name."""
+    book = (reader or Reader(path.parent)).workbook(path.name)
+    return overridden(settings_in(book), {"data.candidates": path.name})
 
 
 def locate(source: str | PathLike[str]) -> Path:

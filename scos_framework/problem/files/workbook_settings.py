@@ -9,7 +9,7 @@ from scos_framework.errors import Faults, InputError
 from scos_framework.formats.overrides import overridden, parse_value, toml_text
 from scos_framework.formats.sheet import find_header, keys_in_row, table_in
 from scos_framework.formats.workbook import Workbook
-from scos_framework.problem.reading.reader import RULES_SHEET, SETTINGS_SHEET, left_alone
+from scos_framework.problem.reading.sheets import RULES_SHEET, SETTINGS_SHEET, left_alone
 from scos_framework.registry.options import Config
 from scos_framework.tables.table import NAME_COLUMNS
 from scos_framework.tables.vocabulary import REMARKS

@@ -83,8 +83,8 @@ def _ratio(data: Data, source: str, target: str, working_time: object) -> tuple[
     """What to multiply and divide a lag by."""
     if isinstance(working_time, Mapping) and working_time and is_time(source) and is_time(target):
         return _working_hours(source, working_time), _working_hours(target, working_time)
-    times, over = ratio(source, target)
-    if times != over:
+    times, over = ratio(source, target, data.candidates.hours_per_day)
+    if times != over and not data.candidates.hours_per_day:
         rule = convention_for(source) or convention_for(target)
         data.warnings.append(
             f"Lags in {source} are converted to {target}. "

@@ -1,30 +1,49 @@
 """From the limits as users write them to limits in the result's units."""
 
+import re
 from collections.abc import Mapping
 
 from scos_framework.errors import Faults, InputError
 from scos_framework.model.measure import Limit, Measure, Sense
+from scos_framework.noise import tidy
 from scos_framework.problem.settings import Bounds, Settings
 from scos_framework.tables.amounts import amount_in
 
+_RELATIVE = re.compile(r"\s*(?:(\d+(?:\.\d+)?)\s*%\s*of\s+)?(?:the\s+)?baseline\s*", re.IGNORECASE)
 
-def limits_of(settings: Settings, measures: Mapping[str, Measure], has_chance: bool) -> list[Limit]:
-    """All the limits. `has_chance` says whether the workflow can run in more than one way.
 
-    A limit whose confidence matters is on a percentile, which has a name of its own.
+def has_relative_limits(settings: Settings) -> bool:
+    """Whether some limit is a share of the baseline, as in "80% of baseline"."""
+    given = (side for bounds in settings.limits.values() for side in (bounds.min, bounds.max))
+    return any(isinstance(side, str) and _RELATIVE.fullmatch(side) for side in given)
+
+
+def limits_of(
+    settings: Settings,
+    measures: Mapping[str, Measure],
+    *,
+    has_chance: bool,
+    baseline: Mapping[str, float],
+) -> list[Limit]:
+    """All the limits. A limit whose confidence matters is on a percentile, with a name of its own.
+
+    `has_chance` says whether the workflow can run in more than one way, and `baseline` has the
+    totals that a limit may be a share of.
     """
     limits = []
     faults = Faults()
     for name, bounds in settings.limits.items():
         with faults.gathering():
-            limits += _limits_on(name, bounds, measures[name], has_chance)
+            amounts = _amounts(name, settings, measures[name].unit, baseline)
+            limits += _limits_on(name, bounds, amounts, measures[name], has_chance)
     faults.raise_any()
     return limits
 
 
-def _limits_on(name: str, bounds: Bounds, measure: Measure, has_chance: bool) -> list[Limit]:
+def _limits_on(
+    name: str, bounds: Bounds, amounts: dict[Sense, float], measure: Measure, has_chance: bool
+) -> list[Limit]:
     """A limit for each side on which the quantity is bounded."""
-    amounts = _amounts(name, bounds, measure)
     confidence = bounds.confidence
     if confidence and (measure.score or measure.needs):
         raise InputError(f"limits.{name}.confidence: {name} has only an expected value")
@@ -38,15 +57,26 @@ def _limits_on(name: str, bounds: Bounds, measure: Measure, has_chance: bool) ->
     ]
 
 
-def _amounts(name: str, bounds: Bounds, measure: Measure) -> dict[Sense, float]:
+def _amounts(
+    name: str, settings: Settings, unit: str, baseline: Mapping[str, float]
+) -> dict[Sense, float]:
     """The bounds that are given, in the quantity's unit."""
+    bounds = settings.limits[name]
     written: dict[Sense, float | str | None] = {"min": bounds.min, "max": bounds.max}
     amounts: dict[Sense, float] = {}
     for side, given in written.items():
+        place = f"limits.{name}.{side}"
         if isinstance(given, float):
             amounts[side] = given
+        elif given is not None and (relative := _RELATIVE.fullmatch(given)):
+            if name not in baseline:
+                raise InputError(
+                    f"{place}: {given!r} needs the baseline's {name}. Give a baseline whose "
+                    f"providers all have quotes, or that has a column {name!r} of its own"
+                )
+            amounts[side] = tidy(baseline[name] * float(relative[1] or 100) / 100)
         elif given is not None:
-            amounts[side] = amount_in(given, measure.unit, f"limits.{name}.{side}")
+            amounts[side] = amount_in(given, unit, place, settings.data.hours_per_day)
     if len(amounts) == 2 and amounts["min"] > amounts["max"]:
         raise InputError(f"limits.{name}: min {bounds.min} is above max {bounds.max}")
     return amounts

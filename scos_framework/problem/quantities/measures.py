@@ -14,9 +14,9 @@ from scos_framework.model.measure import Measure
 from scos_framework.model.objective import OBJECTIVE, Objective
 from scos_framework.problem.quantities.rules import check_formula
 from scos_framework.problem.quantities.uncertainty import with_spread
-from scos_framework.problem.reading.quotes.columns import has
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
+from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.vocabulary import BARE_TIMES, LEAD_TIMES, role_key

@@ -115,7 +115,8 @@ def _violation(constraints: list[Constraint], candidates: int, tasks: int) -> Me
                 raise InputError(f"the bound {bound} is not a finite number")
             formula = add([constraint.formula], [sign])
             if bound:
-                condition = Condition(formula, sign * bound + NOISE * abs(bound))
+                ceiling = sign * bound + NOISE * abs(bound)
+                condition = Condition(formula, ceiling, capacity=bound if sign > 0 else None)
             else:
                 condition = _at_most_noise(formula, sums, sizes, tasks)
             scale = abs(bound) or sizes.max(initial=0) or 1.0

@@ -1,34 +1,33 @@
 """The one reader behind every table, whatever kind of file it is in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from scos_framework.errors import Faults, InputError, listed, nearest
+from scos_framework.errors import Faults, InputError, listed
 from scos_framework.formats.delimited import Header, delimited_sheet
-from scos_framework.formats.sheet import Names, Sheet, find_header, table_in
+from scos_framework.formats.sheet import Names, Sheet, find_header, keys_in_row, table_in
 from scos_framework.formats.text import read_bytes
 from scos_framework.formats.workbook import SIGNATURES, Workbook
-from scos_framework.model.routes import DEMANDER
-from scos_framework.problem.reading.layouts.finding import quotes_in, required_quotes
+from scos_framework.problem.reading.layouts.finding import no_quotes, quotes_in
 from scos_framework.problem.reading.layouts.long import OURS, header_of_quotes
 from scos_framework.problem.reading.layouts.matrix import legs_in_matrix, merged
+from scos_framework.problem.reading.layouts.wide import bids_across
+from scos_framework.problem.reading.sheets import (
+    OPTIONAL,
+    REQUIRED,
+    SheetsRead,
+    account_for_sheets,
+    left_alone,
+    misnamed_sheets,
+    sheets_for,
+    spare_sheets,
+)
 from scos_framework.problem.settings import DataSettings
-from scos_framework.tables.headers import fold, key_of
+from scos_framework.tables.columns import enter, usual
+from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table, are_figures
-from scos_framework.tables.vocabulary import PROVIDERS
-
-REQUIRED = {
-    "candidates": ("task", "provider"),
-    "transport": ("from", "to"),
-    "sites": ("site",),
-    "providers": ("provider",),
-    "pairs": ("provider", "other_provider"),
-    "machines": ("task", "provider", "machine"),
-    "operations": ("task", "provider", "machine"),
-}
-OPTIONAL = ("providers", "pairs")  # a sheet of such a name may be the user's own list
-SETTINGS_SHEET, RULES_SHEET = "settings", "rules"
+from scos_framework.tables.vocabulary import ALL_PROVIDERS, PROVIDERS
 
 
 class Reader:
@@ -37,21 +36,22 @@ class Reader:
     def __init__(self, folder: Path, data: DataSettings | None = None) -> None:
         self.folder, self.data = folder, data or DataSettings()
         self._opened: dict[Path, Workbook | bytes] = {}
+        self._sheets_read: SheetsRead = set()
 
     def problem_tables(self) -> dict[str, Table]:
         """The tables that `[data]` names. A workbook of candidates supplies the rest."""
         data, reference = self.data, self.data.candidates or ""
-        tables = {"candidates": self._candidates(reference)}
+        tables = self._quotes_and_joins(reference)
         references = {role: getattr(data, role) for role in REQUIRED if role != "candidates"}
         if book := self.own_workbook():
             for role in (
                 x for x, given in references.items() if given is None and x not in data.tables
             ):
-                references[role] = reference if _sheets_for(book, role) else None
+                references[role] = reference if sheets_for(book, role) else None
                 if role in OPTIONAL and references[role] and not self._has_headers(reference, role):
                     references[role] = None
                     tables["candidates"].warnings.append(left_alone(book, role, REQUIRED[role]))
-            tables["candidates"].warnings += _misnamed_sheets(book, references)
+            tables["candidates"].warnings += misnamed_sheets(book, references, self._sheets_read)
         faults = Faults()
         for role, given in (references | data.tables).items():
             with faults.gathering():
@@ -60,6 +60,8 @@ class Reader:
                 elif given:
                     tables[role] = self.table(given, role)
         faults.raise_any()
+        if book := self.workbook(reference):
+            account_for_sheets(book, tables, self._sheets_read, data)
         return tables
 
     def table(self, reference: str, role: str = "") -> Table:
@@ -73,40 +75,74 @@ class Reader:
         """The user's mapping, and the usual headers for providers where ours is absent."""
         names, required = self.data.columns, REQUIRED.get(role, ())
         if "provider" in required and find_header(sheet.head(), required, names) is None:
-            return {"provider": list(PROVIDERS[0]), **names}
+            keys = {key for row in sheet.head() for key in keys_in_row(row, names)}
+            group = next((x for x in PROVIDERS if not keys.isdisjoint(x)), PROVIDERS[0])
+            return {"provider": list(group), **names}
         return names
 
-    def _candidates(self, reference: str) -> Table:
-        book, names = self.own_workbook(), self.data.columns
-        found = self._bids_in(book) if book and not book.named("candidates") else {}
-        if book and len(found) > 1:
-            raise InputError(
-                f"{book.path.name}: has quotes in the sheets {listed(found)}; name one "
-                f"'candidates', or choose one, as in {book.path.name}#{next(iter(found))}"
+    def _quotes_and_joins(self, reference: str) -> dict[str, Table]:
+        """The candidates, and each table of `data.join` under its reference."""
+        data = self.data
+        sheets = {join.file: self.sheets(self._in_full(join.file), "")[0] for join in data.joins}
+        sheet, quotes = self._quotes_in_workbook()
+        if quotes is None:
+            sheet = sheet or self.sheets(reference, "candidates")[0]
+            quotes = quotes_in(sheet, data)
+        assert sheet is not None
+        joined = {}
+        for name, other in sheets.items():
+            # A list of items may be joined to bids that stand across the top.
+            wide = (
+                bids_across(other, data) if quotes is None and not _has_providers(other) else None
             )
-        [table] = found.values() or [
-            required_quotes(self.sheets(reference, "candidates")[0], names)
-        ]
-        table.adapt(names, self.data.decimal)
-        return table
+            joined[name] = wide or table_in(other, (), {})
+        listings = [x for x in joined.values() if x.is_wide or usual(x, ALL_PROVIDERS)]
+        firms = {fold(x) for each in listings for x in usual(each, ALL_PROVIDERS)[0].distinct}
+        # A routing's columns of hours look like bidders, but no table of providers knows them.
+        is_routing = quotes and quotes.is_wide and not data.bidders
+        if quotes and is_routing and firms and firms.isdisjoint(map(fold, quotes.columns[0].names)):
+            quotes = None
+        if quotes is None and not (listings or (joined and "provider" in data.columns)):
+            raise no_quotes(sheet, data.columns)
+        tables = {"candidates": table_in(sheet, (), {}) if quotes is None else quotes, **joined}
+        for table in tables.values():
+            table.adapt(data.columns, data.decimal)
+        return tables
 
-    def _bids_in(self, book: Workbook) -> dict[str, Table]:
-        """The sheets with quotes, where there are several sheets. Hidden ones come last."""
-        ours = {*REQUIRED, SETTINGS_SHEET, RULES_SHEET}
+    def _in_full(self, reference: str) -> str:
+        """A sheet's name alone means that sheet of the candidates' workbook."""
+        book = self.workbook(self.data.candidates or "")
+        if book and book.named(name := reference.removeprefix("#")):
+            return f"{book.path.resolve()}#{name}"
+        return reference
+
+    def _quotes_in_workbook(self) -> tuple[Sheet | None, Table | None]:
+        """Of a workbook's several sheets, the one with quotes. Hidden ones come last."""
+        book = self.own_workbook()
+        if book is None or book.named("candidates"):
+            return None, None
         filled = [name for name in book.names if not book.is_blank(name)]
-        spare = [
-            x for x in filled if key_of(x) not in ours and x not in _sheets_for(book, "transport")
-        ]
+        spare = [x for x in spare_sheets(book, self._sheets_read) if not self.data.skips(x)]
         if len(filled) < 2:
-            return {}
-        for group in ([x for x in spare if not book.is_hidden(x)], spare):
-            tables = {name: quotes_in(book.sheet(name), self.data.columns) for name in group}
-            if found := {name: x for name, x in tables.items() if x and _has_figures(x)}:
-                for name, table in found.items():
-                    if others := [repr(other) for other in spare if other != name]:
-                        table.note(f"holds the quotes. Sheets not used: {listed(others, 5)}.")
-                return found
-        return {}
+            return None, None
+        visible = [name for name in spare if not book.is_hidden(name)]
+        for group, among_others in ((visible, True), (spare, True), (visible, False)):
+            sheets = [book.sheet(name) for name in group]
+            tables = [quotes_in(x, self.data, among_others=among_others) for x in sheets]
+            found = [(x, y) for x, y in zip(sheets, tables, strict=True) if y and _has_figures(y)]
+            if len(found) > 1:
+                names = [sheet.name for sheet, _ in found]
+                raise InputError(
+                    f"{book.path.name}: has quotes in the sheets {listed(names)}; name one "
+                    f"'candidates', or choose one, as in {book.path.name}#{names[0]}"
+                )
+            for sheet, table in found:
+                self._sheets_read.add((book.path.resolve(), sheet.name))
+                enter(table, "sheet", [sheet.name], "the quotes", "no other sheet has any")
+                return sheet, table
+        if len(spare) == 1 and self.data.join:
+            return self.sheets(f"{book.path.resolve()}#{spare[0]}", "")[0], None
+        return None, None
 
     def own_workbook(self, reference: str = "") -> Workbook | None:
         """A workbook, by default that of the candidates, unless only one sheet of it is named."""
@@ -115,8 +151,9 @@ class Reader:
         return book if book and "#" not in reference.replace(book.path.name, "") else None
 
     def _has_headers(self, reference: str, role: str) -> bool:
-        head = self.sheets(reference, role)[0].head()
-        return find_header(head, REQUIRED[role], self.data.columns) is not None
+        [sheet, *_] = self.sheets(reference, role)
+        names = self._names_in(sheet, role) if role == "providers" else self.data.columns
+        return find_header(sheet.head(), REQUIRED[role], names) is not None
 
     def workbook(self, reference: str) -> Workbook | None:
         opened = self._open(self._split(reference)[0])
@@ -128,7 +165,7 @@ class Reader:
         if isinstance(opened, bytes):
             header_row = partial(self._header_row, REQUIRED.get(role, ()))
             return [delimited_sheet(opened, path, self.data.encoding, header_row)]
-        names = [name] if name else _sheets_for(opened, role)
+        names = [name] if name else sheets_for(opened, role)
         if not names:
             names = [own for own in opened.names if not opened.is_blank(own)] or opened.names[:1]
             if len(names) != 1:
@@ -137,7 +174,9 @@ class Reader:
                     + f"name one {role!r}, or " * bool(role)
                     + f"choose one, as in {path.name}#{names[0]}"
                 )
-        return [opened.sheet(own) for own in names]
+        sheets = [opened.sheet(own) for own in names]
+        self._sheets_read.update((path.resolve(), sheet.name) for sheet in sheets)
+        return sheets
 
     def _header_row(self, required: tuple[str, ...], head: list[list[str]]) -> Header:
         """Where the headers are among a file's first rows."""
@@ -150,7 +189,7 @@ class Reader:
         return Header(find_header(head, (), names), has_required=False)
 
     def _transport(self, given: str | Mapping[str, str], candidates: Table) -> Table:
-        places = [x for x in candidates.columns if x.key in ("site", *PROVIDERS[0], *PROVIDERS[1])]
+        places = [x for x in candidates.columns if x.key in ("site", *ALL_PROVIDERS)]
         pieces = []
         named: Mapping[str, str] = {"": given} if isinstance(given, str) else given
         for quantity, reference in named.items():
@@ -196,35 +235,5 @@ def _has_figures(table: Table) -> bool:
     return any(are_figures(column.cells) for column in table.columns)
 
 
-def left_alone(book: Workbook, role: str, headers: Sequence[str]) -> str:
-    """The note on a sheet that has one of our names but not our headers."""
-    wanted = " and ".join(map(repr, headers))
-    sheet = f"{book.path.name}: the sheet {book.named(role)!r}"
-    return f"{sheet} is not used, as it lacks the headers {wanted}."
-
-
-def _sheets_for(book: Workbook, role: str) -> list[str]:
-    """Transport may be spread over sheets such as "transport time" and "distances"."""
-    if role == "transport":
-        names = [
-            x for x in book.names if key_of(x).split("_")[0] in (role, "distance", "distances")
-        ]
-    else:
-        names = [name for name in book.names if role and key_of(name) == role]
-    return [name for name in names if role == "candidates" or not book.is_blank(name)]
-
-
-def _misnamed_sheets(book: Workbook, references: Mapping[str, object]) -> list[str]:
-    absent = [role for role, given in references.items() if not (given or role in OPTIONAL)]
-    absent += [SETTINGS_SHEET] * (not book.named(SETTINGS_SHEET))
-    known = (*REQUIRED, SETTINGS_SHEET, RULES_SHEET)
-    spare = [name for name in book.names if key_of(name) not in known and not book.is_blank(name)]
-    spare = [name for name in spare if name not in _sheets_for(book, "transport")]
-    warnings = []
-    for name in spare if book.named("candidates") else ():  # or else a spare one is the candidates
-        cells = (fold(str(cell)) for row in book.sheet(name).head() for cell in row)
-        has_legs = "transport" in absent or any(x in (DEMANDER, "from") for x in cells)
-        if role := nearest(name, absent, 0.75) or ("transport" * has_legs):
-            advice = f"If it means {role!r}, rename it."
-            warnings.append(f"{book.path.name}: the sheet {name!r} is not used. {advice}")
-    return warnings
+def _has_providers(sheet: Sheet) -> bool:
+    return any(key in ALL_PROVIDERS for row in sheet.head() for key in keys_in_row(row, {}))

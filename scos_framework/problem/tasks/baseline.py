@@ -8,6 +8,9 @@ from scos_framework.problem.settings import Settings
 from scos_framework.problem.tasks.candidates import Candidates
 from scos_framework.tables.headers import fold
 
+OWN_FIGURES = "baseline figures"
+"""The name, among a problem's tables, of a baseline that has figures of its own."""
+
 
 def checked_baseline(
     settings: Settings, candidates: Candidates, named: Iterable[str], warnings: list[str]

@@ -7,7 +7,7 @@ from itertools import groupby
 from scos_framework.errors import Faults, InputError, lookalikes, nearest, suggestion
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
-from scos_framework.tables.headers import fold, folded
+from scos_framework.tables.headers import fold, folded, key_of
 from scos_framework.tables.table import Table
 from scos_framework.workflow.projects import Project
 from scos_framework.workflow.workflow import Workflow
@@ -32,13 +32,7 @@ def read_candidates(
     candidates, faults = _by_task(table, tasks)
     _warn_of_twins(table)
     if workflow is None:
-        lone = [task for task, offers in candidates.items() if len(offers) == 1]
-        # A slip in a task of two candidates leaves two lone tasks, which match each other.
-        pairs = {frozenset(pair): pair for pair in lookalikes(lone, candidates)}
-        table.warnings.extend(
-            f"{table.source}: {task!r} has one candidate and is a task of its own. Is it {match!r}?"
-            for task, match in pairs.values()
-        )
+        _warn_of_slips(table, candidates, project)
         order = _precedence(table, tasks, project) if project else list(candidates)
         workflow = Workflow(order, plugins)
     elif "predecessors" in table:
@@ -74,6 +68,25 @@ def _by_task(table: Table, tasks: list[str]) -> tuple[Candidates, Faults]:
             hint = "; tell its quotes apart in a column `option`"
             faults.append(table.fault(row, "provider", cause + hint))
     return candidates, faults
+
+
+def _warn_of_slips(table: Table, candidates: Candidates, project: Project | None) -> None:
+    """A misspelt task has one candidate, which its namesake lacks.
+
+    It is no slip where lone candidates are usual, or where a link names it. Nor do slips of the
+    hand change a word's first letter, as from Tiling to Piling.
+    """
+    lone = [task for task, offers in candidates.items() if len(offers) == 1]
+    is_usual = len(lone) > 2 and 2 * len(lone) > len(candidates)
+    linked = {link.task for links in project.links.values() for link in links} if project else ()
+    # A slip in a task of two candidates leaves two lone tasks, which match each other.
+    pairs = {frozenset(pair): pair for pair in lookalikes(lone, candidates)}
+    for task, match in pairs.values():
+        is_missing_there = candidates[task].keys().isdisjoint(candidates[match])
+        is_likely = fold(task)[0] == fold(match)[0] and not (is_usual or task in linked)
+        if is_missing_there and (is_likely or key_of(task) == key_of(match)):
+            text = f"{task!r} has one candidate and is a task of its own. Is it {match!r}?"
+            table.warnings.append(f"{table.source}: {text}")
 
 
 def _warn_of_twins(table: Table) -> None:

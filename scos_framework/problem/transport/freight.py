@@ -57,7 +57,7 @@ def with_freight(
     if has_distances:
         distances = listed.column("distance", minimum=0, blank=bool(located))
         kilometres = distances.to("km")
-        if not distances.unit:
+        if not (distances.unit or distances.implied_unit):
             listed.note("the distances have no unit, and are taken to be in km.", warn=True)
     if located:
         places = _coordinates(located, data, sites)
@@ -243,7 +243,8 @@ def _merged_cells(key: str, worked_out: Column, listed: Table) -> Cells:
             raise InputError(f"{stated.place}: needs a unit beside freight, as in '{key} ({unit})'")
         added_rows = len(values) - len(listed)
         padded = np.append(stated.values, np.full(added_rows, np.nan))
-        values = np.where(np.isnan(padded), worked_out.to(stated.unit), padded)
+        converted = replace(worked_out, hours_per_day=stated.hours_per_day).to(stated.unit)
+        values = np.where(np.isnan(padded), converted, padded)
         unit = stated.unit
     if np.isnan(values).any():
         with_blanks = ["" if math.isnan(value) else value for value in values.tolist()]

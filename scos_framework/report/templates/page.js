@@ -18,9 +18,15 @@
   });
   // Three digits, or as many as it takes to tell the plans apart; and all of the whole part.
   const spreads = data.values.map((values) => values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b)));
+  // A column has one precision all the way down, and no decimals that none of its values needs.
+  const decimals = data.values.map((values, column) => {
+    const finest = Math.min(Math.abs(values[0]) / 100 || 1, spreads[column] / 100 || Infinity);
+    let places = Math.min(15, Math.max(0, -Math.floor(Math.log10(finest))));
+    while (places && values.every((x) => Number(x.toFixed(places - 1)) === x)) places -= 1;
+    return places;
+  });
   function rounded(x, column) {
-    const finest = Math.min(Math.abs(x) / 100 || 1, spreads[column] / 100 || Infinity);
-    return x.toLocaleString("en", { maximumFractionDigits: Math.min(15, Math.max(0, -Math.floor(Math.log10(finest)))) });
+    return x.toLocaleString("en", { minimumFractionDigits: decimals[column], maximumFractionDigits: decimals[column] });
   }
   const state = { scores: data.scores, order: rows, ranks: rows, picked: null, box: null, sort: 0, rising: true, shown: PAGE };
 

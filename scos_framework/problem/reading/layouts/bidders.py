@@ -6,20 +6,27 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from scos_framework.formats.sheet import Names, Row
+from scos_framework.problem.reading.references import stranger
+from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.cells import as_text, error_in
-from scos_framework.tables.headers import mapped_key
-from scos_framework.tables.numerals import read_numeral
+from scos_framework.tables.dimensions import NOUN, split_per, stem_and_basis, unit_of
+from scos_framework.tables.headers import fold, mapped_key
+from scos_framework.tables.numerals import holds_figure, read_numeral
 from scos_framework.tables.table import are_figures
-from scos_framework.tables.units import known_unit
+from scos_framework.tables.units import is_money, is_time, known_unit
 from scos_framework.tables.vocabulary import (
+    BARE_TIMES,
     FIGURES,
+    LEAD_TIMES,
     MEASURES,
     PREDECESSORS,
+    PRICE_PER_MEASURE,
     QUANTITIES,
     REMARKS,
     SUCCESSORS,
     TASK_IDS,
     TASKS,
+    UNIT_PRICES,
     is_no_bid,
     role_key,
 )
@@ -47,8 +54,17 @@ def is_figure(header: str, names: Names) -> bool:
     return (mapped_key(header, names) or role_key(header)[0]) in FIGURES
 
 
-def offers_under(grid: list[Row], at: int, names: Names) -> list[Offer]:
+def figure_key(header: str) -> str:
+    """The same for all the ways in which bidders may head one figure."""
+    key = role_key(header)[0]
+    return (
+        LEAD_TIMES[0] if key in BARE_TIMES else UNIT_PRICES[0] if key == PRICE_PER_MEASURE else key
+    )
+
+
+def offers_under(grid: list[Row], at: int, data: DataSettings) -> list[Offer]:
     """The bidders' columns, if row `at` is the last of a wide sheet's headers."""
+    names = data.columns
     texts = [
         [" ".join(as_text(x).split()) for x in row]
         for row in grid[max(0, at - MOST_NAME_ROWS) : at + 1]
@@ -58,12 +74,13 @@ def offers_under(grid: list[Row], at: int, names: Names) -> list[Offer]:
     columns = [[row[n] for row in grid[at + 1 : at + 200]] for n in range(len(headers))]
     numeric = [are_figures([x for x in own if not known_unit(str(x))]) for own in columns]
     # A bidder's column may hold more words than prices, and must not pass for remarks.
-    declined = [any(is_no_bid(x) or read_numeral(x) or error_in(x) for x in own) for own in columns]
+    declined = [any(is_no_bid(x) or holds_figure(x) or error_in(x) for x in own) for own in columns]
     if not any(numeric):
         return []
     return (
         _blocks(headers, above, names)
         or _by_figure(headers, above, names)
+        or _named(headers, data.bidders)
         or _joined(headers, names)
         or _one_each(headers, numeric, declined, names)
     )
@@ -125,6 +142,23 @@ def _by_figure(headers: list[str], above: list[list[str]], names: Names) -> list
     return offers if is_plain and len({offer.bidder for offer in offers}) > 1 else []
 
 
+def _named(headers: list[str], bidders: list[str]) -> list[Offer]:
+    """A column for each of the bidders that the user names, whatever else stands beside them."""
+    wanted = set(map(fold, bidders))
+    offers = [Offer(n, x, "") for n, x in enumerate(headers) if fold(name_and_unit(x)[0]) in wanted]
+    return offers if len(offers) >= len(wanted) else []
+
+
+def name_and_unit(bidder: str) -> tuple[str, str]:
+    """`Acme (USD)` is Acme, who quotes in dollars. `Acme (per 100)` is Acme too."""
+    match = re.fullmatch(r"(.*\S) ?[(\[]([^()]+)[)\]]", bidder)
+    if match is None:
+        return bidder, ""
+    unit, basis = split_per(match[2])
+    is_unit = is_money(unit) or is_time(unit) or (basis and not unit)
+    return (match[1], match[2]) if is_unit else (bidder, "")
+
+
 def _joined(headers: list[str], names: Names) -> list[Offer]:
     """Headers such as `Acme price` and `Lead time - Acme`."""
     offers = []
@@ -134,13 +168,22 @@ def _joined(headers: list[str], names: Names) -> list[Offer]:
         )
         sides = [(header[: cut.start()], header[cut.end() :]) for cut in cuts]
         for bidder, figure in [*sides, *((b, a) for a, b in reversed(sides))]:
-            if is_figure(figure, names) and not known_unit(bidder.strip("()")):
+            if is_figure(figure, names) and not (_is_unit(bidder) or _names_a_firm(figure)):
                 offers.append(Offer(column, bidder.strip("()"), figure))
                 break
-    counts = Counter(role_key(offer.header)[0] for offer in offers)
+    counts = Counter(figure_key(offer.header) for offer in offers)
     is_plain = not any(is_figure(header, names) for header in headers)
     is_own = any(offer.bidder.casefold() in _PARTS for offer in offers)
     return offers if is_plain and not is_own and max(counts.values(), default=0) > 1 else []
+
+
+def _is_unit(text: str) -> bool:
+    return bool(known_unit(text.strip("()")) or text.strip("(").casefold().startswith("per "))
+
+
+def _names_a_firm(figure: str) -> bool:
+    """`Price / Acme` is no price per Acme."""
+    return unit_of(stem_and_basis(figure)[1]).kind == NOUN
 
 
 def _one_each(
@@ -153,8 +196,11 @@ def _one_each(
         n for n in shared if n == 0 or not any(numeric[m] and m not in shared for m in range(n))
     )
     own = [n for n in range(start + 1, len(headers)) if headers[n] and n not in shared]
-    quoted = [n for n in own if numeric[n] and not set(keys[n].split("_")) & FIGURES]
-    if len(quoted) < 2 or any(numeric[n] and n not in quoted and n < quoted[0] for n in own):
+    strangers = [n for n in own if keys[n] not in FIGURES and stranger(headers[n])]
+    unnamed = [n for n in own if set(keys[n].split("_")) & FIGURES and n not in strangers]
+    quoted = [n for n in own if numeric[n] and n not in unnamed]
+    firms = [n for n in quoted if n not in strangers]
+    if len(quoted) < 2 or not firms or any(numeric[n] and n < firms[0] for n in unnamed):
         return []
     others = [n for n in own if declined[n] and not numeric[n] and keys[n] not in REMARKS]
     return [Offer(n, headers[n], "") for n in sorted(quoted + others)]

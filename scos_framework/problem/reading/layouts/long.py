@@ -10,9 +10,10 @@ from scos_framework.formats.sheet import (
     table_under,
 )
 from scos_framework.problem.reading.layouts.bidders import is_figure
+from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.cells import Cell, as_text
-from scos_framework.tables.table import Table
-from scos_framework.tables.vocabulary import MODES, PROVIDERS, TASK_IDS, TASKS
+from scos_framework.tables.table import Table, are_figures
+from scos_framework.tables.vocabulary import ALL_PROVIDERS, MODES, PROVIDERS, TASK_IDS, TASKS
 
 OURS = ("task", "provider")
 
@@ -32,17 +33,17 @@ def header_of_quotes(
     return None
 
 
-def quotes_in_a_list(sheet: Sheet, names: Names) -> Table | None:
+def quotes_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
     """A list with a column of tasks and a column of providers."""
-    found = header_of_quotes(sheet.head(), names)
+    found = header_of_quotes(sheet.head(), data.columns)
     if found is None:
         return None
     return table_under(sheet, *found)
 
 
-def modes_in_a_list(sheet: Sheet, names: Names) -> Table | None:
+def modes_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
     """A project's list, in which each task has ways of working in place of providers."""
-    head = sheet.head()
+    head, names = sheet.head(), data.columns
     found = header_of_quotes(head, names, [MODES])
     if found is None:
         return None
@@ -50,6 +51,23 @@ def modes_in_a_list(sheet: Sheet, names: Names) -> Table | None:
     if not _has_one_set_of_figures(head[header_row], names):
         return None
     return table_under(sheet, header_row, key_columns)
+
+
+def providers_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
+    """A list with a column of providers, and with its tasks under some header of the user's own."""
+    head = sheet.head()
+    for at, row in enumerate(head[:-1]):
+        keys = keys_in_row(row, data.columns)
+        providers = [n for n, key in enumerate(keys) if key in ALL_PROVIDERS]
+        if len(providers) != 1 or not _has_one_set_of_figures(row, data.columns):
+            continue
+        below = [[each[n] for each in head[at + 1 :] if n < len(each)] for n in range(len(keys))]
+        worded = [n for n, cells in enumerate(below) if any(cells) and not are_figures(cells)]
+        if providers[0] in worded and len(worded) > 1:
+            return table_under(
+                sheet, at, [next(n for n in worded if n not in providers), *providers]
+            )
+    return None
 
 
 def _has_one_set_of_figures(headers: Sequence[Cell], names: Names) -> bool:

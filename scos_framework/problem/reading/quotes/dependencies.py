@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from scos_framework.errors import Faults, InputError, listed, suggestion
+from scos_framework.errors import Faults, InputError, suggestion
 from scos_framework.problem.reading.quotes import outline
-from scos_framework.problem.reading.quotes.columns import either_or, has, usual
 from scos_framework.problem.reading.quotes.names import task_columns
-from scos_framework.problem.reading.quotes.rows import line_of
 from scos_framework.tables.cells import error_in
+from scos_framework.tables.columns import BY_HEADER, either_or, enter, has, line_of, usual
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Cells, Table
 from scos_framework.tables.vocabulary import PREDECESSORS, SUCCESSORS, TASK_IDS, TASKS
@@ -62,10 +61,13 @@ def set_outline_aside(table: Table) -> tuple[Table, Outline | None]:
     if not (summaries or milestones):
         return table, None
     aside = summaries | milestones
-    for kind, rows in (("a summary", summaries), ("a milestone", milestones)):
-        if lines := listed(dict.fromkeys(line_of(table, row) for row in sorted(rows)), 8):
+    for kind, rows, evidence in (
+        ("a summary", summaries, "the outline has other rows under it"),
+        ("a milestone", milestones, "it has links but no work"),
+    ):
+        if lines := [line_of(table, row) for row in sorted(rows)]:
             has_provider = not table.is_wide and any(table.cells("provider").names[x] for x in rows)
-            table.note(f"took {kind}, and no quote, in row {lines}.", warn=has_provider)
+            enter(table, "row", lines, kind, evidence, warn=has_provider)
     rest = table.at([row for row in range(len(table)) if row not in aside])
     return rest, Outline(table, milestones, summaries, parents)
 
@@ -115,7 +117,7 @@ def take_dependencies(table: Table, aside: Outline | None) -> Project | None:
     for column in before + after:
         table.expect([column.key])
         if column.key != KEY:
-            table.note(f"the order of the tasks is taken from {column.header!r}.")
+            enter(table, "column", [column.header], "the order of the tasks", BY_HEADER)
         for task, links in _links(rows, column, tasks).items():
             for link in links:
                 if column in before:

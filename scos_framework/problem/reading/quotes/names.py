@@ -1,13 +1,14 @@
 """Finds the columns that name the providers and the tasks."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from scos_framework.errors import InputError
 from scos_framework.formats.sheet import fill_down
-from scos_framework.problem.reading.quotes.columns import adopt, either_or, has, usual
+from scos_framework.tables.columns import BY_HEADER, adopt, either_or, enter, has, swap, usual
 from scos_framework.tables.table import Cells, Table, are_figures
-from scos_framework.tables.vocabulary import MODES, PROVIDERS, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import MEASURES, MODES, PROVIDERS, REMARKS, TASK_IDS, TASKS
 
 
 def take_providers(table: Table) -> None:
@@ -19,7 +20,8 @@ def take_providers(table: Table) -> None:
             raise InputError(either_or(table, "provider", named))
         for column in named[:1]:
             adopt(table, column, "provider")
-            table.note(f"{column.header!r} is taken for the provider.")
+            setting = None if column.key in MODES else ("data.columns.provider", column.header)
+            enter(table, "column", [column.header], "the provider", BY_HEADER, setting=setting)
             if column.key in MODES:
                 _name_modes(table, column)
     column = table.cells("provider")
@@ -45,13 +47,26 @@ def _name_modes(table: Table, column: Cells) -> None:
 def task_columns(table: Table) -> list[Cells]:
     """All that may say which task a row is for."""
     ours = [column for column in table.columns if column.key == "task"]
-    return ours or usual(table, (*TASKS, *TASK_IDS))
+    return ours or usual(table, (*TASKS, *TASK_IDS)) or _worded_columns(table)
+
+
+def _worded_columns(table: Table) -> list[Cells]:
+    """Failing a usual header: the first column of words that are not all a provider's own.
+
+    A provider's country or contact is the same in all its rows, which its tasks are not.
+    """
+    providers = table.cells("provider")
+    others = (*REMARKS, *MEASURES, "provider", "site", "option")
+    worded = [x for x in table.columns if x.key not in others and not are_figures(x.cells)]
+    varying = [x for x in worded if _pairings(x, providers) > len(providers.distinct)]
+    shared = [x for x in worded if len(x.distinct) < len(table)]
+    return (varying or shared or worded)[:1]
 
 
 def take_tasks(table: Table) -> None:
     """Of several usual columns, take the one under which no provider quotes twice."""
     if not has(table, "task") and (columns := task_columns(table)):
-        chosen = _naming(table, [_filled(column) for column in columns])
+        chosen = _naming(table, [filled_down(column) for column in columns])
         if len(chosen) == 1 and not table.is_wide:
             adopt(table, next(x for x in columns if x.header == chosen[0].header), "task")
         else:
@@ -61,7 +76,10 @@ def take_tasks(table: Table) -> None:
             ]
             table.expect(column.key for column in chosen)
             table.columns.append(Cells(chosen[0].header, "task", "", cells))
-        table.note(f"{' with '.join(repr(x.header) for x in chosen)} is taken for the task.")
+        headers = [column.header for column in chosen]
+        setting = ("data.columns.task", headers[0]) if len(headers) == 1 else None
+        evidence = "it tells each provider's quotes apart"
+        enter(table, "column", headers, "the task", evidence, setting=setting)
     if "" in table.cells("task").distinct:
         fill_down(table, table.cells("task"))
 
@@ -95,11 +113,28 @@ def _pairings(one: Cells, other: Cells) -> int:
     return len(set(zip(one.names, other.names, strict=True)))
 
 
-def _filled(column: Cells) -> Cells:
+def filled_down(column: Cells) -> Cells:
+    """With the name above in each empty cell, as a merged cell means."""
+    if "" not in column.distinct:
+        return column
     names = list(column.names)
     for row in range(1, len(names)):
         names[row] = names[row] or names[row - 1]
     return replace(column, cells=names)
+
+
+def without_rows(table: Table, gone: Collection[int]) -> Table:
+    """The other rows. A task's name that stood only beside a row that goes is handed down."""
+    if not gone:
+        return table
+    for column in task_columns(table):
+        if "" in column.distinct and not table.is_wide:
+            cells = list(column.cells)
+            for row in sorted(gone):
+                if row + 1 < len(cells) and cells[row + 1] == "":
+                    cells[row + 1] = cells[row]
+            swap(table, column, replace(column, cells=cells))
+    return table.at([row for row in range(len(table)) if row not in gone])
 
 
 def _plain(name: str) -> str:

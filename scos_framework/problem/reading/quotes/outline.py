@@ -4,10 +4,10 @@ from itertools import groupby
 
 from scos_framework import defaults
 from scos_framework.errors import InputError
-from scos_framework.problem.reading.quotes.columns import usual
 from scos_framework.problem.reading.quotes.names import task_columns
-from scos_framework.problem.reading.quotes.rows import is_zero, line_of
 from scos_framework.tables import vocabulary as words
+from scos_framework.tables.columns import line_of, usual
+from scos_framework.tables.numerals import is_zero
 from scos_framework.tables.table import Cells, Table
 from scos_framework.workflow.projects import parents_by_level
 
@@ -15,14 +15,17 @@ LEVELS = ("outline_level",)
 NUMBERS = ("wbs", "wbs_code", "wbs_no", "wbs_number", "outline_number")
 
 
-def parents(table: Table) -> dict[int, int]:
-    """For each row that lies under a summary, that summary's row."""
+def parents(table: Table, *, any_number: bool = False) -> dict[int, int]:
+    """For each row that lies under a summary, that summary's row.
+
+    With `any_number`, items' numbers count as an outline too.
+    """
     for column in (x for x in table.columns if x.key in LEVELS):
         table.expect([column.key])
         return _by_level(table, column)
-    for column in (x for x in table.columns if (x.own_key or x.key) in NUMBERS):
-        return _by_number(column)
-    return {}
+    numbers = (*NUMBERS, *words.TASK_IDS, "item") if any_number else NUMBERS
+    outlines = (_by_number(x) for x in table.columns if (x.own_key or x.key) in numbers)
+    return next(filter(None, outlines), {})
 
 
 def _by_level(table: Table, column: Cells) -> dict[int, int]:

@@ -1,0 +1,114 @@
+"""The tables that the terminal, the page and the workbook share: by provider, and the orders.
+
+Each is a list of columns that hold plain values. A workbook takes those as they are, while
+`Listed.texts` gives them one precision all the way down for a reader.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from scos_framework import defaults
+from scos_framework.noise import tidy
+from scos_framework.report.figures import Figures, aligned
+from scos_framework.report.orders import Order, own_columns, summed, totals_of
+from scos_framework.report.wording import heading, number, share
+from scos_framework.result.records import Load
+from scos_framework.result.result import Result
+
+Value = str | float | None
+
+
+class Listed(NamedTuple):
+    """A column of a table."""
+
+    head: str
+    values: Sequence[Value]
+    quantity: str = ""  # its name, if it is one of the result's
+
+    @property
+    def is_numeric(self) -> bool:
+        return any(isinstance(value, int | float) for value in self.values)
+
+    def texts(self, figures: Figures) -> list[str]:
+        numbers = [None if isinstance(value, str) else value for value in self.values]
+        if self.quantity:
+            shown = figures.column(self.quantity, numbers)
+        else:
+            shown = aligned(numbers, lambda value: number(value, 10))
+        return [
+            x if isinstance(x, str) else text for x, text in zip(self.values, shown, strict=True)
+        ]
+
+
+def by_provider(result: Result, figures: Figures) -> list[Listed]:
+    """Each provider's sums and load, then transport and charges, and last the whole job."""
+    rows = totals_of(result)
+    labels = [label if tasks else label[:1].upper() + label[1:] for label, tasks, _ in rows]
+    columns = [
+        Listed("provider", [*labels, "Whole job"]),
+        Listed("tasks", [*(tasks for _, tasks, _ in rows), len(result.best.plan)]),
+    ]
+    for name in summed(result):
+        sums = [own.get(name) for _, _, own in rows]
+        whole = tidy(sum(filter(None, sums)))
+        columns.append(Listed(heading(name, figures.units[name]), [*sums, whole], name))
+
+    loads: dict[tuple[str, str], dict[str, Load]] = defaultdict(dict)
+    for load in result.breakdown.get("loads", []) if result.breakdown else ():
+        loads[load["rule"], load["unit"]][load["provider"]] = load
+    for (rule, unit), load_of in loads.items():
+        own_loads = [load_of.get(label) if tasks else None for label, tasks, _ in rows] + [None]
+        what = f"{rule.partition(' per ')[0]} " * (len(loads) > 1)
+        used = [x and x["capacity"] > 0 and share(x["load"] / x["capacity"]) for x in own_loads]
+        columns += [
+            Listed(heading(f"{what}load", unit), [x["load"] if x else None for x in own_loads]),
+            Listed(
+                heading(f"{what}capacity", unit), [x["capacity"] if x else None for x in own_loads]
+            ),
+            Listed(f"{what}used", [text or None for text in used]),
+        ]
+    return columns
+
+
+def order_lines(
+    result: Result,
+    orders: list[Order],
+    figures: Figures,
+    uses: Collection[str],
+    names: Sequence[str],
+) -> list[Listed]:
+    """The task, its provider, the user's own columns of some uses, and some quantities."""
+    columns = [
+        Listed("task", [order.task for order in orders]),
+        Listed("provider", [order.provider for order in orders]),
+    ]
+    own = [(at, x) for at, x in enumerate(own_columns(result)) if x["use"] in uses]
+    for at, column in sorted(own, key=lambda pair: pair[1]["use"] != "label"):
+        cells = [None if order.own[at] == "" else order.own[at] for order in orders]
+        if any(cell is not None for cell in cells):
+            columns.append(Listed(column["header"], cells))
+    for name in names:
+        values = [order.figures[name] for order in orders]
+        columns.append(Listed(heading(name, figures.units[name]), values, name))
+    return columns
+
+
+def lists_to_send(result: Result, orders: list[Order], figures: Figures) -> dict[str, list[Listed]]:
+    """For each provider, its lines and their total, with nothing of the buyer's or a rival's."""
+    by_firm = defaultdict(list)
+    for order in orders:
+        by_firm[order.firm].append(order)
+    totals, lists = summed(result), {}
+    for firm, own in by_firm.items():
+        names = [name for name in own[0].figures if name in (*defaults.MONEY, defaults.TIME)]
+        task, provider, *rest = order_lines(
+            result, own, figures, ("label", "term", "detail"), names
+        )
+        has_options = any(order.provider != firm for order in own)
+        lists[firm] = [task._replace(values=[*task.values, "Total"])]
+        for column in [provider._replace(head="option")] * has_options + rest:
+            numbers = [value for value in column.values if isinstance(value, int | float)]
+            total = tidy(sum(numbers)) if column.quantity in totals else None
+            lists[firm].append(column._replace(values=[*column.values, total]))
+    return lists
