@@ -4,7 +4,7 @@ from scos_framework.cli.show_plan import show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
-from scos_framework.report.listings import Listed, by_provider, order_lines
+from scos_framework.report.listings import Listed, order_lines, overview
 from scos_framework.report.orders import orders_of
 from scos_framework.report.wording import (
     amount,
@@ -53,7 +53,7 @@ def _show_award(result: Result, figures: Figures) -> None:
     say(f"Recommended plan: {', '.join(totals)}", "bold")
     say("\n".join(filter(None, [reasons.saving(result, figures), assurance(result)])))
     if result.breakdown:
-        _show_listing("By provider", by_provider(result, figures), figures)
+        _show_listing("By provider", overview(result, figures), figures)
     weights = " ".join([reasons.valuation(result), reasons.how_to_weigh(result)]).strip()
     if lines := list(
         filter(None, [reasons.firmness(result), *reasons.comparisons(result, figures), weights])
@@ -61,7 +61,7 @@ def _show_award(result: Result, figures: Figures) -> None:
         say("\n" + "\n".join(lines))
     _show_orders(result, figures)
     if conditions := result.advice and result.advice["conditions"]:
-        rows = [[x["text"], reasons.effect(x, figures)] for x in conditions]
+        rows = [[reasons.in_force(x), reasons.effect(x, figures)] for x in conditions]
         show_table("Limits and rules", ["In force", "Effect"], rows)
         if any(condition["binds"] is None for condition in conditions):
             say("To search longer for what they cost, add --explain SECONDS.")

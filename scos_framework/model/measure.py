@@ -31,7 +31,7 @@ class Condition(NamedTuple):
     ceiling: float
     subject: str = ""  # whom it is about
     unit: str = ""
-    capacity: float | None = None  # the ceiling as it was given, if it is a plain upper bound
+    capacity: float | None = None  # the ceiling as it was given, if it caps a sum of work
 
 
 @dataclass(frozen=True, eq=False)

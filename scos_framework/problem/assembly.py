@@ -53,7 +53,7 @@ from scos_framework.problem.transport.sites import (
     refuse_unknown_demander,
 )
 from scos_framework.registry.host import Registry
-from scos_framework.tables.account import Entry
+from scos_framework.tables.account import Finding
 from scos_framework.tables.data import Data, Tables
 from scos_framework.tables.roster import Roster
 from scos_framework.tables.table import Table
@@ -66,7 +66,7 @@ class Assembly(NamedTuple):
     warnings: list[str]
     unused: dict[str, list[str]]  # each table's columns
     reading: list[str]  # how the tables were read, in sentences
-    account: list[Entry]  # and part by part
+    account: list[Finding]  # and part by part
     baseline: Mapping[str, str] | None
 
 

@@ -10,7 +10,7 @@ from scos_framework.model.measure import Measure
 from scos_framework.model.model import Model
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport.sites import Sites, misspelt_sites
-from scos_framework.tables.account import Entry
+from scos_framework.tables.account import Finding
 from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data
 from scos_framework.tables.headers import key_of, mapped_key
@@ -95,7 +95,7 @@ def note_what_is_left_out(data: Data, settings: Settings) -> None:
         table.note(f"currencies are converted: {listed(rates)}.")
 
 
-def full_account(table: Table) -> list[Entry]:
+def full_account(table: Table) -> list[Finding]:
     """The table's account, in which each column that the reader gave no role has one too."""
     accounted = table.account.named("column")
     unused = set(table.unused())
@@ -103,18 +103,18 @@ def full_account(table: Table) -> list[Entry]:
     made |= {entry.role.removeprefix("the ") for entry in table.account.entries}
     rest = [x for x in table.columns if x.header not in accounted and x.header not in made]
     roles = {
-        ("what their headers say", "the problem asks for them by name"): [
+        ("data that the problem uses", "it is asked for by name"): [
             x for x in rest if x.header not in unused
         ],
-        ("figures that are not used", "nothing asks for them"): [
+        ("unused figures", "no setting asks for it"): [
             x for x in rest if x.header in unused and _holds_figures(x)
         ],
-        ("notes or IDs", "they hold no figures"): [
+        ("notes or IDs", "there are no figures in it"): [
             x for x in rest if x.header in unused and not _holds_figures(x)
         ],
     }
     further = (
-        Entry(table.source, "column", tuple(x.header for x in columns), role, evidence)
+        Finding(table.source, "column", tuple(x.header for x in columns), role, evidence)
         for (role, evidence), columns in roles.items()
         if columns
     )

@@ -22,7 +22,7 @@ from scos_framework.problem.tasks.baseline import OWN_FIGURES
 from scos_framework.problem.valuation import Valuation, valued_baseline
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config, validated
-from scos_framework.tables.account import Entry
+from scos_framework.tables.account import Finding
 from scos_framework.tables.table import Table
 from scos_framework.workflow.workflow import Workflow, is_graph
 
@@ -35,7 +35,7 @@ class Inputs:
     settings: Settings
     plugins: Registry
     quotes: Table  # the candidates, as they were understood
-    account: list[Entry]  # the role of each sheet, row and column
+    account: list[Finding]  # the role of each sheet, row and column
     valuation: Valuation | None  # of the baseline, if it has its own figures or a limit needs it
 
 
@@ -86,7 +86,6 @@ class Problem:
         built = build_model(
             quotes, copies, checked, registry, valuation.totals if valuation else {}
         )
-        # What it was built from.
         self.inputs = Inputs(read, checked, registry, quotes.table, built.account, valuation)
         self.model: Model = built.model  # the problem as arrays, which algorithms are given
         self.warnings: list[str] = list(dict.fromkeys([*warnings, *built.warnings]))

@@ -16,6 +16,8 @@ from scos_framework.report.wording import heading, number, share
 from scos_framework.result.records import Load
 from scos_framework.result.result import Result
 
+MOST_LONE_PROVIDERS = 12
+
 Value = str | float | None
 
 
@@ -42,7 +44,7 @@ class Listed(NamedTuple):
 
 
 def by_provider(result: Result, figures: Figures) -> list[Listed]:
-    """Each provider's sums and load, then transport and charges, and last the whole job."""
+    """Each provider's sums, then transport and charges, and last the whole job."""
     rows = totals_of(result)
     labels = [label if tasks else label[:1].upper() + label[1:] for label, tasks, _ in rows]
     columns = [
@@ -53,7 +55,30 @@ def by_provider(result: Result, figures: Figures) -> list[Listed]:
         sums = [own.get(name) for _, _, own in rows]
         whole = tidy(sum(filter(None, sums)))
         columns.append(Listed(heading(name, figures.units[name]), [*sums, whole], name))
+    return columns
 
+
+def overview(result: Result, figures: Figures) -> list[Listed]:
+    """What an answer opens with: the sums by provider, beside the loads.
+
+    Many providers with one task each would only repeat the orders, so they share a row.
+    """
+    columns, loads = by_provider(result, figures), loads_by_provider(result)
+    count = len(result.best.plan)
+    if loads or count <= MOST_LONE_PROVIDERS or set(columns[1].values[:count]) != {1}:
+        return columns + loads
+
+    def merged(column: Listed) -> Listed:
+        numbers = [x for x in column.values[:count] if isinstance(x, int | float)]
+        first = tidy(sum(numbers)) if numbers else f"{count} providers"
+        return column._replace(values=[first, *column.values[count:]])
+
+    return list(map(merged, columns))
+
+
+def loads_by_provider(result: Result) -> list[Listed]:
+    """The load, the capacity and the share used, in the rows of `by_provider`."""
+    rows, columns = totals_of(result), []
     loads: dict[tuple[str, str], dict[str, Load]] = defaultdict(dict)
     for load in result.breakdown.get("loads", []) if result.breakdown else ():
         loads[load["rule"], load["unit"]][load["provider"]] = load

@@ -10,7 +10,13 @@ from scos_framework.formats.escaping import for_xlsx, printable
 from scos_framework.formats.xlsx_bytes import xlsx_bytes
 from scos_framework.report import reasons
 from scos_framework.report.figures import Figures
-from scos_framework.report.listings import Listed, by_provider, lists_to_send, order_lines
+from scos_framework.report.listings import (
+    Listed,
+    by_provider,
+    lists_to_send,
+    loads_by_provider,
+    order_lines,
+)
 from scos_framework.report.orders import Order, orders_of
 from scos_framework.report.wording import assurance, bidders_sentence, changes, heading, summary
 from scos_framework.result.records import available
@@ -35,6 +41,10 @@ def plan_book(result: Result) -> bytes:
         "why not": list(_lost_quotes(result, figures)),
         "assumptions": list(_assumptions(result, figures)),
     }
+    if loads := loads_by_provider(result):
+        sheets["loads"] = _rows([by_provider(result, figures)[0], *loads])[
+            : 1 + len({x.firm for x in orders})
+        ]
     lists = lists_to_send(result, orders, figures) if result.breakdown else {}
     for firm, columns in lists.items() if len(lists) <= MOST_LISTS else ():
         # The tab may cut the name short, and is not printed.
@@ -69,12 +79,14 @@ def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
     unit = figures.units[timeline["quantity"]] if timeline else ""
     uses = ("label", "term", "detail", "private")
     columns = order_lines(result, orders, figures, uses, list(orders[0].figures))
+    # A list of purchases has an order of rows, but no goods that travel along it.
+    is_routed = timeline or (result.breakdown and any(result.breakdown["transport"].values()))
     others: dict[str, Row] = {
         heading("start", unit): [x.timed[0]["start"] if x.timed else None for x in orders],
         heading("finish", unit): [x.timed[-1]["finish"] if x.timed else None for x in orders],
         "expected runs": [x.runs for x in orders] if any(x.runs != 1 for x in orders) else [],
         "site": [x.site for x in orders] if any(x.site != x.firm for x in orders) else [],
-        "goods go to": ["; ".join(order.goes_to) or None for order in orders],
+        "goods go to": ["; ".join(order.goes_to) or None for order in orders] if is_routed else [],
         "share of weightings won": [order.kept for order in orders],
     }
     columns += [Listed(head, cells) for head, cells in others.items() if set(cells) - {None}]
@@ -107,7 +119,7 @@ def _assumptions(result: Result, figures: Figures) -> Iterator[Row]:
         "how sure": [assurance(result), reasons.firmness(result)],
         "comparison": [reasons.saving(result, figures), *reasons.comparisons(result, figures)],
         "weights": [reasons.wild_prices(result, figures), reasons.valuation(result)],
-        "in force": [f"{x['text']}. {reasons.effect(x, figures)}" for x in conditions],
+        "in force": [f"{reasons.in_force(x)}. {reasons.effect(x, figures)}" for x in conditions],
         "carbon": reasons.carbon_sentences(result, figures),
         "warning": [text for text in result.warnings if text not in result.reading],
         "reading": result.reading,

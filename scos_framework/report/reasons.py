@@ -7,6 +7,7 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.decision.money import money_in
 from scos_framework.decision.ranking import alternatives_of
+from scos_framework.model.rule import rule_in_words
 from scos_framework.noise import tidy
 from scos_framework.report.figures import Figures, with_unit
 from scos_framework.report.orders import Order, orders_of
@@ -224,6 +225,12 @@ def _portion(name: str, unit: str) -> tuple[str, float]:
     if name == "reliability" and not unit:
         return f"a percentage point of {name}", 0.01
     return f"{f'one {unit}' if unit else 'a unit'} of {name}", 1
+
+
+def in_force(condition: ConditionInForce) -> str:
+    """A limit, pin or exclusion as it is, and a rule by what it says."""
+    text = rule_in_words(condition["text"])
+    return text[:1].upper() + text[1:]
 
 
 def effect(condition: ConditionInForce, figures: Figures) -> str:

@@ -15,7 +15,7 @@ Part = Literal["sheet", "row", "column"]
 MOST_NAMED = 8
 
 
-class Entry(NamedTuple):
+class Finding(NamedTuple):
     """The role of some parts of a file."""
 
     source: str  # the file, with its sheet
@@ -43,14 +43,14 @@ class Entry(NamedTuple):
 
 
 @dataclass
-class Account:
+class TableAccount:
     """Each part has one role: a later entry takes it from an earlier one."""
 
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Finding] = field(default_factory=list)
     # The refusal for each thing that stands on an unread sheet. It applies only if that is needed.
     elsewhere: dict[Literal["links", "quantity"], str] = field(default_factory=dict)
 
-    def enter(self, entry: Entry) -> None:
+    def enter(self, entry: Finding) -> None:
         taken = set(entry.names)
         kept = []
         for earlier in self.entries:
@@ -64,8 +64,8 @@ class Account:
         """The parts of one kind that have a role so far."""
         return {name for entry in self.entries if entry.part == part for name in entry.names}
 
-    def copy(self) -> "Account":
-        return Account(list(self.entries), dict(self.elsewhere))
+    def copy(self) -> "TableAccount":
+        return TableAccount(list(self.entries), dict(self.elsewhere))
 
 
 def skip_or_keep(names: Iterable[str], if_skipped: str, if_kept: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from scos_framework.tables.account import Entry, Part
+from scos_framework.tables.account import Finding, Part
 from scos_framework.tables.headers import split_header
 from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.units import is_time
@@ -66,7 +66,7 @@ def enter(
     warn: bool = False,
 ) -> None:
     """Put a decision in the table's account, and tell the user. `warn` is for leaving data out."""
-    entry = Entry(
+    entry = Finding(
         table.source, part, tuple(dict.fromkeys(names)), role, evidence, setting, sentence
     )
     table.account.enter(entry)

@@ -15,7 +15,7 @@ from scos_framework import defaults
 from scos_framework.arrays import Floats
 from scos_framework.errors import InputError
 from scos_framework.tables import vocabulary as words
-from scos_framework.tables.account import Entry
+from scos_framework.tables.account import Finding
 from scos_framework.tables.columns import (
     BY_HEADER,
     either_or,
@@ -49,7 +49,7 @@ Rows = list[int] | slice
 MOST_RANKS = 10  # whole numbers up to here may well be priorities or stages, and no quantities
 
 
-class Figures(NamedTuple):
+class Operand(NamedTuple):
     """A column that is ready to calculate with."""
 
     header: str
@@ -110,7 +110,7 @@ def basis_column(table: Table) -> Cells | None:
 
 def figures_in(
     table: Table, column: Cells, *, blank: bool = False, minimum: float | None = None
-) -> Figures:
+) -> Operand:
     """A column's numbers with their dimension, from its header, its cells and its neighbours."""
     role, unit = words.role_key(column.header)
     if column.key in (*words.MONEY, *words.QUANTITIES) and column.key != defaults.COST:
@@ -136,13 +136,13 @@ def figures_in(
     if role in words.QUANTITIES:
         return _as_quantity(table, column, numbers)
     if column.is_whole:
-        return Figures(column.header, numbers, Dimension(numbers.unit), is_whole=True)
+        return Operand(column.header, numbers, Dimension(numbers.unit), is_whole=True)
     if role in (*words.UNIT_PRICES, *words.PRICES, defaults.COST):
         by_row = _with_bases_of_rows(table, by_row, role in words.UNIT_PRICES)
     if by_row and not dimension.per:  # beside "8 per 100", a bare price is for one
         dimension = dimension._replace(per=(EACH,))
     is_whole = role in (*words.TOTALS, *words.SET_UPS) and not dimension.per
-    return Figures(column.header, numbers, dimension, by_row, is_whole=is_whole)
+    return Operand(column.header, numbers, dimension, by_row, is_whole=is_whole)
 
 
 def _read(table: Table, column: Cells, blank: bool, minimum: float | None) -> Column:
@@ -155,7 +155,7 @@ def _read(table: Table, column: Cells, blank: bool, minimum: float | None) -> Co
     return stand_in.column(column.key, blank=blank, minimum=minimum)
 
 
-def loosely(table: Table, column: Cells) -> Figures:
+def loosely(table: Table, column: Cells) -> Operand:
     """Like `figures_in`, with NaN for all that is no number. It refuses and notes nothing."""
     if not column.plain:
         column = replace(column, cells=[x if holds_figure(x) else "" for x in column.cells])
@@ -163,10 +163,10 @@ def loosely(table: Table, column: Cells) -> Figures:
     try:
         return figures_in(scratch, column, blank=True)
     except InputError:
-        return Figures(column.header, Column(np.full(len(table), np.nan), "", ""), Dimension())
+        return Operand(column.header, Column(np.full(len(table), np.nan), "", ""), Dimension())
 
 
-def _as_quantity(table: Table, column: Cells, numbers: Column) -> Figures:
+def _as_quantity(table: Table, column: Cells, numbers: Column) -> Operand:
     counted = unit_of(numbers.unit)
     if counted.kind in (ANY, PIECE) and counted.size != 1:  # as in "Qty (000s)"
         numbers = replace(numbers, values=numbers.values * counted.size, unit="")
@@ -177,7 +177,7 @@ def _as_quantity(table: Table, column: Cells, numbers: Column) -> Figures:
     if (units := measure_column(table)) and not numbers.unit:
         table.expect([units.key])
         by_row = ["" if _basis_in(name) or is_money(name) else name for name in units.names]
-    return Figures(column.header, numbers, Dimension(numbers.unit), by_row, is_quantity=True)
+    return Operand(column.header, numbers, Dimension(numbers.unit), by_row, is_quantity=True)
 
 
 def _basis_in(unit_of_measure: str) -> str:
@@ -212,10 +212,10 @@ def _with_bases_of_rows(
 
 def calculated(
     table: Table,
-    operands: Mapping[str, Figures],
+    operands: Mapping[str, Operand],
     formula: Callable[[Callable[[str], Term]], Term],
     place: str,
-) -> Figures:
+) -> Operand:
     """A formula's settled value in each row. It is given a function that reads an operand."""
     values = np.zeros(len(table))
     bases = [""] * len(table)
@@ -241,14 +241,14 @@ def calculated(
         raise MixedSum(quantities[0].key)
     column = Column(values, unit or "", table.source, hours_per_day=table.hours_per_day)
     by_row = bases if any(bases) else None
-    return Figures("", column, Dimension(unit or "", per or ()), by_row, is_whole=is_whole)
+    return Operand("", column, Dimension(unit or "", per or ()), by_row, is_whole=is_whole)
 
 
 class MixedSum(Exception):
     """A figure per piece was added to one that may not be, and no quantity settles it."""
 
 
-def _rows_with_the_same_units(operands: list[Figures]) -> Iterator[Rows]:
+def _rows_with_the_same_units(operands: list[Operand]) -> Iterator[Rows]:
     varying = [figures.by_row for figures in operands if figures.by_row]
     if not varying:
         yield slice(None)
@@ -259,7 +259,7 @@ def _rows_with_the_same_units(operands: list[Figures]) -> Iterator[Rows]:
     yield from groups.values()
 
 
-def times_quantity(table: Table, figures: Figures, quantity: Figures) -> Column:
+def times_quantity(table: Table, figures: Operand, quantity: Operand) -> Column:
     """Figures per unit as amounts for the quantity, with the units converted."""
     rules = Calculus(hours_per_day=table.hours_per_day)
     operands = {"figures": figures, "quantity": quantity}
@@ -286,7 +286,7 @@ def times_quantity(table: Table, figures: Figures, quantity: Figures) -> Column:
         ) from None
 
 
-def _refuse_open_quantity(table: Table, figures: Figures, quantity: Figures) -> None:
+def _refuse_open_quantity(table: Table, figures: Operand, quantity: Operand) -> None:
     """A quantity with no unit is in the price's, unless another column could be the link."""
     if quantity.column.unit or quantity.by_row:
         return
@@ -325,7 +325,7 @@ def amounts_of(
     return whole_amounts(table, figures)
 
 
-def whole_amounts(table: Table, figures: Figures) -> Column:
+def whole_amounts(table: Table, figures: Operand) -> Column:
     """Figures that are per something, for the quantity that is bought."""
     per = figures.dimension.per
     is_price = words.role_key(figures.header)[0] in (*words.UNIT_PRICES, *words.PRICES)
@@ -350,14 +350,15 @@ def whole_amounts(table: Table, figures: Figures) -> Column:
     basis = f"per {per[0].text}" if per and not figures.by_row else "per unit"
     if quantity.header not in table.account.named("column"):
         table.account.enter(
-            Entry(table.source, "column", (quantity.header,), "the quantity", BY_HEADER)
+            Finding(table.source, "column", (quantity.header,), "the quantity", BY_HEADER)
         )
-    table.note(f"{figures.header!r} is {basis}, so it is multiplied by {quantity.header!r}.")
+    if not is_price or basis != "per unit":  # the cost has a sentence of its own
+        table.note(f"{figures.header!r} is {basis}, so it is multiplied by {quantity.header!r}.")
     return times_quantity(table, figures, quantity)
 
 
 def _refuse_rate_for_a_duration(
-    table: Table, figures: Figures, period: UnitOfMeasure, has_quantity: bool
+    table: Table, figures: Operand, period: UnitOfMeasure, has_quantity: bool
 ) -> None:
     """A price per month is an amount to compare. One per hour, beside hours of work, is not.
 
@@ -377,7 +378,7 @@ def _refuse_rate_for_a_duration(
             )
 
 
-def _refuse_unread_quantity(table: Table, figures: Figures) -> None:
+def _refuse_unread_quantity(table: Table, figures: Operand) -> None:
     """Stop if the quantity may be on another sheet, or under a header that is no usual one.
 
     A quantity is the same for all who quote for a task. It is in the unit that the figures are
@@ -414,7 +415,7 @@ def _tasks_of(table: Table) -> list[str]:
     return table.text("task") if has(table, "task") else [""] * len(table)
 
 
-def _on_one_basis(table: Table, figures: Figures) -> Column:
+def _on_one_basis(table: Table, figures: Operand) -> Column:
     """With no quantity, one of each item is bought. Rival quotes must then be for the same one."""
     if not figures.by_row:
         per = figures.dimension.per

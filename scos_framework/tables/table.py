@@ -10,7 +10,7 @@ import numpy as np
 
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
-from scos_framework.tables.account import Account
+from scos_framework.tables.account import TableAccount
 from scos_framework.tables.cells import Amount, Cell, as_text, error_in
 from scos_framework.tables.dimensions import implied_unit
 from scos_framework.tables.figures import DecimalRule, Plain, Reading
@@ -121,7 +121,7 @@ class Table:
     barred: Sequence[tuple[str, str]] = ()  # pairs of sites that are marked as having no route
     ranged: list[str] = field(default_factory=list)  # the place of each read that met ranges
     hours_per_day: float | None = None  # in a working day
-    account: Account = field(default_factory=Account)  # the role of each row and column
+    account: TableAccount = field(default_factory=TableAccount)  # the role of each row and column
     # Columns that the reader works out only if they are asked for, by key.
     on_demand: dict[str, Callable[["Table"], None]] = field(default_factory=dict)
     _sought: set[str] = field(default_factory=set)

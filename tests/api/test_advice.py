@@ -80,7 +80,9 @@ def test_what_is_not_proved_says_so(cli, tmp_path):
     cli("solve", source, "--algorithm=nsga2", "--evaluations=9000", "--out", tmp_path)
     advice = scos.load_result(tmp_path).advice
     assert not any(part["proved"] for part in advice["quotes"] + advice["conditions"])
-    assert "are the best found within 0 s" in (tmp_path / "report.html").read_text("utf-8")
+    assert "a better plan may exist, as the search was short" in (
+        tmp_path / "report.html"
+    ).read_text("utf-8")
 
 
 def test_a_decision_under_other_weights_drops_the_reasons_that_no_longer_hold():
@@ -93,9 +95,10 @@ def test_a_decision_under_other_weights_drops_the_reasons_that_no_longer_hold():
 
 def test_weights_that_scos_chose_are_put_in_money(cli):
     text = " ".join(cli("solve", DATA / "sheets" / "dear-half-day.csv").out.split())
+    assert text.index("Check the weights first") < text.index("Recommended plan")
     for words in ("scos chose the weights itself", "a day at 40,000 EUR", "decision.prices.time="):
         assert words in text
-    assert "for 20,000 EUR more cost" in text
+    assert "but costs 20,000 EUR more" in text
 
 
 @pytest.mark.parametrize("source", ["gearbox", "pump"])
@@ -146,10 +149,7 @@ def test_replanning_changes_as_little_as_it_may(cli, tmp_path, file):
         assert [task for task, name in entry["plan"].items() if name != before.plan[task]] == [
             "mill"
         ]
-    assert (
-        "Against the baseline, it changes 1 task and has"
-        in cli(*again, "--set=limits.changes.max=1").out
-    )
+    assert "It changes the provider of 1 task, and" in cli(*again, "--set=limits.changes.max=1").out
 
 
 def test_a_change_counts_once_however_often_its_task_runs():

@@ -18,7 +18,7 @@ def test_it_says_what_the_nearest_plan_breaks_for_whom_and_by_how_much(cli, tmp_
     assert ran.status == 3 and "though one may exist" in ran.out
     for text in (ran.out, (tmp_path / "out" / "report.html").read_text("utf-8")):
         assert "breaks cost ≤ 110, by 10 EUR." in text
-        assert "at most 100) for Alder, by 20 EUR." in text
+        assert "at most 100” for Alder, by 20 EUR." in text
         assert "Out of reach" not in text and "cannot all be met" not in text
         assert "No plan meets" not in text
 

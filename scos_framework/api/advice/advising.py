@@ -23,7 +23,6 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
 from scos_framework.model.measure import Limit
 from scos_framework.model.model import MISSING_ROUTES, Model
-from scos_framework.model.rule import rule_in_words
 from scos_framework.noise import snapped, tidy
 from scos_framework.problem.problem import Problem
 from scos_framework.result.records import Advice, Baseline, ConditionInForce, LostQuote, WhatIf
@@ -249,7 +248,7 @@ def _narrowings(problem: Problem) -> Iterator[tuple[Kind, str, dict[str, object]
 
 def _named(model: Model, limit: Limit) -> tuple[Kind, str]:
     if limit.name in model.rules:
-        return "rule", rule_in_words(limit.name)
+        return "rule", limit.name
     return "limit", _spelt(limit, model.measures[limit.name].unit)
 
 

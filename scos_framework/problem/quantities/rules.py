@@ -108,6 +108,7 @@ def _violation(constraints: list[Constraint], candidates: int, tasks: int) -> Me
     for constraint in constraints:
         sums = [leaf for leaf in leaves_of(constraint.formula) if isinstance(leaf, Chosen)]
         sizes = np.abs(np.concatenate([np.zeros(0), *(chosen.figures for chosen in sums)]))
+        is_load = isinstance(constraint.formula, Chosen) and constraint.formula.per_run
         for sign, bound in ((1, constraint.max), (-1, constraint.min)):
             if bound is None:
                 continue
@@ -116,7 +117,9 @@ def _violation(constraints: list[Constraint], candidates: int, tasks: int) -> Me
             formula = add([constraint.formula], [sign])
             if bound:
                 ceiling = sign * bound + NOISE * abs(bound)
-                condition = Condition(formula, ceiling, capacity=bound if sign > 0 else None)
+                condition = Condition(
+                    formula, ceiling, capacity=bound if is_load and sign > 0 else None
+                )
             else:
                 condition = _at_most_noise(formula, sums, sizes, tasks)
             scale = abs(bound) or sizes.max(initial=0) or 1.0

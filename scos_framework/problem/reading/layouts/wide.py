@@ -56,7 +56,7 @@ def bids_across(sheet: Sheet, data: DataSettings) -> Table | None:
 
 
 def _header_rows(head: list[Row], names: Names) -> list[int]:
-    """Rows with a task's header in or just over them, and no numbers. Figures' headers go first."""
+    """Rows with a task's header in or just over them, and no numbers. Operand' headers go first."""
     has_task = [not {*TASKS, *TASK_IDS}.isdisjoint(keys_in_row(row, names)) for row in head]
     figures = [sum(is_figure(as_text(cell), names) for cell in row) for row in head]
     is_text = [any(row) and not any(map(read_numeral, row)) for row in head]

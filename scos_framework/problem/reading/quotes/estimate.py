@@ -15,7 +15,7 @@ from scos_framework.problem.reading.quotes.pricing import Pricing, numbers_in
 from scos_framework.problem.reading.references import PAID, is_past_price, stranger
 from scos_framework.tables.columns import enter, is_mapped, swap
 from scos_framework.tables.dimensions import EACH
-from scos_framework.tables.measuring import Figures, amounts_of, loosely, times_quantity
+from scos_framework.tables.measuring import Operand, amounts_of, loosely, times_quantity
 from scos_framework.tables.table import Cells, Column, Table
 
 MOST_APART = 5  # times; a reference that is further from the bids is in some other unit
@@ -104,7 +104,7 @@ def _like_the_bids(table: Table, column: Cells, costs: Column) -> Floats | None:
 
     distances = [_distance(reading, costs.values) for reading in readings]
     near = [x for x, distance in zip(readings, distances, strict=True) if distance <= MOST_APART]
-    is_plain = said & _FOR_ALL or (said & _FOR_ONE and pricing.each)
+    is_plain = said & _FOR_ALL or (said & _FOR_ONE and pricing.each and pricing.quantity)
     if len(readings) == 1 and is_plain:
         return readings[0] if np.isfinite(distances[0]) else None
     if len(near) > 1 and len(pricing.quoted) == 1:
@@ -113,7 +113,7 @@ def _like_the_bids(table: Table, column: Cells, costs: Column) -> Floats | None:
     return readings[int(np.argmin(distances))] if near else None
 
 
-def _bases(own: Figures, bids: Figures, tasks: list[str]) -> list[Figures]:
+def _bases(own: Operand, bids: Operand, tasks: list[str]) -> list[Operand]:
     """The figures with each basis that they may have: their own, or the bids', or one piece."""
     if own.is_per_something:
         return [own]

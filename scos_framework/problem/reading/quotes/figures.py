@@ -26,8 +26,8 @@ from scos_framework.tables.columns import either_or, enter, has, put, swap, usua
 from scos_framework.tables.dimensions import ANY, MONEY, NOUN, stem_and_basis, unit_of
 from scos_framework.tables.headers import key_of
 from scos_framework.tables.measuring import (
-    Figures,
     MixedSum,
+    Operand,
     basis_column,
     calculated,
     figures_in,
@@ -156,7 +156,7 @@ def derive(table: Table, name: str, settings: Settings, providers: Table | None)
         enter(table, "column", used, f"the {name}", evidence, sentence=f"{evidence}.")
 
 
-def _operands(table: Table, tokens: list[str]) -> dict[str, Figures]:
+def _operands(table: Table, tokens: list[str]) -> dict[str, Operand]:
     """The columns that an expression names."""
     columns = {name: _column(table, name) for name in names_in(tokens)}
     # Who divides by the column of bases has applied it.
@@ -176,7 +176,7 @@ def _column(table: Table, name: str) -> Cells:
     return table.cells(column.header if column and name not in table else name)
 
 
-def _as_column(key: str, result: Figures) -> Cells:
+def _as_column(key: str, result: Operand) -> Cells:
     dimension = result.dimension
     kind = unit_of(dimension.unit).kind
     if kind not in (_KIND_OF.get(key, kind), NOUN, ANY):  # hours times a bare rate are no hours

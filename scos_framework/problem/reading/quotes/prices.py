@@ -13,7 +13,7 @@ from scos_framework.tables import vocabulary as words
 from scos_framework.tables.columns import BY_HEADER, adopt, either_or, enter, has, put
 from scos_framework.tables.dimensions import ANY, NOUN, PACK, PIECE, unit_of
 from scos_framework.tables.measuring import (
-    Figures,
+    Operand,
     figures_in,
     loosely,
     quantity_column,
@@ -186,7 +186,7 @@ def _put_sum(table: Table, price: Column, factors: list[Cells], set_up: Cells | 
     put(table, Cells(COST, COST, unit, values, is_whole=True))
 
 
-def as_a_term(table: Table, column: Cells, *, blank_is_zero: bool = False) -> Figures:
+def as_a_term(table: Table, column: Cells, *, blank_is_zero: bool = False) -> Operand:
     """A column to calculate with. Percentages become fractions, and ranges their middles."""
     if blank_is_zero and not column.plain:
         column = replace(column, cells=["" if x in ("-", "–") else x for x in column.cells])

@@ -10,7 +10,7 @@ from scos_framework.arrays import Floats
 ROUNDING = 0.51  # of a printed total, which may leave out the cents
 
 
-class Kind(NamedTuple):
+class RowKind(NamedTuple):
     """What a row is, if it is no quote."""
 
     role: str
@@ -18,27 +18,27 @@ class Kind(NamedTuple):
     is_certain: bool = True
 
 
-NAMED_TOTAL = Kind("a total", "it is labelled as one")
-SUM = Kind("a total", "it adds up other rows")
-UNNAMED_TOTAL = Kind("a total", "it has no name, quantity or unit price")
-FURTHER_TOTAL = Kind("a total", "it follows one, and has no quantity")
-STATISTIC = Kind("a summary", "it is worked out from the bids")
-TERMS = Kind("taxes or terms", "it is labelled as such")
-SHARE = Kind("taxes or terms", "it is the same share of every bidder's total")
-REMARK = Kind("a heading or remark", "it has no figures")
-SKIPPED = Kind("an item", "data.skip names it")
-MAY_BE_SUM = Kind("a total", "for every bidder it adds up other rows", is_certain=False)
-MAY_BE_TOTAL = Kind("a total", "it is labelled like one, but does not add up", is_certain=False)
-BELOW_TOTAL = Kind("a tax or a remark", "it stands below the last total", is_certain=False)
+NAMED_TOTAL = RowKind("a total", "it is labelled as one")
+SUM = RowKind("a total", "it adds up other rows")
+UNNAMED_TOTAL = RowKind("a total", "it has no name, quantity or unit price")
+FURTHER_TOTAL = RowKind("a total", "it follows one, and has no quantity")
+STATISTIC = RowKind("a summary", "it is worked out from the bids")
+TERMS = RowKind("taxes or terms", "it is labelled as such")
+SHARE = RowKind("taxes or terms", "it is the same share of every bidder's total")
+REMARK = RowKind("a heading or remark", "it has no figures")
+SKIPPED = RowKind("an item", "data.skip names it")
+MAY_BE_SUM = RowKind("a total", "for every bidder it adds up other rows", is_certain=False)
+MAY_BE_TOTAL = RowKind("a total", "it is labelled like one, but does not add up", is_certain=False)
+BELOW_TOTAL = RowKind("a tax or a remark", "it stands below the last total", is_certain=False)
 
-Kinds = list[Kind | None]
+RowKinds = list[RowKind | None]
 
 
 class Tabulation(NamedTuple):
     """A table as lines of the bidders' amounts. Its methods fill in `kinds`."""
 
     amounts: Floats  # (lines, providers), with NaN where there is none
-    kinds: Kinds
+    kinds: RowKinds
     is_bare: list[bool]
     is_item: list[bool]  # whether it has a quantity or a unit price
 
@@ -67,7 +67,7 @@ class Tabulation(NamedTuple):
             elif self.kinds[line] != SKIPPED:
                 start, section = len(items), np.zeros_like(section)
 
-    def _weighed(self, line: int, parts: list[int]) -> Kind | None:
+    def _weighed(self, line: int, parts: list[int]) -> RowKind | None:
         """What a line is that adds up the parts, given how easily that could be chance."""
         bidders = np.count_nonzero(np.nan_to_num(self.amounts[line]))
         if self.is_bare[line] and any(self.is_item[part] for part in parts):

@@ -26,8 +26,8 @@ from scos_framework.problem.reading.quotes.tabulation import (
     SUM,
     TERMS,
     UNNAMED_TOTAL,
-    Kind,
-    Kinds,
+    RowKind,
+    RowKinds,
     Tabulation,
 )
 from scos_framework.problem.settings import Settings
@@ -156,14 +156,14 @@ class _Rows:
         """Whether the user says that it is an item."""
         return any(self.data.keeps(x) or f'"{x}"' in self.workflow for x in self.texts(row))
 
-    def kinds_by_label(self) -> Kinds:
+    def kinds_by_label(self) -> RowKinds:
         """From the top down, with each provider's running sums to check the totals against."""
         table, sums = self.table, _Sums()
         has_figures, is_footer = self._with_figures(), self._words_below_the_total()
         is_skipped = [False] * len(table)
         for column in map(filled_down, self.labels[:1]) if self.data.skip else ():
             is_skipped = [self.data.skips(name) for name in column.names]
-        kinds: Kinds = []
+        kinds: RowKinds = []
         wrong = []
         for row, provider in enumerate(self.providers):
             texts, amount = self.texts(row), self.amounts[row]
@@ -194,7 +194,7 @@ class _Rows:
             )
         return kinds
 
-    def _total(self, row: int, sums: "_Sums") -> Kind | None:
+    def _total(self, row: int, sums: "_Sums") -> RowKind | None:
         """Whether the row is a total, if its label or its lack of one suggests so."""
         table, provider, amount = self.table, self.providers[row], self.printed[row]
         texts = self.texts(row)
@@ -253,7 +253,7 @@ class _Rows:
         lines = {line_of(table, row) for row in rows}
         return [line_of(table, row) in lines for row in range(len(table))]
 
-    def add_kinds_by_arithmetic(self, kinds: Kinds) -> None:
+    def add_kinds_by_arithmetic(self, kinds: RowKinds) -> None:
         """Find the totals and taxes that no word gives away, by what holds for all bidders."""
         lines = self._lines()
         amounts = np.full((len(lines), len(set(self.providers))), np.nan)  # by line and provider
