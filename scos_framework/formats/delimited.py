@@ -10,16 +10,18 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scos_framework.errors import InputError
-from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Row, Sheet
+from scos_framework.formats.sheet import HEAD, MOST_CELLS, MOST_ROWS, Sheet
 from scos_framework.formats.text import decode
+from scos_framework.tables.cells import Packed
 from scos_framework.tables.numerals import read_numeral
 
 DELIMITERS = "\t;,|"
 SPACES = " \t\x0b\x0c\x1c\x1d\x1e\x1f"
 BLOCK = 2**18  # characters
+MOST_SHARED = 5000  # different names in a column; with more, few are likely to come again
 
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
@@ -56,12 +58,12 @@ def delimited_sheet(content: bytes, path: Path, encoding: str | None, find: Find
     return Sheet(path.name, path.stem, rows, clean, first_line, delimiter, warnings, split)
 
 
-def _split(text: str, delimiter: str, header: int, width: int) -> list[Row] | None:
+def _split(text: str, delimiter: str, header: int, width: int) -> list[Any] | None:
     """The columns of a file with no quotation marks, if every row under the header is complete."""
     start = 0
     for _ in range(header + 1):
         start = text.find("\n", start) + 1
-    columns: list[Row] = [[] for _ in range(width)]
+    columns: list[_GrowingColumn] = []
     for block in _blocks(text, start) if start else ():
         block = block.removesuffix("\n")
         cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
@@ -71,10 +73,34 @@ def _split(text: str, delimiter: str, header: int, width: int) -> list[Row] | No
         if ends.count("\n") != len(ends):
             return None
         is_bare = block.isascii() and not any(x in block for x in SPACES if x != delimiter)
+        columns = columns or [_GrowingColumn(first) for first in cells[:width]]
         for number, column in enumerate(columns):
             own = cells[number :: width + 1]
-            column += own if is_bare else map(str.strip, own)
-    return columns if columns[0] else None
+            column.extend(own if is_bare else list(map(str.strip, own)))
+    return [column.cells() for column in columns] or None
+
+
+class _GrowingColumn:
+    """Holds a long column in little room, as a string for each cell would take 60 bytes.
+
+    Numbers are packed into one text. Names that come again and again share one string.
+    """
+
+    def __init__(self, first_cell: str) -> None:
+        self._is_packed = first_cell.strip().lstrip("-")[:1].isdigit()
+        self._pieces: list[str] = []  # cells, or if it is packed their lines
+        self._shared: dict[str, str] = {}
+
+    def extend(self, cells: list[str]) -> None:
+        if self._is_packed:
+            self._pieces.append("\n".join(cells))
+        elif len(self._shared) < MOST_SHARED:
+            self._pieces += map(self._shared.setdefault, cells, cells)
+        else:
+            self._pieces += cells
+
+    def cells(self) -> list[str] | Packed:
+        return Packed("\n".join(self._pieces)) if self._is_packed else self._pieces
 
 
 def _trimmed(cells: Iterable[str]) -> Iterable[str]:

@@ -45,7 +45,7 @@ def _carried(table: Table, model: Model) -> Iterator[Cells]:
     tasks = table.cells("task")
     for column in table.columns:
         if column.key not in shown:
-            is_empty = isinstance(column.cells, list) and not any(x != "" for x in column.cells)
+            is_empty = all(cell == "" for cell in column.cells)
             if not is_empty and not (column.key in _LABELS and column.names == tasks.names):
                 yield column
 

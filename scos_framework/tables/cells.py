@@ -1,7 +1,10 @@
 """What a table holds, whichever kind of file it came from."""
 
 import re
-from typing import NamedTuple, Self
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple, Self
 
 UNCALCULATED = "#UNCALCULATED!"
 _ERROR = re.compile(
@@ -45,6 +48,37 @@ class Scaled(float):
 
 Cell = str | float | Amount
 """Trimmed text, a number, or a number with a unit. Empty is "", and an error is its own text."""
+
+
+class Packed(Sequence[str]):
+    """A long column of text cells, kept as the lines of one string until they are indexed."""
+
+    def __init__(self, lines: str) -> None:
+        self.lines = lines
+        self._count = lines.count("\n") + 1
+
+    def tolist(self) -> list[str]:
+        return self.lines.split("\n")
+
+    @cached_property
+    def _unpacked(self) -> list[str]:
+        return self.tolist()
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tolist())
+
+    def __contains__(self, cell: object) -> bool:
+        return f"\n{cell}\n" in f"\n{self.lines}\n"
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice) and index == slice(index.stop) and (index.stop or 0) > 0:
+            # A look at the first cells, which is the usual thing, unpacks no others.
+            first = re.finditer(r"(?m)^.*", self.lines)
+            return [line[0] for line in islice(first, index.stop)]
+        return self[:1][0] if isinstance(index, int) and index == 0 else self._unpacked[index]
 
 
 def as_text(cell: object) -> str:

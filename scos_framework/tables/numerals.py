@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scos_framework.arrays import Floats, Ints
-from scos_framework.tables.cells import Amount, Cell, Padded
+from scos_framework.tables.cells import Amount, Cell, Packed, Padded
 from scos_framework.tables.dimensions import split_per
 from scos_framework.tables.units import is_narrower, is_time, known_unit, ratio
 
@@ -179,10 +180,11 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
     Gives the values, the one mark that they use, and whether that can only be a decimal mark.
     """
     try:
-        if isinstance(cells, np.ndarray) or all(type(x) in (float, int, Padded) for x in cells):
+        is_packed = isinstance(cells, Packed)
+        if isinstance(cells, np.ndarray) or (not is_packed and all(map(_is_bare, cells))):
             values, mark = np.array(cells, float), ""
         else:
-            text = "\n".join(cells)
+            text = cells.lines if isinstance(cells, Packed) else "\n".join(cells)
             mark = "".join(mark for mark in MARKS if mark in text)
             if len(mark) > 1 or text.encode().translate(None, _PLAIN):
                 return None
@@ -191,8 +193,13 @@ def read_plain(cells: Sequence[Any]) -> tuple[Floats, str, bool] | None:
         return None
     if len(values) != len(cells) or not np.isfinite(values).all():
         return None
-    certain = not mark or any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
+    looked_at = chain.from_iterable(cells[:stop] for stop in (AT_ONCE, None))  # the first may do
+    certain = not mark or any(mark in x and not _EITHER_WAY.fullmatch(x) for x in looked_at)
     return values, mark, certain
+
+
+def _is_bare(cell: object) -> bool:
+    return type(cell) in (float, int, Padded)
 
 
 def _floats(lines: str) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
 from scos_framework.tables.account import TableAccount
-from scos_framework.tables.cells import Amount, Cell, as_text, error_in
+from scos_framework.tables.cells import Amount, Cell, Packed, as_text, error_in
 from scos_framework.tables.dimensions import implied_unit
 from scos_framework.tables.figures import DecimalRule, Plain, Reading
 from scos_framework.tables.headers import SYNONYMS, key_of, mapped_key, names_a_figure, split_header
@@ -56,7 +56,7 @@ class Cells:
     header: str
     key: str
     unit: str
-    cells: Any  # a list, or an array of floats
+    cells: Any  # a list, an array of floats, or `Packed` text
     origin: tuple[str, Lines] | None = None  # its own source and lines, if not the table's
     own_key: str | None = None  # if its header is a usual word for `key`
     owner: str = ""  # whose figures it holds, if they are no bidder's, as in "Last year"
@@ -84,6 +84,8 @@ class Cells:
     @cached_property
     def names(self) -> list[str]:
         """Its cells as text."""
+        if isinstance(self.cells, Packed):
+            return self.cells.tolist()
         return self.cells if set(map(type, self.cells)) <= {str} else list(map(as_text, self.cells))
 
     @cached_property
@@ -336,7 +338,9 @@ class Table:
             and column.home is None
             and (self._holds_figures(column) or column.key in MONEY or known_unit(column.unit))
         )
-        return set().union(*(clues_in(cells) for cells in figures if isinstance(cells, list)))
+        return set().union(
+            *(clues_in(cells) for cells in figures if not isinstance(cells, np.ndarray))
+        )
 
     def _as_fractions(self, raw: Cells, values: Floats) -> Floats:
         """Under a header with %, a bare 0.95 is most likely a spreadsheet's 95%."""
