@@ -28,6 +28,7 @@ nav:
   - Your problem:
       - problems.md
       - quotes.md
+      - quantities.md
       - spreadsheets.md
       - transport.md
       - workflows.md

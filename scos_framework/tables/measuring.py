@@ -39,13 +39,14 @@ from scos_framework.tables.dimensions import (
     unit_of,
     units_in,
 )
-from scos_framework.tables.headers import fold, names_a_figure
-from scos_framework.tables.numerals import holds_figure, split_basis
+from scos_framework.tables.headers import fold, key_of, names_a_figure
+from scos_framework.tables.numerals import holds_figure, split_basis, with_unit
 from scos_framework.tables.table import Cells, Column, Table, are_figures
 from scos_framework.tables.terms import Calculus, Factor, Term
 from scos_framework.tables.units import DAY, is_money, is_time, ratio
 
 Rows = list[int] | slice
+_TRADE_CODES = {"E": "each", "C": "100", "M": "1000"}
 MOST_RANKS = 10  # whole numbers up to here may well be priorities or stages, and no quantities
 
 
@@ -103,6 +104,7 @@ def basis_column(table: Table) -> Cells | None:
         is_a_price = column.key in words.UNIT_PRICES and are_figures(column.cells)
         # "Basis" may as well hold "fixed" or "ex works", which name no unit.
         names_units = any(unit_of(_basis_in(x) or x).kind != NOUN for x in column.distinct if x)
+        names_units |= "C" in column.distinct
         if (is_counts and has_other_price) if is_a_price else names_units:
             return column
     return None
@@ -124,7 +126,12 @@ def figures_in(
         dimension = dimension._replace(per=(EACH,) * is_periodic + in_brackets)
 
     cells, by_row = column.cells, None
-    if not column.plain:
+    for units in (x for x in table.columns if x.key in (f"{column.key}_unit", f"{column.key}_uom")):
+        if any(split_per(name)[1] for name in units.distinct):  # such as kg CO2e/unit
+            cells = list(map(with_unit, cells, units.names))
+            table.expect([units.key])
+            table = replace(table, columns=[x for x in table.columns if x is not units])
+    if cells is not column.cells or not column.plain:
         splits = {cell: split_basis(cell) for cell in dict.fromkeys(cells)}
         if any(basis for _, basis in splits.values()):
             by_row = [splits[cell][1] for cell in cells]
@@ -176,7 +183,9 @@ def _as_quantity(table: Table, column: Cells, numbers: Column) -> Operand:
     by_row = None
     if (units := measure_column(table)) and not numbers.unit:
         table.expect([units.key])
-        by_row = ["" if _basis_in(name) or is_money(name) else name for name in units.names]
+        of_price = {name for name in units.distinct if _basis_in(name) or is_money(name)}
+        of_price |= set(_TRADE_CODES) if "C" in units.distinct else set()
+        by_row = ["" if name in of_price else name for name in units.names]
     return Operand(column.header, numbers, Dimension(numbers.unit), by_row, is_quantity=True)
 
 
@@ -203,11 +212,22 @@ def _with_bases_of_rows(
         return _basis_in(text) or (text if is_basis and not is_money(text) else "")
 
     basis_of = {text: basis(text) for text in column.distinct}
+    if holds_bases or "C" in column.distinct:
+        basis_of |= _trade_codes(table, column)
     if not any(basis_of.values()):
         return in_cells
     table.expect([column.key])
     own_bases = in_cells or [""] * len(table)
     return [own or basis_of[text] for own, text in zip(own_bases, column.names, strict=True)]
+
+
+def _trade_codes(table: Table, bases: Cells) -> dict[str, str]:
+    """The electrical trade prices per E, C and M. Alone, M may as well be a metre."""
+    used = _TRADE_CODES.keys() & set(bases.distinct)
+    if used == {"M"} and not measure_column(table):
+        cause = "could be a thousand or a metre; write 1000 or m"
+        raise InputError(table.fault(bases.names.index("M"), bases.header, cause))
+    return {} if used == {"M"} else {code: _TRADE_CODES[code] for code in used}
 
 
 def calculated(
@@ -313,13 +333,16 @@ def amounts_of(
 ) -> Column:
     """The column of that name, as an amount for each whole task.
 
-    A name that says "per" itself, such as `unit_price`, asks for the figures as they stand.
+    Since the cost is there for their totals, unit prices that are asked for stay as they are.
     """
     column = table.cells(name)
-    is_asked_per_unit = dimension_of(name, "").per or words.role_key(name)[0] in words.UNIT_PRICES
+    is_asked_per_unit = words.role_key(name)[0] in words.UNIT_PRICES
     if is_asked_per_unit or column.is_whole or name in words.QUANTITIES:
         return table.column(name, minimum=minimum, blank=blank)
     figures = figures_in(table, column, blank=blank, minimum=minimum)
+    is_factor = not {"factor", "intensity"}.isdisjoint(key_of(column.header).split("_"))
+    if is_factor and is_mapped(column) and not figures.is_per_something:
+        figures = figures._replace(dimension=figures.dimension._replace(per=(EACH,)))
     if not figures.is_per_something:
         return figures.column
     return whole_amounts(table, figures)

@@ -149,7 +149,8 @@ def test_replanning_changes_as_little_as_it_may(cli, tmp_path, file):
         assert [task for task, name in entry["plan"].items() if name != before.plan[task]] == [
             "mill"
         ]
-    assert "It changes the provider of 1 task, and" in cli(*again, "--set=limits.changes.max=1").out
+    printed = " ".join(cli(*again, "--set=limits.changes.max=1").out.split())
+    assert "It changes the provider of 1 task, and" in printed
 
 
 def test_a_change_counts_once_however_often_its_task_runs():

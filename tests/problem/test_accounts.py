@@ -37,6 +37,8 @@ def test_totals_are_found_by_shape_and_arithmetic(tmp_path, rest, cost):
         ("Item|Alder|Birch\ncut|10|12\nweld|25|21\nPackage|35|33", 31, 64),
         (TENDER + "Total with options|||400||380", 110, 490),
         (TENDER + "Total|||130||120\nOver the estimate|||30||20", 110, 130),
+        ("Item|Alder|Birch\ncut|10|12\nweld|25|21\nTotal|35|33\nDays to complete|9|8", 31, 39),
+        ("Item|Supplier|Total|Valid until\npump|A|900|2999-01-01\npump|B|700|1 Mar 2020", 900, 700),
         ("Item|Supplier|Status|Total\npump|Alder|Submitted|900\npump|Birch|On hold|700", 900, 700),
     ],
 )
@@ -58,6 +60,13 @@ def test_what_may_be_no_quote_stops_the_run(tmp_path, text, if_skipped, if_kept)
         ("Item|Alder|Birch (withdrawn)\na|9|7", 9),
         ("Item|Alder|Alder 2025|Birch\na|9|5|10", 9),
         ("Item|2025|Alder|Birch\na|5|9|10", 9),
+        ("Item|Acme 2027|Bolt 2027|Acme 2026\na|9|10|5", 9),
+        ("Item|Supplier|Price\na|Last year|5\na|Acme|9", 9),
+        (
+            "Item|Supplier|Price|Notes|Stock status\na|A|7|Declined to discount|Made to order\na|B|9||Stock",
+            7,
+        ),
+        ("Item|Alder|Birch\ncut|10|12\nweld|25|21\nNet|35|33\nVAT|7|6.6\nGross|42|39.6", 31),
         ("Item|Budget Castings|Last Mile Ltd\na|9|10\nb|4|3", 12),
     ],
 )

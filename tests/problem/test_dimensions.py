@@ -26,6 +26,7 @@ def one_quote(folder, columns, settings=None):
         ({"Qty": 500, "UOM": "kg", "Price": 40, "Price basis": "per tonne"}, 20),
         ({"Qty": 500, "Unit": "kg", "Price (€/t)": 40}, 20),
         ({"Qty": "0.5 t", "Price per kg": 0.04}, 20),
+        ({"Qty": 500, "Price": 4, "Per": "C"}, 20),
         ({"Qty (t)": 2, "Unit price": 10}, 20),
         ({"Qty": 2, "Unit": "box of 50", "Unit price": 10}, 20),
         ({"Qty": 2, "Unit": "LF", "Price per piece": 10}, 20),
@@ -119,6 +120,13 @@ def test_a_quantity_under_an_unknown_header_stops_the_run(tmp_path):
     use_it, skip_it = advice_in(refusal(loaded, tmp_path, text))
     assert best(loaded(tmp_path, text, use_it))[1] == {"cost": 800}
     assert best(loaded(tmp_path, text, skip_it))[1] == {"cost": 2}
+
+
+def test_prices_that_rise_with_the_pack_stop_the_run(tmp_path):
+    text = "Item|Supplier|Qty|Unit price|Pack size\ncap|A|1000|5|50\ncap|B|1000|8|100"
+    per_pack, _ = advice_in(refusal(loaded, tmp_path, text))
+    assert best(loaded(tmp_path, text, per_pack)) == (["B"], {"cost": 80})
+    assert best(loaded(tmp_path, text.replace("|8|", "|4|"))) == (["B"], {"cost": 4000})
 
 
 def test_what_is_asked_for_per_piece_stays_so(tmp_path):

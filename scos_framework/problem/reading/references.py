@@ -28,13 +28,14 @@ _WORDS = {
     "today todays incumbent paid actual actuals spend spent baseline ly py lpp ytd yr year years "
     "vorjahr bisher contract contracted po invoiced",
     PLANNED: "budget budgeted target benchmark estimate estimated est should reference ref market "
-    "index list std standard forecast plan planned ceiling cap reserve goal expected internal",
+    "index list std standard forecast plan planned ceiling cap reserve goal expected internal "
+    "opinion opcc opc",
     ATTRIBUTE: "moq mov stock inventory weight mass size pack length width height thickness "
     "diameter area volume usage demand qty quantity count pieces pcs units score rating rank "
     "priority drawing revision rev batch lot capacity hours days weeks time lead minimum",
     "": "price prices cost costs rate rates amount total value unit each per average avg net gross "
     "min max annual our the of as is s in on hand purchase purchased bought buy quote bid award "
-    "supplier vendor month quarter order",
+    "supplier vendor month quarter order engineer engineers probable construction",
 }
 _KIND_OF = {word: kind for kind, words in _WORDS.items() for word in words.split()}
 _NO_PRICES = ("year", "years", "yr", "contract", "po", "index", "ref", "reference", "plan", "std")
@@ -76,8 +77,9 @@ def stranger(name: str, neighbours: Collection[str] = ()) -> Stranger | None:
         return Stranger(kind, "its header has only a buyer's common words, and no firm's name")
     # `Acme 2025` beside `Acme` is what Acme was paid then.
     own_words = " ".join(x for x in key_of(name).split("_") if _kinds_of_words(x) == [None])
+    year = max(re.findall(r"\b(?:19|20)\d\d\b", name), default="")
     is_twin = PAID in _kinds_of_words(key_of(name)) and any(
-        fold(other) == own_words for other in neighbours
+        fold(other) == own_words or (year and _is_later(other, name, year)) for other in neighbours
     )
     is_earlier = _EARLIER.search(fold(name)) and not (
         neighbours and all(_EARLIER.search(fold(other)) for other in neighbours)
@@ -87,6 +89,26 @@ def stranger(name: str, neighbours: Collection[str] = ()) -> Stranger | None:
             _leading(kinds) or PAID, "its header speaks of an earlier or expected price"
         )
     return None
+
+
+def _is_later(other: str, name: str, year: str) -> bool:
+    """Whether one name is the other with a later year in it."""
+    before, _, after = map(re.escape, name.partition(year))
+    later = re.fullmatch(rf"{before}(\d{{4}}){after}", other)
+    return bool(later and later[1] > year)
+
+
+def is_own_figure(provider: str) -> bool:
+    """Whether a name in a column of providers is the buyer's own. There, Budget may be a firm."""
+    if is_estimate(provider):
+        return True
+    kinds = _kinds_of_words(key_of(provider))
+    return (
+        len(kinds) > 1
+        and None not in kinds
+        and _leading(kinds) in (PAID, PLANNED)
+        and bool(_EARLIER.search(fold(provider)) or "opinion" in fold(provider))
+    )
 
 
 def is_past_price(column: Cells) -> bool:

@@ -10,8 +10,8 @@ from scos_framework import defaults
 from scos_framework.errors import InputError, suggestion
 from scos_framework.problem.reading.quotes.names import filled_down, task_columns, without_rows
 from scos_framework.problem.reading.quotes.pricing import Pricing, amounts_in
+from scos_framework.problem.reading.references import is_own_figure
 from scos_framework.problem.settings import DataSettings
-from scos_framework.tables import vocabulary as words
 from scos_framework.tables.columns import enter
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Cells, Table
@@ -32,9 +32,9 @@ def only_bidders(table: Table, data: DataSettings) -> Table:
         hint = suggestion(name, providers.distinct)
         raise InputError(f"data.bidders: {table.source} has no provider {name!r}{hint}")
     others = [name for name in providers.distinct if name and fold(name) not in wanted]
-    estimates = [name for name in others if words.is_estimate(name)]
+    estimates = [name for name in others if is_own_figure(name)]
     gone: set[int] = set()
-    for name in others if wanted else estimates:
+    for name in (x for x in others if wanted or x in estimates or data.skips(x)):
         rows = [row for row, own in enumerate(providers.names) if own == name]
         gone.update(rows)
         lines = [str(table.lines[row]) for row in rows]
@@ -42,7 +42,7 @@ def only_bidders(table: Table, data: DataSettings) -> Table:
             table.columns += _as_columns(table, name)
             enter(table, "row", lines, "a baseline", f"{name!r} is no bidder", warn=True)
         else:
-            enter(table, "row", lines, "a quote", f"data.bidders does not name {name!r}")
+            enter(table, "row", lines, "a quote", f"the settings leave out {name!r}")
     return without_rows(table, gone)
 
 

@@ -107,7 +107,7 @@ def _like_the_bids(table: Table, column: Cells, costs: Column) -> Floats | None:
     is_plain = said & _FOR_ALL or (said & _FOR_ONE and pricing.each and pricing.quantity)
     if len(readings) == 1 and is_plain:
         return readings[0] if np.isfinite(distances[0]) else None
-    if len(near) > 1 and len(pricing.quoted) == 1:
+    if len(near) > 1 and len(pricing.quoted) == 1 and said & {"price", "paid"}:
         is_multiplied = not np.allclose(numbers_in(table, pricing.quoted[0]), costs.values)
         return near[1 if is_multiplied and near[0] is readings[0] and not said & _FOR_ONE else 0]
     return readings[int(np.argmin(distances))] if near else None

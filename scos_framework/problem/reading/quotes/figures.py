@@ -1,6 +1,7 @@
 """Gives a table its cost, its time, and the columns that `data.derive` asks for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -22,7 +23,7 @@ from scos_framework.problem.settings import Settings
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.arithmetic import is_only_added, names_in, tokens_of, worked_out
 from scos_framework.tables.cells import Amount, error_in
-from scos_framework.tables.columns import either_or, enter, has, put, swap, usual
+from scos_framework.tables.columns import BY_HEADER, adopt, either_or, enter, has, put, swap, usual
 from scos_framework.tables.dimensions import ANY, MONEY, NOUN, stem_and_basis, unit_of
 from scos_framework.tables.headers import key_of
 from scos_framework.tables.measuring import (
@@ -41,6 +42,7 @@ from scos_framework.tables.units import is_time
 
 COST, TIME = defaults.COST, defaults.TIME
 _KIND_OF = {COST: MONEY, TIME: "time", defaults.CARBON: "mass"}
+_CARBON = re.compile(r"(?:^|_)(?:carbon|co2e?|emissions)(?:_|$)")
 _DATE = re.compile(
     r"\d{1,4}([-./])\d{1,2}\1\d{1,4}\b.*|\d{1,2}[- ][A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d"
 )
@@ -55,8 +57,7 @@ def take_figures(table: Table, settings: Settings, providers: Table | None) -> N
     times = [x for x in usual(table, (*words.LEAD_TIMES, *words.BARE_TIMES)) if _holds_times(x)]
     _offer(table, TIME, times, partial(_take_lead_time, times), settings)
     _offer(table, COST, Pricing.of(table).quoted, take_price, settings)
-    for column in table.columns:
-        _offer_amount(table, column, settings)
+    _offer_amounts(table, settings)
 
 
 def _offer(
@@ -77,17 +78,32 @@ def _offer(
         table.on_demand[ours] = take
 
 
-def _offer_amount(table: Table, column: Cells, settings: Settings) -> None:
-    """Whoever asks for `carbon` gets `Carbon per unit`, multiplied by the quantity."""
-    stem, basis = stem_and_basis(column.header)
-    key = key_of(stem)
-    is_default = key in defaults.OBJECTIVES and not (settings.optimise or key in settings.limits)
-    if basis and not (is_default or key in (*words.MONEY, *words.QUANTITIES) or has(table, key)):
-        table.on_demand.setdefault(key, partial(_put_amounts, column, key))
+def _offer_amounts(table: Table, settings: Settings) -> None:
+    """Whoever asks for `carbon` gets `Carbon per unit` or `CO2 (kg/pc)`, for the whole task."""
+    columns_for: dict[str, list[Cells]] = defaultdict(list)
+    for column in (x for x in table.columns if not x.owner and are_figures(x.cells)):
+        stem, basis = stem_and_basis(column.header)
+        is_carbon = _CARBON.search(key_of(stem)) and not key_of(stem).startswith("carbon_")
+        if basis or is_carbon:
+            columns_for[defaults.CARBON if is_carbon else key_of(stem)].append(column)
+    for key, columns in columns_for.items():
+        # Unasked, it would add an objective that earlier versions did not have.
+        is_default = key in defaults.OBJECTIVES and key not in (
+            *(settings.optimise or ()),
+            *settings.limits,
+        )
+        is_taken = key in (*words.MONEY, *words.QUANTITIES) or has(table, key)
+        if len(columns) == 1 and not (is_default or is_taken):
+            table.on_demand.setdefault(key, partial(_put_amounts, columns[0], key))
 
 
 def _put_amounts(column: Cells, key: str, table: Table) -> None:
-    amounts = middles(table, column, whole_amounts(table, figures_in(table, column)))
+    enter(table, "column", [column.header], f"the {key}", BY_HEADER)
+    figures = figures_in(table, column)
+    if not figures.is_per_something:
+        adopt(table, column, key)
+        return
+    amounts = middles(table, column, whole_amounts(table, figures))
     put(table, Cells(key, key, amounts.unit, amounts.values, is_whole=True))
 
 

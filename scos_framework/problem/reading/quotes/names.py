@@ -80,6 +80,11 @@ def take_tasks(table: Table) -> None:
         setting = ("data.columns.task", headers[0]) if len(headers) == 1 else None
         evidence = "it tells each provider's quotes apart"
         enter(table, "column", headers, "the task", evidence, setting=setting)
+    if not has(table, "task"):
+        raise InputError(
+            f"{table.source}: no column names the tasks; say which does, as in "
+            f'data.columns.task = "{table.columns[0].header}"'
+        )
     if "" in table.cells("task").distinct:
         fill_down(table, table.cells("task"))
 

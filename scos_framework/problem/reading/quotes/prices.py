@@ -1,6 +1,7 @@
 """Works out a table's cost from its totals, prices, quantities and set-ups."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +17,14 @@ from scos_framework.tables.measuring import (
     Operand,
     figures_in,
     loosely,
+    measure_column,
     quantity_column,
     whole_amounts,
 )
 from scos_framework.tables.table import Cells, Column, Table
 
 COST = defaults.COST
+_PACK_SIZE = re.compile(r"(?:\w+_per_)?(?:pack|box|case|carton)(?:_size|_qty|_quantity)?")
 HALF_A_CENT = 0.0051
 CORRECTION = "Earlier versions of scos left it out."
 
@@ -43,6 +46,7 @@ def take_price(table: Table) -> None:
         figures = figures_in(table, each[0])
         _refuse_missing_quantities(table, quantity)
         _compare_quantities(table, is_decisive=True)
+        _refuse_prices_of_packs(table, each[0], quantity)
         amounts = middles(table, each[0], whole_amounts(table, figures))
         _put_sum(table, amounts, [quantity, each[0]], set_up)
     elif set_up:
@@ -92,6 +96,27 @@ def _refuse_missing_quantities(table: Table, quantity: Cells) -> None:
     raise InputError(table.fault(row, quantity.header, cause))
 
 
+def _refuse_prices_of_packs(table: Table, each: Cells, quantity: Cells) -> None:
+    """Stop if rivals' prices come nearer to each other once divided by their sizes of pack."""
+    packs = [x for x in table.columns if _PACK_SIZE.fullmatch(x.key) and x.plain]
+    if not (packs and has(table, "task")):
+        return
+    with np.errstate(all="ignore"):
+        prices, sizes = np.log(numbers_in(table, each)), np.log(numbers_in(table, packs[0]))
+    _, tasks = np.unique(table.text("task"), return_inverse=True)
+
+    def scatter(values: Floats) -> float:
+        means = np.bincount(tasks, values) / np.bincount(tasks)
+        return float(np.sum((values - means[tasks]) ** 2))
+
+    if np.isfinite(prices + sizes).all() and scatter(prices - sizes) < scatter(prices) - 1e-9:
+        raise InputError(
+            f"{table.source}: {each.header!r} rises with {packs[0].header!r}, so it may be for a "
+            f'whole pack. If so, set data.derive.cost = "{quantity.key} * {each.key} / '
+            f'{packs[0].key}"; if it is for one piece, set data.skip = ["{packs[0].header}"]'
+        )
+
+
 def _compare_quantities(table: Table, *, is_decisive: bool) -> None:
     """Quotes for different quantities are no rivals. By unit prices alone, the least would win."""
     cells = Pricing.of(table).quantity
@@ -107,6 +132,9 @@ def _compare_quantities(table: Table, *, is_decisive: bool) -> None:
         kinds = {units[row].kind, units[other].kind}
         is_same_number = not abs(amounts[row] - amounts[other]) > 1e-9 * abs(amounts[row])
         is_comparable = len(kinds) == 1 or kinds <= {ANY, PIECE, NOUN}
+        is_written_alike = cells.names[row] == cells.names[other]
+        if NOUN in kinds and PACK not in kinds and is_written_alike:  # as LF beside ft
+            continue
         if is_same_number and is_comparable:
             continue
         one, two = (f"{cells.names[x]} {units[x].text}".strip() for x in (other, row))
@@ -120,6 +148,11 @@ def _compare_quantities(table: Table, *, is_decisive: bool) -> None:
             table.note(f"{clash}. Their totals are compared as they stand.", warn=True)
             return
         price = Pricing.of(table).each[0].key
+        if is_written_alike and (measures := measure_column(table)):
+            raise InputError(
+                f"{table.source}: {clash}. If {measures.header!r} says what the price is for, set "
+                f'data.columns.price_basis = "{measures.header}"; if not, give all quotes one unit'
+            )
         raise InputError(
             f"{table.source}: {clash}, so their totals cannot be compared. Give all quotes one "
             f'quantity; or if each must be bought as quoted, set data.derive.cost = "{cells.key} '

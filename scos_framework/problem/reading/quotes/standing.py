@@ -1,5 +1,6 @@
 """Finds the quotes that do not stand: no-bids, and those that have expired or been withdrawn."""
 
+import datetime
 import json
 import re
 from collections import defaultdict
@@ -15,6 +16,7 @@ from scos_framework.tables import vocabulary as words
 from scos_framework.tables.account import skip_or_keep
 from scos_framework.tables.arithmetic import names_in, tokens_of
 from scos_framework.tables.columns import enter, has, usual
+from scos_framework.tables.dates import dates_in
 from scos_framework.tables.headers import fold, key_of
 from scos_framework.tables.numerals import is_zero
 from scos_framework.tables.table import NO, YES, Cells, Table, are_figures
@@ -27,9 +29,12 @@ _DEAD = (
 _LIVE = (
     r"|submitted|received|valid|live|active|open|firm|quoted|bid|approved|accepted|awarded|won|"
     r"current|final|revised|ok|yes|confirmed|compliant|responsive|qualified|shortlisted|selected|"
-    r"preferred|incumbent|new|existing|complete|completed|gültig"
+    r"preferred|incumbent|new|existing|complete|completed|gültig|"
+    rf"not (?:{_DEAD})"
 )
-_STATUS_HEADERS = ("status", "outcome", "disposition", "standing")
+_STATUS_HEADERS = {"status", "outcome", "disposition", "standing"}
+_QUOTE_WORDS = {"quote", "quotation", "bid", "offer", "tender", "rfq", "response", "price", "of"}
+_EXPIRY = re.compile(r"(?:\w+_)?(?:valid(?:ity)?(?:_until|_to|_till|_through)?|expir\w+)(?:_date)?")
 _VALID_HEADERS = ("valid", "compliant", "responsive")
 MOST_STATUSES = 50  # a column with more different cells holds names or remarks
 
@@ -74,13 +79,18 @@ def _worded_columns(table: Table, settings: Settings) -> Iterator[Cells]:
         is_ruled = _is_status(column) and f"_{column.key}_" in f"_{rules}_"
         is_short = len(set(column.cells[: 20 * MOST_STATUSES])) <= MOST_STATUSES
         is_short |= _is_status(column) or column.key in words.REMARKS
+        if _EXPIRY.fullmatch(column.key):
+            yield column
+            continue
         is_figures = words.role_key(column.header)[0] in words.FIGURES or are_figures(column.cells)
         if is_short and not (is_name or is_ruled or is_figures):
             yield column
 
 
 def _is_status(column: Cells) -> bool:
-    return not set(column.key.split("_")).isdisjoint(_STATUS_HEADERS)
+    """A `Quote status` is, but a `Stock status` is about something else."""
+    said = set(column.key.split("_"))
+    return bool(said & _STATUS_HEADERS) and said <= _STATUS_HEADERS | _QUOTE_WORDS
 
 
 def _dead_cells(column: Cells, data: DataSettings) -> list[str]:
@@ -99,10 +109,18 @@ def _dead_cells(column: Cells, data: DataSettings) -> list[str]:
     is_about_quotes |= any(re.fullmatch(_LIVE, fold(name)) for name in column.distinct if name)
 
     def is_dead(name: str) -> bool:
-        said = is_about_quotes and re.match(rf"(?:quote |bid |offer )?(?:{_DEAD})\b", fold(name))
+        # A remark may go on, as in "Declined to discount". Only a date or a reason may follow.
+        rest = r"\b.*" if _is_status(column) else r"(?:\W*|\s*[-–:(,].*| (?:on |by |in )?\S*\d.*)"
+        pattern = rf"(?:(?:quote|bid|offer) (?:has |was |is )?)?(?:{_DEAD}){rest}"
+        said = is_about_quotes and re.fullmatch(pattern, fold(name))
         return data.skips(name) or bool((said or fold(name) in answers) and not data.keeps(name))
 
     return list(filter(is_dead, column.distinct))
+
+
+def _is_live(status: str) -> bool:
+    """A comment may follow, as in "Revised - see the second page"."""
+    return bool(re.fullmatch(rf"(?:{_LIVE})(?:(?<=\w)(?: [-–(]|[:,]).*)?", fold(status)))
 
 
 def refuse_unknown_statuses(table: Table, settings: Settings) -> None:
@@ -115,13 +133,30 @@ def refuse_unknown_statuses(table: Table, settings: Settings) -> None:
         unknown = [
             name
             for name in column.distinct
-            if name in deciding
-            and not (re.fullmatch(_LIVE, fold(name)) or settings.data.keeps(name))
+            if name in deciding and not (_is_live(name) or settings.data.keeps(name))
         ]
         if unknown:
             advice = skip_or_keep(unknown, "If such quotes cannot be taken", "if they can")
             cause = f"is no status that scos knows. {advice}"
             raise InputError(table.fault(column.names.index(unknown[0]), column.header, cause))
+
+
+def refuse_lapsed_dates(table: Table, data: DataSettings) -> None:
+    """Stop if a quote's date of expiry has passed while a rival's has not.
+
+    Such quotes are not simply dropped, since a file should give the same answer on every day.
+    """
+    today = datetime.date.today()
+    for column in (x for x in table.columns if _EXPIRY.fullmatch(x.key)):
+        readings = {name: dates_in(name) for name in column.distinct}
+        past = [name for name, days in readings.items() if days and max(days) < today]
+        past = [name for name in past if not (data.keeps(name) or data.keeps(column.header))]
+        quotes = list(zip(table.text("task"), column.names, strict=True))
+        with_live_quote = {task for task, name in quotes if readings[name] and name not in past}
+        for row, (task, name) in enumerate(quotes):
+            if name in past and task in with_live_quote:
+                advice = skip_or_keep(past, "To leave such quotes out", "to count them")
+                raise InputError(table.fault(row, column.header, f"has passed. {advice}"))
 
 
 def without_no_bids(table: Table, settings: Settings) -> Table:

@@ -4,13 +4,14 @@ No one of the three is enough. "Total station survey" is an item, "Base bid" is 
 may cover rows that the sheet does not show. Where the evidence points both ways, the run stops.
 """
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from scos_framework.arrays import Floats
-from scos_framework.errors import Faults, listed
+from scos_framework.errors import InputError, listed
 from scos_framework.formats.overrides import toml_text
 from scos_framework.problem.reading.quotes import outline
 from scos_framework.problem.reading.quotes.names import filled_down, task_columns
@@ -23,6 +24,7 @@ from scos_framework.problem.reading.quotes.tabulation import (
     ROUNDING,
     SKIPPED,
     STATISTIC,
+    SUBTOTAL,
     SUM,
     TERMS,
     UNNAMED_TOTAL,
@@ -32,12 +34,13 @@ from scos_framework.problem.reading.quotes.tabulation import (
 )
 from scos_framework.problem.settings import Settings
 from scos_framework.tables import vocabulary as words
-from scos_framework.tables.account import skip_or_keep
+from scos_framework.tables.account import MOST_NAMED, skip_or_keep
 from scos_framework.tables.columns import enter, line_of, swap
 from scos_framework.tables.measuring import measure_column
 from scos_framework.tables.numerals import holds_figure, is_zero, read_numeral
 from scos_framework.tables.table import Cells, Table
 
+_PARTIAL = re.compile(r"sub|zwischen|section|schedule|part|lot|小", re.IGNORECASE)
 MOST_BIDDERS = 200
 MOST_TYPED = 20_000  # rows; a longer list is an export, whose totals are labelled if it has any
 
@@ -55,14 +58,17 @@ def without_summaries(table: Table, settings: Settings) -> Table:
     if len(table) <= MOST_TYPED and len(set(rows.providers)) <= MOST_BIDDERS:
         rows.add_kinds_by_arithmetic(kinds)
 
-    faults = Faults()
-    for row, kind in enumerate(kinds):
-        if kind and not kind.is_certain:
-            label = rows.label(row)
-            advice = skip_or_keep([label], "If it is", "if it is an item")
-            place = f"{table.source}, row {line_of(table, row)}"
-            faults.append(f"{place}: {label!r} may be {kind.role}, as {kind.evidence}. {advice}")
-    faults.raise_any()
+    for row in rows.skipped():
+        kinds[row] = SKIPPED
+
+    doubts = {row: kind for row, kind in enumerate(kinds) if kind and not kind.is_certain}
+    if doubts:
+        causes = dict.fromkeys(
+            f"row {line_of(table, row)}: {rows.label(row)!r} may be {x.role}, as {x.evidence}"
+            for row, x in doubts.items()
+        )
+        advice = skip_or_keep(map(rows.label, doubts), "If so", "for any that is an item")
+        raise InputError(f"{table.source}, {'; '.join(list(causes)[:MOST_NAMED])}. {advice}")
     for kind in dict.fromkeys(filter(None, kinds)):
         lines = [line_of(table, row) for row, own in enumerate(kinds) if own == kind]
         enter(table, "row", lines, kind.role, kind.evidence, warn=kind not in (SKIPPED, REMARK))
@@ -156,26 +162,33 @@ class _Rows:
         """Whether the user says that it is an item."""
         return any(self.data.keeps(x) or f'"{x}"' in self.workflow for x in self.texts(row))
 
+    def skipped(self) -> list[int]:
+        """Those that the user leaves out. They still count in the sheet's own sums."""
+        if not self.data.skip:
+            return []
+        first = filled_down(self.labels[0]).names
+        rows = range(len(self.table))
+        return [row for row in rows if any(map(self.data.skips, [first[row], *self.texts(row)]))]
+
     def kinds_by_label(self) -> RowKinds:
         """From the top down, with each provider's running sums to check the totals against."""
         table, sums = self.table, _Sums()
         has_figures, is_footer = self._with_figures(), self._words_below_the_total()
-        is_skipped = [False] * len(table)
-        for column in map(filled_down, self.labels[:1]) if self.data.skip else ():
-            is_skipped = [self.data.skips(name) for name in column.names]
         kinds: RowKinds = []
         wrong = []
         for row, provider in enumerate(self.providers):
             texts, amount = self.texts(row), self.amounts[row]
             is_firm = texts and " " not in provider and provider.casefold() == "best"
             kind = None
-            if is_skipped[row] or any(map(self.data.skips, texts)):
-                kind = SKIPPED
-            elif self.is_declared(row) and provider and not words.is_statistic(provider):
+            if self.is_declared(row) and provider and not words.is_statistic(provider):
                 pass
             elif kind := self._total(row, sums):
                 is_known = sums.has(provider, self.printed[row]) or sums.has("", amount)
-                if kind == NAMED_TOTAL and sums.is_begun and not (is_known or np.isnan(amount)):
+                if (
+                    kind in (NAMED_TOTAL, SUBTOTAL)
+                    and sums.is_begun
+                    and not (is_known or np.isnan(amount))
+                ):
                     whole = sums.whole[provider]
                     wrong.append(f"{table.lines[row]}: {amount:,.12g} against {whole:,.12g}")
                 sums.close(provider, self.printed[row])
@@ -202,7 +215,7 @@ class _Rows:
         if not is_named:  # its label may stand under any other header
             texts = [x for column in table.columns if words.is_summary(x := column.names[row])]
         if any(map(words.is_summary, texts)):
-            return NAMED_TOTAL
+            return SUBTOTAL if _PARTIAL.search(" ".join(texts)) else NAMED_TOTAL
         adds_up = sums.has(provider, amount) or (not is_named and sums.has("", amount))
         if not is_named:
             # In a list, a provider's row with no task is one under a merged cell.
@@ -213,7 +226,7 @@ class _Rows:
         if not any(map(words.may_be_summary, texts)):
             return None
         if adds_up or not provider:
-            return SUM if adds_up else NAMED_TOTAL
+            return SUBTOTAL
         if self.is_itemised[row] or np.isnan(amount):
             return None
         last_total = sums.just_closed.get(provider)
@@ -269,7 +282,7 @@ class _Rows:
         sheet.find_sums(range(len(lines)))
         sheet.find_sums(range(len(lines))[::-1])
         sheet.find_outline_sums(self._parents(lines))
-        sheet.find_taxes()
+        sheet.find_footer(self.table.is_wide)
         for rows, kind in zip(lines, sheet.kinds, strict=True):
             if not any(kinds[row] or self.is_declared(row) for row in rows):
                 for row in rows:

@@ -17,6 +17,7 @@ from scos_framework.problem.reading.quotes.joining import joined, refuse_unmatch
 from scos_framework.problem.reading.quotes.names import take_providers, take_tasks
 from scos_framework.problem.reading.quotes.repeats import tell_repeats_apart
 from scos_framework.problem.reading.quotes.standing import (
+    refuse_lapsed_dates,
     refuse_unknown_statuses,
     without_dead_quotes,
     without_no_bids,
@@ -67,6 +68,7 @@ def understood(tables: Mapping[str, Table], settings: Settings) -> Quotes:
     take_tasks(table)
     tell_repeats_apart(table, data)
     refuse_unknown_statuses(table, settings)
+    refuse_lapsed_dates(table, data)
     if settings.workflow is None:
         project = take_dependencies(table, aside)
 
