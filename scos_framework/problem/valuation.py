@@ -29,8 +29,9 @@ from scos_framework.registry.host import Registry
 from scos_framework.search.checking import checked_values
 from scos_framework.tables.columns import has, swap
 from scos_framework.tables.headers import fold
-from scos_framework.tables.measuring import amounts_of, measure_column
+from scos_framework.tables.measuring import amounts_of, figures_in, measure_column
 from scos_framework.tables.table import Column, Table
+from scos_framework.tables.vocabulary import is_no_bid
 
 
 class Valuation(NamedTuple):
@@ -199,6 +200,9 @@ class _OwnFigures:
         prices = pricing.quoted or list(filter(is_past_price, self.table.columns))
         if not prices or defaults.COST not in self.quotes:
             return None
+        for column in prices:  # an empty price is a gap, but one that cannot be read is a fault
+            cells = ["" if is_no_bid(cell) else cell for cell in column.cells]
+            figures_in(self.table, replace(column, cells=cells), blank=True)
         beside = replace(self.quotes, columns=list(self.quotes.columns))
         costs = amounts_of(beside, defaults.COST)
         if pricing.quantity:

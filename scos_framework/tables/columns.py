@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from scos_framework.tables.account import Finding, Part
 from scos_framework.tables.headers import split_header
+from scos_framework.tables.numerals import holds_figure
 from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.units import is_time
 from scos_framework.tables.vocabulary import is_no_bid, role_key
@@ -35,7 +36,14 @@ def usual(table: Table, keys: Iterable[str]) -> list[Cells]:
 def figures_under(table: Table, keys: Iterable[str]) -> list[Cells]:
     """Those `usual` columns that hold amounts, and no times or percentages."""
     columns = (x for x in usual(table, keys) if not is_time(x.unit) and x.unit != "%")
-    return [x for x in columns if are_figures(x.cells) or any(map(is_no_bid, x.cells))]
+    return [column for column in columns if _holds_amounts(column)]
+
+
+def _holds_amounts(column: Cells) -> bool:
+    """Under such a header, half the cells are enough. The others are then faults to name."""
+    first = [cell for cell in column.cells[:200] if cell != ""]
+    is_half = first and 2 * sum(map(holds_figure, first)) >= len(first)
+    return bool(is_half) or are_figures(column.cells) or any(map(is_no_bid, column.cells))
 
 
 def swap(table: Table, column: Cells, new: Cells) -> None:

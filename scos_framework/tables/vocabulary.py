@@ -113,7 +113,8 @@ _FILLER = (
 _SUMMARY = rf"(?:(?:{_FILLER}) )*(?:{_SUM_WORDS})(?: (?:{_FILLER}))*"
 _LIKE_A_SUMMARY = re.compile(rf"\b(?:{_SUM_WORDS}|sum|average|carried forward)\b")
 _TERMS = (
-    r"(?:[\d.,]+ ?% )?(?:vat|gst|(?:sales )?tax|contingency|discount|mwst|payment terms|terms|warranty|validity|"
+    r"(?:[\d.,]+ ?% )?(?:vat|gst|(?:sales )?tax|contingency|discount|mwst|"
+    r"payment terms|terms|warranty|validity|"
     r"lead time|delivery time|moq|rank(?:ing)?|bid bond|addend(?:um|a)|notes?|comments?|remarks?|"
     r"difference|variance|incoterms?|minimum order|(?:\w+ )?(?:score|rating|certified))"
     r"(?:\W+\d.*|\W*\(.*|\W*)"

@@ -18,7 +18,8 @@ from scos_framework.problem.settings import DataSettings, Settings
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.tables.cells import as_text
 from scos_framework.tables.headers import key_of
-from scos_framework.tables.table import Table, are_figures
+from scos_framework.tables.numerals import holds_figure
+from scos_framework.tables.table import Table
 from scos_framework.tables.vocabulary import PROVIDERS, TASK_IDS, TASKS
 
 MOST_TITLE_ROWS = 20
@@ -57,7 +58,9 @@ def read_baseline(path: Path, data: DataSettings) -> tuple[dict[str, str], Table
         if plan.setdefault(task, name) != name:
             raise InputError(table.fault(row, "task", "is given two providers"))
     labels = ("task", "provider", *TASK_IDS, *TASKS)
-    has_figures = any(x.key not in labels and are_figures(x.cells) for x in table.columns)
+    has_figures = any(
+        x.key not in labels and any(map(holds_figure, x.cells)) for x in table.columns
+    )
     if has_figures and not is_ours and len(plan) < len(table):
         twice = next(task for task, count in Counter(table.text("task")).items() if count > 1)
         raise InputError(f"{table.source}: has figures for {twice!r} twice; put them in one row")

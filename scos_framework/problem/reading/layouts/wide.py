@@ -14,7 +14,7 @@ from scos_framework.problem.reading.layouts.bidders import (
     name_and_unit,
     offers_under,
 )
-from scos_framework.problem.reading.references import STATISTIC, Stranger, stranger
+from scos_framework.problem.reading.references import ATTRIBUTE, STATISTIC, Stranger, stranger
 from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.cells import Cell, as_text, error_in
 from scos_framework.tables.columns import enter
@@ -120,6 +120,9 @@ def _strangers(offers: list[Offer], data: DataSettings, place: str) -> dict[str,
         if cause := error_in(name):
             raise InputError(f"{place}: the bidder {name!r} {cause}")
     found = {name: stranger(name, written) for name in written}
+    priced = {x.bidder for x in offers if not x.header or is_figure(x.header, data.columns)}
+    for name in (name for name in written if name not in priced):
+        found[name] = found[name] or Stranger(ATTRIBUTE, "no price or time stands under it")
     if data.bidders:
         wanted = set(map(fold, data.bidders))
         names = [name_and_unit(name)[0] for name in written]
