@@ -5,6 +5,8 @@ COLUMN_OBJECTIVE = "column"
 TIME, COST, CARBON = OBJECTIVES[:3]  # what freight adds to
 MONEY = (COST, "price")
 PARTS = {TIME: ("response_time", "processing_time"), COST: ("platform_cost", "processing_cost")}
+TARDINESS = "tardiness"  # which takes the place of time where jobs have due dates
+OF_SCHEDULES = (TARDINESS, "late_jobs", "flow_time", "load", "max_load")
 SUPERLATIVES = {
     ("time", "min"): "fastest",
     ("cost", "min"): "cheapest",
@@ -31,5 +33,5 @@ RANKING_METHODS = ("topsis", "vikor", "promethee2")  # which take the weights th
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
 
 DISTRIBUTION = "scos-framework"
-YIELDING = ("milp", "prices", "providers", "fallback", "changes", INCLUSIVE, RIGID)
+YIELDING = ("milp", "prices", "providers", "fallback", "changes", INCLUSIVE, RIGID, *OF_SCHEDULES)
 """Built-ins that came after the first release. A user's own plugin of that name wins."""

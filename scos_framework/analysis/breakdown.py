@@ -5,6 +5,8 @@ from typing import assert_never
 
 import numpy as np
 
+from scos_framework import defaults
+from scos_framework.analysis.schedule import Timetable
 from scos_framework.analysis.timing import Timing, chances_in, first_duration
 from scos_framework.arrays import Ints
 from scos_framework.errors import listed
@@ -33,7 +35,7 @@ from scos_framework.workflow.trace import Stretch, Trace
 from scos_framework.workflow.walking import substituted
 
 MOST_CAPACITIES = 3  # kinds, each of which takes a column
-UNSCHEDULED = "scos does not schedule, so check that they can, or add a rule `different`."
+UNSCHEDULED = "Check that they can, or add [schedule] to make tasks wait for their providers."
 _MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of working, and no firm
 
 
@@ -45,6 +47,7 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
     for origin, target in model.workflow.legs:
         if target != origin:
             onward[origin].append(target)
+    timetable = Timetable(model, plan) if model.schedule else None
     breakdown: Breakdown = {
         "workflow": _drawing(model.workflow.root),
         "units": {
@@ -70,11 +73,13 @@ def break_down(model: Model, plan: Ints) -> Breakdown:
             )
         ],
         "transport": _transport(model, plan),
-        "timeline": _timeline(model, plan),
+        "timeline": timetable.timeline() if timetable else _timeline(model, plan),
         "charges": _charges(model, plan),
         "aggregates": {name: measure.aggregate for name, measure in measures.items()},
         "demander": model.site_names[0],
     }
+    if timetable:
+        breakdown["schedule"] = timetable.record()
     if loads := _loads(model, plan, {entry["firm"] for entry in breakdown["tasks"]}):
         breakdown["loads"] = loads
     if picture := _picture(model, plan):
@@ -106,7 +111,7 @@ def _loads(model: Model, plan: Ints, providers: set[str]) -> list[Load]:
 def _picture(model: Model, plan: Ints) -> Picture | None:
     workflow = model.workflow
     is_plain = all(isinstance(part, str) for part in workflow.series)
-    if is_plain or len(workflow.legs) > MOST_ARROWS:
+    if is_plain or model.is_scheduled or len(workflow.legs) > MOST_ARROWS:
         return None
     picture = workflow.picture(chances_in(model, plan))
     return picture if is_drawable(picture) else None
@@ -117,7 +122,13 @@ def _route(model: Model, plan: Ints) -> Route:
         zip(model.tasks, model.sites[model.encoding.candidates(plan)].tolist(), strict=True)
     )
     number = {site: n for n, site in enumerate(dict.fromkeys(site_of.values()))}
-    ends = ((number[site_of[a]], number[site_of[b]]) for a, b in model.legs or model.workflow.legs)
+    for site in model.homes.values():
+        number.setdefault(site, len(number))
+    sites = (
+        [model.layout.home(leg) if task is None else site_of[task] for task in leg]
+        for leg in model.legs or model.workflow.legs
+    )
+    ends = ((number[origin], number[target]) for origin, target in sites)
     return {
         "sites": [model.site_names[site] for site in number],
         "places": model.places_of(np.array(list(number))),
@@ -126,7 +137,9 @@ def _route(model: Model, plan: Ints) -> Route:
 
 
 def overlaps(breakdown: Breakdown) -> list[str]:
-    """A warning if a provider does two tasks at the same time, since scos does not schedule."""
+    """A warning if a provider does two tasks at the same time, in a plan that is no schedule."""
+    if "schedule" in breakdown:
+        return []
     timeline = available(breakdown["timeline"])
     provider_of = {
         entry["task"]: entry.get("firm", entry["provider"]) for entry in breakdown["tasks"]
@@ -176,7 +189,8 @@ def _charges(model: Model, plan: Ints) -> list[ChargeRecord]:
     for name in model.quantities:
         measure = model.measures[name]
         formulas = dict(measure.charges)
-        if measure.formula and model.has_figures(name):
+        is_clock = name == defaults.TIME and model.schedule is not None
+        if measure.formula and model.has_figures(name) and not is_clock:
             formulas[f"{name}: its own formula"] = measure.formula
         for label, formula in formulas.items():
             if value := float(np.sum(model.node_values(name, formula, plan[None])[formula])):

@@ -7,7 +7,7 @@ import numpy as np
 from scos_framework.arrays import Floats, Ints
 from scos_framework.model.model import Model
 from scos_framework.noise import tidy
-from scos_framework.result.records import Breach, Conflict, limit_record
+from scos_framework.result.records import Breach, Conflict, Nearest, limit_record
 from scos_framework.search.archive import limited
 from scos_framework.search.conflicts import routed, smallest_conflict
 from scos_framework.search.population import Population
@@ -24,6 +24,15 @@ def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
     row = int(nearest.violation.argmin())
     values = dict(zip(model.measures, map(tidy, nearest.values[row]), strict=True))
     judged = list(zip(model.limits, signed.min(axis=0), conflicting.tolist(), strict=True))
+    plan = nearest.plans[row]
+    record = Nearest(
+        plan=model.named(plan),
+        values={name: value for name, value in values.items() if name not in rules},
+        breaks=list(_breaches(model, plan, nearest.values[row])),
+    )
+    if model.shop:
+        starts = model.shop.times(plan[None]).starts[0].tolist()
+        record["starts"] = dict(zip(model.tasks, starts, strict=True))
     return {
         "proved": proved,
         "limits": [
@@ -41,11 +50,7 @@ def explain(model: Model, nearest: Population, proved: bool) -> Conflict:
             for limit, _, blamed in judged
             if limit.name in rules
         ],
-        "nearest": {
-            "plan": model.named(nearest.plans[row]),
-            "values": {name: value for name, value in values.items() if name not in rules},
-            "breaks": list(_breaches(model, nearest.plans[row], nearest.values[row])),
-        },
+        "nearest": record,
     }
 
 

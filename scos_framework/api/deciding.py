@@ -18,7 +18,7 @@ from scos_framework.problem.reading.reader import read_table
 from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.result.records import Advice, ConditionInForce, available
-from scos_framework.result.result import Result, amended, front_of
+from scos_framework.result.result import Result, amended
 from scos_framework.result.snapshot import thaw
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.tables.table import Table
@@ -33,6 +33,7 @@ SHAPING_KEYS = (
     "freight",
     "rules",
     "baseline",
+    "schedule",
 )
 
 
@@ -80,20 +81,19 @@ def _decided_again(
     if not result.front:
         return result
     decided = ranked(result, decider, registry.names("objective"))
-    is_same = (decided.decision["weights"], decided.best.plan) == (
-        saved.decision["weights"],
-        saved.best.plan,
-    )
+    is_same_plan = (decided.best.plan, decided.best.starts) == (saved.best.plan, saved.best.starts)
+    is_same = is_same_plan and decided.decision["weights"] == saved.decision["weights"]
     if saved.advice and not is_same:
         decided = replace(decided, advice=_outdated(saved.advice))
     if saved.model is None:
         return decided
     try:
         model = thaw(saved.model, registry)
-        front = front_of(decided)
-        return detailed(decided, model, model.encoding.carried_over(front.plans[0], front.encoding))
+        best = decided.best
+        model = model.starting_at(best.starts) if best.starts else model
+        return detailed(decided, model, model.encoding.plan_of(best.plan, "plan"))
     except InputError as error:  # the ranking stands even without a structure's plugin
-        if decided.best.plan == saved.best.plan:
+        if is_same_plan:
             return decided
         warnings = [*decided.warnings, f"The new plan cannot be broken down: {error}"]
         origins = saved.provenance.get("plugins", {})

@@ -4,12 +4,15 @@ import math
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
+
 from scos_framework.arrays import Ints
 from scos_framework.errors import InputError
 from scos_framework.formats.escaping import for_csv, printable
 from scos_framework.model.model import Model
 from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.reader import read_table
+from scos_framework.result.front import RankedPlan
 from scos_framework.result.result import Result
 from scos_framework.result.storage import is_result, load_result
 from scos_framework.search.checking import checked_values
@@ -17,7 +20,7 @@ from scos_framework.search.rescoring import SAMPLES_FOR_ONE_PLAN, mean_values
 from scos_framework.tables.headers import fold
 
 
-def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
+def read_plans(path: Path, problem: Problem) -> Result | list[RankedPlan]:
     """A saved result, or a table with a column for each task, such as a `front.csv`."""
     if is_result(path):
         return load_result(path)
@@ -29,15 +32,35 @@ def read_plans(path: Path, problem: Problem) -> Result | list[dict[str, str]]:
         header = next((spelling for spelling in spellings if spelling in headers), task)
         name_of = {for_csv(name): name for name in names} | {name: name for name in names}
         columns.append([name_of.get(cell, cell) for cell in table.text(header)])
-    return [dict(zip(model.tasks, row, strict=True)) for row in zip(*columns, strict=True)]
+    plans = [dict(zip(model.tasks, row, strict=True)) for row in zip(*columns, strict=True)]
+    starts: list[dict[str, float] | None] = [None] * len(plans)
+    timed = [f"start {printable(task)}" for task in model.tasks]
+    if model.schedule and headers.issuperset(timed):
+        rows = np.column_stack([table[header] for header in timed]).tolist()
+        starts = [dict(zip(model.tasks, row, strict=True)) for row in rows]
+    return [RankedPlan(0, 0, plan, {}, own) for plan, own in zip(plans, starts, strict=True)]
+
+
+def genes_of(
+    model: Model, plan: Mapping[str, str], starts: Mapping[str, float] | None, place: str
+) -> Ints:
+    """A named plan as genes. In a schedule, its tasks keep their order and start no later."""
+    genes = model.encoding.plan_of(plan, place)
+    if not (model.shop and starts):
+        return genes
+    times = np.array([[starts.get(task, np.nan) for task in model.tasks]])
+    return model.shop.plans_with(model.encoding.chosen(genes)[None], times)[0]
 
 
 def baseline_plan(problem: Problem) -> Ints | None:
     """The baseline's genes, unless it lacks a task or has a provider who cannot be chosen now."""
     if problem.baseline is None:
         return None
+    model, plan = problem.model, dict(problem.baseline)
+    if model.schedule:  # so a rush order does not cost the search its best start
+        plan = {task: own[0] for task, own in zip(model.tasks, model.providers, strict=True)} | plan
     try:
-        return problem.model.encoding.plan_of(respelt(problem.baseline, problem.model), "baseline")
+        return genes_of(model, respelt(plan, model), problem.inputs.baseline_starts, "baseline")
     except InputError:
         return None
 

@@ -35,6 +35,9 @@ PATIENCE = 5.0  # seconds of waiting for a cluster, between looks at whether it 
 
 _own_problem: list[Problem] = []  # in a local worker, the one that it serves
 
+Reads = Mapping[str, Floats] | None
+"""The other quantities that a score reads, if any."""
+
 
 @dataclass
 class ScoreWorkers:
@@ -51,21 +54,22 @@ class ScoreWorkers:
             measures[name] = replace(measures[name], score=partial(self._score, name))
         return replace(model, measures=measures)
 
-    def _score(self, name: str, rows: Ints, reads: Mapping[str, Floats] | None = None) -> Floats:
+    def _score(self, name: str, rows: Ints, reads: Reads = None, **times: Floats) -> Floats:
         """If the workers are lost, the search goes on without them, and keeps what it has."""
         if self.submits:
             with suppress(BrokenProcessPool, CancelledError, ConnectionError):
-                return self._shared(name, rows, reads)
+                return self._shared(name, rows, reads, times)
             logging.getLogger("scos").warning("A worker was lost, so plans are now scored here.")
             self.submits = []
-        return _scores(self.problem, name, rows, reads)
+        return _scores(self.problem, name, rows, reads, times)
 
-    def _shared(self, name: str, rows: Ints, reads: Mapping[str, Floats] | None) -> Floats:
+    def _shared(self, name: str, rows: Ints, reads: Reads, times: Mapping[str, Floats]) -> Floats:
         futures = []
         parts = np.array_split(np.arange(len(rows)), min(len(rows), len(self.submits)))
         for submit, part in zip(self.submits, parts, strict=False):
             own_reads = reads and {other: values[part] for other, values in reads.items()}
-            futures.append(submit(name, rows[part], own_reads))
+            own_times = {kind: values[part] for kind, values in times.items()}
+            futures.append(submit(name, rows[part], own_reads, own_times))
         return np.concatenate([self.result(future) for future in futures])
 
     def result(self, future: Any) -> Any:
@@ -114,8 +118,10 @@ def _in_processes(problem: Problem, jobs: int, stack: ExitStack) -> ScoreWorkers
     return workers
 
 
-def _submit(pool: Executor, name: str, rows: Ints, reads: Mapping[str, Floats] | None) -> Any:
-    return pool.submit(_scores, None, name, rows, reads)
+def _submit(
+    pool: Executor, name: str, rows: Ints, reads: Reads, times: Mapping[str, Floats]
+) -> Any:
+    return pool.submit(_scores, None, name, rows, reads, times)
 
 
 def _on_cluster(problem: Problem, client: Any) -> ScoreWorkers:
@@ -145,11 +151,12 @@ def _load(parcel: bytes) -> None:
 
 
 def _scores(
-    source: Problem | bytes | None, name: str, rows: Ints, reads: Mapping[str, Floats] | None
+    source: Problem | bytes | None, name: str, rows: Ints, reads: Reads, times: Mapping[str, Floats]
 ) -> Floats:
     """Call a score of the problem, of the one in a parcel, or of the one that was loaded."""
     problem = unpacked(source) if isinstance(source, bytes) else source or _own_problem[0]
     score = problem.model.measures[name].score
     assert score is not None
     with blaming(f"the objective {name!r}"):
-        return np.atleast_1d(np.asarray(score(rows, reads) if reads else score(rows), float))
+        scores = score(rows, reads, **times) if reads else score(rows, **times)
+        return np.atleast_1d(np.asarray(scores, float))

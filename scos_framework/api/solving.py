@@ -15,7 +15,7 @@ from scos_framework.analysis.conflict import explain
 from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advice
 from scos_framework.api.advice.what_ifs import FurtherSolves, Scalarisation
 from scos_framework.api.deciding import detailed
-from scos_framework.api.plans import baseline_plan, read_plans
+from scos_framework.api.plans import baseline_plan, genes_of, read_plans
 from scos_framework.api.shared_scores import shared_scores
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
@@ -29,7 +29,7 @@ from scos_framework.noise import tidied, tidy
 from scos_framework.problem.order_columns import order_columns
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import Choice
-from scos_framework.result.front import Front
+from scos_framework.result.front import Front, RankedPlan
 from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, Result, amended, front_of
 from scos_framework.result.snapshot import candidates_in, freeze
@@ -46,7 +46,7 @@ from scos_framework.search.threads import usable_cores
 
 MOST_BIDDERS = 200
 
-WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str]]
+WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str] | RankedPlan]
 
 
 def solve(
@@ -249,7 +249,8 @@ def _unranked(model: Model, best: Population) -> Front:
     count, noise = len(model.objectives), model.noise(best.plans, best.values)
     values = tidied(best.values[:, :count], noise[:, :count])
     scores = np.zeros(len(best))
-    return Front(model.encoding, best.plans, model.objectives, values, scores)
+    starts = model.shop.times(best.plans).starts if model.shop else None
+    return Front(model.encoding, best.plans, model.objectives, values, scores, starts)
 
 
 def prepare(problem: Problem, algorithm: Choice | None = None) -> tuple[ChosenAlgorithm, Decider]:
@@ -304,14 +305,16 @@ def _warm_plans(problem: Problem, given: WarmStart, warnings: list[str]) -> Ints
     if isinstance(given, Result):
         for entry in given.front:
             try:
-                plans.append(model.encoding.plan_of(entry.plan, "warm start"))
+                plans.append(genes_of(model, entry.plan, entry.starts, "warm start"))
             except InputError:
                 continue
         if lost := len(given.front) - len(plans):
             warnings.append(f"{lost} of the warm start's plans do not fit this problem.")
     else:
         named = [given] if isinstance(given, Mapping) else given
-        plans = [
-            model.encoding.plan_of(plan, f"warm start, plan {n}") for n, plan in enumerate(named, 1)
-        ]
+        for number, each in enumerate(named, start=1):
+            plan, starts = (
+                (each.plan, each.starts) if isinstance(each, RankedPlan) else (each, None)
+            )
+            plans.append(genes_of(model, plan, starts, f"warm start, plan {number}"))
     return np.array(plans) if plans else None

@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 import scos_framework as scos
+from scos_framework.api.evaluating import own_plan
 from scos_framework.api.solving import prepare
 from scos_framework.cli import INTERRUPTED
 from scos_framework.cli import arguments as arg
@@ -104,7 +105,10 @@ def evaluate(
     source: arg.ProblemSource,
     choices: Annotated[
         list[str],
-        Argument(metavar="TASK=PROVIDER...", help="Your plan; or just its providers, in order."),
+        Argument(
+            metavar="TASK=PROVIDER...",
+            help="Your plan; or just its providers, in order; or a file with a plan or a schedule.",
+        ),
     ],
     result: Annotated[
         Path | None, Option(metavar="FILE", help="Compare with this result, and do not search.")
@@ -126,13 +130,17 @@ def evaluate(
 ) -> None:
     """Break down a plan of your own, and show the plans that beat it."""
     problem, options = arg.open_problem(source, sets, allow_local_plugins, pins, excludes, baseline)
-    plan = arg.plan_of(choices, problem)
+    starts = None
+    if len(choices) == 1 and Path(choices[0]).exists() and "=" not in choices[0]:
+        plan, starts = own_plan(Path(choices[0]), problem)
+    else:
+        plan = arg.plan_of(choices, problem)
     run = SearchFlags(algorithm, seed, time_limit, evaluations, threads, warm_start, explain, out)
     searching = run.solving(source, problem, options)
     with nullcontext(scos.load_result(result)) if result else searching as front:
         if folder := run.folder_for(front):
             front.save(folder)
-    evaluation = scos.evaluate(problem, plan, front)
+    evaluation = scos.evaluate(problem, plan, front, starts=starts)
     warn(evaluation.warnings)
     if as_json:
         print(json.dumps(evaluation.to_dict(), indent=1))

@@ -2,6 +2,9 @@
 
 from scos_framework.api.evaluating import Evaluation
 from scos_framework.cli.terminal import say, show_table
+from scos_framework.report.columns import Listed
+from scos_framework.report.figures import Figures
+from scos_framework.report.timetable import job_lines, punctuality, task_times
 from scos_framework.report.wording import (
     amount,
     changes,
@@ -13,13 +16,14 @@ from scos_framework.report.wording import (
     quoted_rule,
 )
 from scos_framework.result.records import (
+    Breakdown,
     SimulationRecord,
     Unavailable,
     available,
     reason_unavailable,
 )
 
-MOST_SHOWN = 10
+MOST_SHOWN, MOST_JOBS = 10, 30
 
 
 def show_evaluation(evaluation: Evaluation) -> None:
@@ -40,7 +44,11 @@ def show_evaluation(evaluation: Evaluation) -> None:
     rows.append(["(whole job)", "", "", *cells(values)])
     heads = ["Task", "Provider", "Runs", *(heading(name, units[name]) for name in names)]
     show_table("Your plan, with each task's figures for one run", heads, rows, range(2, len(heads)))
-    if timeline := available(detail["timeline"]):
+    if "schedule" in detail:
+        tasks = list(evaluation.plan)
+        show_listing("When each task runs", [Listed("task", tasks), *task_times(detail, tasks)])
+        show_jobs(detail)
+    elif timeline := available(detail["timeline"]):
         path = [run["task"] for run in timeline["runs"] if run["critical"]]
         case = " in the likeliest case" * timeline["by_chance"]
         say(f"\nCritical path{case}: {' → '.join(path[:50])}{' ...' * (len(path) > 50)}")
@@ -50,6 +58,25 @@ def show_evaluation(evaluation: Evaluation) -> None:
         say(f"It breaks {quoted_rule(rule)}.", "red")
     show_simulation(evaluation.simulation)
     _show_betters(evaluation)
+
+
+def show_listing(title: str, columns: list[Listed], figures: Figures | None = None) -> None:
+    heads = [column.head[:1].upper() + column.head[1:] for column in columns]
+    rows = zip(*(column.texts(figures) for column in columns), strict=True)
+    show_table(title, heads, rows, [n for n, column in enumerate(columns) if column.is_numeric])
+
+
+def show_jobs(detail: Breakdown) -> None:
+    """When a schedule's jobs complete, and then what the latest ones wait for."""
+    jobs = detail["schedule"]["jobs"]
+    columns = [x._replace(values=x.values[:MOST_JOBS]) for x in job_lines(detail)]
+    title = "Jobs" if len(jobs) <= MOST_JOBS else f"{MOST_JOBS} of the {len(jobs):,} jobs"
+    show_listing(title, [column for column in columns if column.head != "it waits"])
+    if sentence := punctuality(detail):
+        say(sentence)
+    for job in sorted(jobs, key=lambda each: -each["late"])[:MOST_SHOWN]:
+        if job["waits"]:
+            say(f"{job['job'] or 'The job'} waits {'; '.join(job['waits'])}.")
 
 
 def _show_betters(evaluation: Evaluation) -> None:

@@ -10,12 +10,16 @@ from scos_framework.cli.terminal import say, show_table
 from scos_framework.errors import InputError, listed, suggestion
 from scos_framework.model.model import Model
 from scos_framework.model.rule import rule_in_words
+from scos_framework.model.scheduling.terms import ProviderTerms, Terms
+from scos_framework.model.scheduling.wording import moment_in_words
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
 from scos_framework.report.wording import bidders_sentence, counted
 from scos_framework.workflow.blocks import Block, Part, tasks_of
 from scos_framework.workflow.picture.content import Picture, runs_text
 from scos_framework.workflow.workflow import USUAL_CHANCE
+
+HOURS_A_WEEK = 168
 
 
 def show_account(problem: Problem) -> None:
@@ -39,6 +43,52 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     say(f"{counted(model.plan_count, 'plan')} in all")
     if bidders := bidders_of(problem):
         say(bidders_sentence(bidders))
+    if model.schedule:
+        _show_schedule(model.schedule)
+    if not (model.schedule and len(model.schedule["jobs"]) > 1):
+        _show_workflow(model)
+    _show_quantities(model)
+    say(f"\nReady to search with {algorithm} and decide with {decision}.")
+
+
+def _show_schedule(terms: Terms) -> None:
+    def ends(moment: float | None) -> str:
+        return "" if moment is None else moment_in_words(terms["clock"], moment, is_end=True)
+
+    rows = [
+        [
+            job["name"],
+            listed(task.removeprefix(f"{job['name']}/") for task in job["tasks"]),
+            moment_in_words(terms["clock"], job["release"]),
+            ends(job["due"]),
+            ends(job["deadline"]),
+        ]
+        for job in terms["jobs"]
+    ]
+    show_table("Jobs", ["Job", "Tasks", "Release", "Due", "Deadline"], rows)
+    rows = [
+        [
+            firm,
+            str(provider["slots"] or "unlimited"),
+            f"{_hours_a_week(provider, terms):g} h a week" if provider["open"] else "always",
+            listed(
+                f"{moment_in_words(terms['clock'], begins)} to {ends(until)}"
+                for begins, until in provider["closed"]
+            ),
+        ]
+        for firm, provider in terms["providers"].items()
+    ]
+    show_table("Providers", ["Provider", "Slots", "Open", "Closed"], rows)
+    if terms["now"]:
+        started = counted(len(terms["started"]), "task")
+        say(f"Now is {moment_in_words(terms['clock'], terms['now'])}, and {started} cannot move.")
+
+
+def _hours_a_week(provider: ProviderTerms, terms: Terms) -> float:
+    return HOURS_A_WEEK * sum(closes - opens for opens, closes in provider["open"]) / terms["week"]
+
+
+def _show_workflow(model: Model) -> None:
     say("\nWorkflow", "bold")
     say("\n".join(_tree(model.workflow.root, model, "", "")))
     if model.workflow.chances:
@@ -48,6 +98,9 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
         say("\n".join(_ways_on(model.workflow.picture())))
     say("\nReduces to the series", "bold")
     say(" → ".join(map(_step, model.workflow.series)))
+
+
+def _show_quantities(model: Model) -> None:
     rows = [
         [
             name,
@@ -65,7 +118,6 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     if model.rules or charges:
         say("\nRules and charges", "bold")
         say("\n".join([*map(rule_in_words, model.rules), *([listed(charges)] if charges else [])]))
-    say(f"\nReady to search with {algorithm} and decide with {decision}.")
 
 
 def _tree(part: Part, model: Model, lead: str, indent: str) -> Iterator[str]:

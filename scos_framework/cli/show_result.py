@@ -1,11 +1,13 @@
 """A result, for a planner to read: the answer first, and the method last."""
 
-from scos_framework.cli.show_plan import show_simulation
+from scos_framework.cli.show_plan import show_jobs, show_listing, show_simulation
 from scos_framework.cli.terminal import say, show_table
 from scos_framework.report import reasons
+from scos_framework.report.columns import Listed
 from scos_framework.report.figures import Figures
-from scos_framework.report.listings import Listed, order_lines, overview
+from scos_framework.report.listings import order_lines, overview
 from scos_framework.report.orders import orders_of
+from scos_framework.report.timetable import schedule_of
 from scos_framework.report.wording import (
     amount,
     assurance,
@@ -53,13 +55,17 @@ def _show_award(result: Result, figures: Figures) -> None:
     say(f"Recommended plan: {', '.join(totals)}", "bold")
     say("\n".join(filter(None, [reasons.saving(result, figures), assurance(result)])))
     if result.breakdown:
-        _show_listing("By provider", overview(result, figures), figures)
+        show_listing("By provider", overview(result, figures), figures)
     weights = " ".join([reasons.valuation(result), reasons.how_to_weigh(result)]).strip()
     if lines := list(
         filter(None, [reasons.firmness(result), *reasons.comparisons(result, figures), weights])
     ):
         say("\n" + "\n".join(lines))
-    _show_orders(result, figures)
+    if result.breakdown and schedule_of(result):
+        show_jobs(result.breakdown)
+        say("Each task's start and finish are in the report, and in plan.xlsx by provider.")
+    else:
+        _show_orders(result, figures)
     if conditions := result.advice and result.advice["conditions"]:
         rows = [[reasons.in_force(x), reasons.effect(x, figures)] for x in conditions]
         show_table("Limits and rules", ["In force", "Effect"], rows)
@@ -85,13 +91,7 @@ def _show_orders(result: Result, figures: Figures) -> None:
     columns = [x for x in columns if x not in own[MOST_COLUMNS - len(names) :]]
     if any(order.is_open for order in orders):
         columns.append(Listed("close calls", [reasons.openness(order) for order in orders]))
-    _show_listing("Orders", columns, figures)
-
-
-def _show_listing(title: str, columns: list[Listed], figures: Figures) -> None:
-    heads = [column.head[:1].upper() + column.head[1:] for column in columns]
-    rows = zip(*(column.texts(figures) for column in columns), strict=True)
-    show_table(title, heads, rows, [n for n, column in enumerate(columns) if column.is_numeric])
+    show_listing("Orders", columns, figures)
 
 
 def _show_leaders(result: Result, figures: Figures) -> None:

@@ -87,6 +87,9 @@ def generate(
         int | None,
         Option(metavar="N", help="Share N providers, with fixed charges, capacities and rules."),
     ] = None,
+    orders: Annotated[
+        int | None, Option(metavar="N", help="Schedule N jobs with due dates on shared providers.")
+    ] = None,
 ) -> None:
     """Write a seeded synthetic problem."""
     for path in scos.generate(
@@ -99,5 +102,6 @@ def generate(
         transport=transport,
         seed=seed,
         providers=providers,
+        orders=orders,
     ):
         say(f"Wrote {path}")

@@ -18,6 +18,7 @@ from scos_framework.workflow.nodes import (
     Quantity,
     Run,
     Threshold,
+    Timed,
 )
 from scos_framework.workflow.walking import compute, in_order
 
@@ -55,7 +56,7 @@ def _sampled(model: Model, name: str, nodes: list[Formula]) -> dict[Formula, Flo
                 if measure.legs is None or leaf not in layout.number_of_leg:
                     return 0.0
                 possible = drawn = measure.legs[layout.route(plans, leaf)]
-            case Chosen() | Quantity() | Chance() | Figure():
+            case Chosen() | Quantity() | Chance() | Figure() | Timed():
                 possible = drawn = model.node_values(name, leaf, plans)[leaf]
             case _:
                 assert_never(leaf)

@@ -5,7 +5,7 @@ row is made of blocks, one after another. The first is always the `ChoiceBlock`,
 each task that says which candidate does it.
 
 To let plans decide something more, such as the order of tasks, write a class that follows
-`GeneBlock`, and add it in `Model.encoding`. The evaluator then gets its genes from `genes_in`.
+`GeneBlock`, and add it as `Shop.encoding` does. The evaluator then gets its genes from `genes_in`.
 Searches that treat a plan as a black box draw and vary the new genes with no change. Solvers that
 only choose candidates decline the model, through `Model.why_unreadable`.
 """
@@ -127,6 +127,12 @@ class Encoding:
             start += len(each.sizes)
         raise LookupError(f"these plans do not decide {block.decides}")
 
+    @cached_property
+    def spans(self) -> list[slice]:
+        """Where each block lies in a plan."""
+        ends = np.cumsum([len(block.sizes) for block in (self.choices, *self.further)]).tolist()
+        return list(map(slice, [0, *ends], ends))
+
     def chosen(self, plans: Ints) -> Ints:
         """The plans' genes of the first block: one for each task."""
         return plans[..., : len(self.choices.tasks)]
@@ -162,4 +168,6 @@ class Encoding:
     def carried_over(self, plan: Ints, source: "Encoding") -> Ints:
         """A plan of the same problem under other pins or exclusions, in this encoding."""
         chosen = self.choices.genes(source.named(plan), "plan")
+        if not np.array_equal(source.sizes[len(chosen) :], self.sizes[len(chosen) :]):
+            return self.completed(np.array(chosen))
         return np.append(chosen, plan[len(chosen) :]).astype(int)

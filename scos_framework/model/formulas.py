@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from scos_framework import defaults
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
 from scos_framework.workflow.formula import add, multiply
@@ -22,8 +23,11 @@ class Formulas:
     def of_workflow(self) -> dict[str, Formula]:
         """Each quantity's aggregate, as the structures built it. It is 0 without figures."""
         formulas: dict[str, Formula] = {}
+        shop = self.layout.shop
         for name, measure in self.measures.items():
-            if measure.has_figures:
+            # A schedule's time is its last completion, which is that quantity's own formula.
+            is_makespan = name == defaults.TIME and shop and not shop.terms["is_free"]
+            if measure.has_figures and not is_makespan:
                 formula = self.layout.formula(measure)
                 formulas[name] = _in_parts(formula, measure.identity)
             else:

@@ -1,8 +1,9 @@
 """Where a plan's figures are looked up."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.model.encoding import Encoding
 from scos_framework.model.measure import Measure
 from scos_framework.model.routes import Routes
-from scos_framework.workflow.nodes import Chance, Chosen, Figure, Formula, Leaf, Leg, Run
+from scos_framework.workflow.nodes import Chance, Chosen, Figure, Formula, Leaf, Leg, Run, Timed
 from scos_framework.workflow.reduction import reduce_surcharged
 from scos_framework.workflow.walking import compute, in_order
 from scos_framework.workflow.workflow import Workflow
+
+if TYPE_CHECKING:
+    from scos_framework.model.scheduling.shop import Shop
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,8 @@ class Layout:
     legs: tuple[Leg, ...]
     chances: Mapping[str, Floats]  # by column: each candidate's figure, for structures to read
     measures: Mapping[str, Measure]
+    homes: Mapping[str, int] = field(default_factory=dict)  # by task: its customer's own site
+    shop: "Shop | None" = None
 
     @property
     def column_of(self) -> dict[str, int]:
@@ -46,9 +52,27 @@ class Layout:
 
     @cached_property
     def ends(self) -> Ints:
-        """The column of each leg's origin and target, as (2, legs). The demander's is −1."""
-        columns = [[self.column_of.get(task or "", -1) for task in leg] for leg in self.legs]
+        """The column of each leg's origin and target, as (2, legs).
+
+        A customer's counts from the end of `customers`, so the demander's is −1.
+        """
+        place_of = {
+            site: at - len(self.customers) for at, site in enumerate(self.customers.tolist())
+        }
+        columns = [
+            [place_of[self.home(leg)] if task is None else self.column_of[task] for task in leg]
+            for leg in self.legs
+        ]
         return np.array(columns, int).reshape(-1, 2).T
+
+    @cached_property
+    def customers(self) -> Ints:
+        """The sites of all customers, with the demander's last."""
+        return np.array([*sorted(set(self.homes.values())), 0])
+
+    def home(self, leg: Leg) -> int:
+        """The site of the customer that a leg comes from or goes to."""
+        return self.homes.get(leg.origin or leg.target or "", 0)
 
     def candidate(self, plans: Ints, task: str) -> Ints:
         """Each plan's candidate for one task, as an index into arrays of all candidates."""
@@ -63,7 +87,8 @@ class Layout:
 
     def site_pairs(self, leg: Leg) -> tuple[Ints, Ints]:
         """The origins and targets that a leg can have, shaped to broadcast."""
-        origins, targets = (np.array(sorted(set(self.sites_of(task).tolist()))) for task in leg)
+        ends = ([self.home(leg)] if task is None else self.sites_of(task).tolist() for task in leg)
+        origins, targets = (np.array(sorted(set(sites))) for sites in ends)
         if leg.origin == leg.target:  # a task that follows itself stays at its site
             return origins, targets
         return origins[:, None], targets
@@ -71,7 +96,7 @@ class Layout:
     def leg_ends(self, plans: Ints) -> tuple[Ints, Ints]:
         """The sites where each leg starts and ends, each as (plans, legs)."""
         task_sites = self.sites[self.encoding.candidates(plans)]
-        sites = np.pad(task_sites, [(0, 0), (0, 1)])  # the last column is the demander's site, 0
+        sites = np.hstack([task_sites, np.tile(self.customers, (len(plans), 1))])
         return sites[:, self.ends[0]], sites[:, self.ends[1]]
 
     def routes_of(self, plans: Ints) -> Ints:
@@ -80,12 +105,14 @@ class Layout:
 
     def route(self, plans: Ints, leg: Leg) -> Ints:
         """Like `routes_of` for one leg, in one plan or in each of many."""
-        return self.routes.between(self._site(plans, leg.origin), self._site(plans, leg.target))
+        home = np.full(plans.shape[:-1], self.home(leg))
+        ends = (home if task is None else self.sites[self.candidate(plans, task)] for task in leg)
+        return self.routes.between(*ends)
 
-    def _site(self, plans: Ints, task: str | None) -> Ints:
-        if task is None:
-            return np.zeros(plans.shape[:-1], int)
-        return self.sites[self.candidate(plans, task)]
+    def timed(self, leaf: Timed, plans: Ints) -> Floats:
+        """Each plan's value of a time in its schedule."""
+        assert self.shop is not None
+        return self.shop.read(leaf, self.shop.recent_times(plans))
 
     def chance(self, formula: Formula, plans: Ints) -> Floats:
         """Each plan's value of a formula in `Chance` leaves."""

@@ -49,6 +49,9 @@ class Measure:
     numbers of the candidates table, and returns a number for each plan. If it `reads` other
     quantities, it also takes a dict with an array of values for each. A score of infinity on the
     bad side makes a plan infeasible. Say `noisy` if a plan's score varies from call to call.
+
+    In a schedule, a formula may also use `start`, `finish` and `completion`. A score that is
+    `timed` gets the keywords `starts` and `finishes`, shaped like its rows.
     """
 
     # A plugin may give anything array-like. In a model, these are arrays of floats or None.
@@ -64,6 +67,7 @@ class Measure:
     spreads: Sequence[Spread] = ()
     leg_spreads: Sequence[Spread] = ()
     noisy: bool = field(default=False, kw_only=True)
+    timed: bool = field(default=False, kw_only=True)
     # The rest is filled in by scos.
     charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
     conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation

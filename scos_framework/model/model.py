@@ -4,9 +4,11 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints, Mask
 from scos_framework.model.chance.expectations import Expectations
 from scos_framework.model.encoding import ChoiceBlock, Encoding
@@ -18,9 +20,14 @@ from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.older_names import OlderModelNames
 from scos_framework.model.routes import Routes
+from scos_framework.model.scheduling.terms import Started, Terms
 from scos_framework.noise import bits_within
+from scos_framework.workflow.formula import completion
 from scos_framework.workflow.nodes import Chosen, Formula, Leg, Value
 from scos_framework.workflow.workflow import Workflow
+
+if TYPE_CHECKING:
+    from scos_framework.model.scheduling.shop import Shop
 
 MISSING_ROUTES = "missing routes"
 """The quantity that counts forbidden legs, so that forbidding them is a limit like any other."""
@@ -51,13 +58,55 @@ class Model(OlderModelNames):
     firms: Sequence[str] = ()  # each candidate's provider, if their names may hold options
     places: Floats | None = None  # each site's latitude and longitude, or NaN
     is_guide: bool = False  # whether formulas are taken at their word, even where inexact
+    schedule: Terms | None = None  # the jobs and calendars, if tasks share providers in time
 
     # The parts that do the work.
 
     @cached_property
     def encoding(self) -> Encoding:
         """Which gene of a plan decides what."""
-        return Encoding(ChoiceBlock(self.tasks, self.providers))
+        return self.shop.encoding if self.shop else Encoding(self._choices)
+
+    @cached_property
+    def _choices(self) -> ChoiceBlock:
+        return ChoiceBlock(self.tasks, self.providers)
+
+    @cached_property
+    def shop(self) -> "Shop | None":
+        """The decoder of schedules, if it has any."""
+        if self.schedule is None:
+            return None
+        from scos_framework.model.scheduling import links, shop  # which imports numba
+
+        time = self.measures[defaults.TIME]
+        homes = [self.site_names.index(job["site"]) for job in self.schedule["jobs"]]
+        used, sites = np.unique(np.append(self.sites, homes), return_inverse=True)
+        legs = np.zeros((len(used), len(used)))
+        if time.legs is not None:
+            legs = time.legs[self.routes.between(used[:, None], used)]
+        figures = shop.ShopFigures(
+            self._choices,
+            time.values,
+            self.companies,
+            sites[: len(self.sites)],
+            legs,
+            sites[len(self.sites) :],
+            links.waits_in(self.workflow),
+            is_outbound=any(leg.origin is None for leg in self.legs),
+        )
+        return shop.Shop(self.schedule, figures)
+
+    @property
+    def is_scheduled(self) -> bool:
+        """Whether its values depend on decoding a schedule, which not every solver can do."""
+        return self.schedule is not None and not self.schedule["is_free"]
+
+    @cached_property
+    def homes(self) -> dict[str, int]:
+        """The site of each task's customer, where that is not the demander."""
+        jobs = self.schedule["jobs"] if self.schedule else []
+        sites = ((job, self.site_names.index(job["site"])) for job in jobs)
+        return {task: site for job, site in sites for task in job["tasks"] if site}
 
     @cached_property
     def guarantees(self) -> Guarantees:
@@ -77,6 +126,8 @@ class Model(OlderModelNames):
             self.legs,
             self.chances,
             self.measures,
+            self.homes,
+            self.shop,
         )
 
     @cached_property
@@ -143,6 +194,23 @@ class Model(OlderModelNames):
     def named(self, plan: Ints | Sequence[int]) -> dict[str, str]:
         """A plan's genes as a provider for each task."""
         return self.encoding.named(plan)
+
+    def starting_at(self, starts: Mapping[str, float]) -> "Model":
+        """The model in which these tasks start then, whatever a plan's other genes say."""
+        assert self.schedule is not None
+        given = {
+            task: Started(start=start, finish=None, is_planned=True)
+            for task, start in starts.items()
+        }
+        schedule = self.schedule.copy()
+        schedule["started"] = given | schedule["started"]
+        if not schedule["is_free"]:
+            return replace(self, schedule=schedule)
+        # The workflow's formula knows only the earliest starts.
+        schedule["is_free"] = False
+        last = completion(schedule["jobs"][0]["name"])
+        time = replace(self.measures[defaults.TIME], formula=last)
+        return replace(self, schedule=schedule, measures={**self.measures, defaults.TIME: time})
 
     def genes(self, plan: Mapping[str, str], place: str) -> list[int]:
         """The genes of a plan given as a provider for each task."""
@@ -228,6 +296,8 @@ class Model(OlderModelNames):
         """Why a solver cannot take it, if it only chooses candidates and only knows these nodes."""
         if self.encoding.further:
             return f"its plans also decide {self.encoding.further[0].decides}"
+        if self.is_scheduled:
+            return "its times come from a schedule"
         if foreign := self._formulas.foreign_node(nodes):
             name, kind = foreign
             return f"the formula for {name} has a {kind.__name__}, which this solver cannot read"

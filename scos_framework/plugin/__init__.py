@@ -8,6 +8,7 @@ from scos_framework.decision.alternatives import Alternatives, Weighting
 from scos_framework.decision.maker import DecisionMaker
 from scos_framework.errors import Faults, InputError, blaming, missing_extra, suggestion
 from scos_framework.interrupts import deadline, held
+from scos_framework.kernels import Kernel, Loading, inlined
 from scos_framework.model.measure import Aggregate, Limit, Measure, Sense
 from scos_framework.model.model import MISSING_ROUTES, Model
 from scos_framework.model.objective import CarbonModel, Objective
@@ -29,17 +30,20 @@ from scos_framework.search.stock import seeded_globals, stock_operator
 from scos_framework.search.threads import ThreadPool
 from scos_framework.search.toolbox import Breeding, Evolution, build_toolbox
 from scos_framework.tables.amounts import amount_in, amount_of
-from scos_framework.tables.data import Data
+from scos_framework.tables.data import Data, Job
 from scos_framework.tables.table import Column, Table
 from scos_framework.workflow.formula import (
     add,
     any_chosen,
     at_least,
     call,
+    completion,
+    finish,
     maximum,
     minimum,
     multiply,
     quantity,
+    start,
     sum_chosen,
 )
 from scos_framework.workflow.links import Link
@@ -54,8 +58,10 @@ from scos_framework.workflow.nodes import (
     Quantity,
     Run,
     Threshold,
+    Timed,
 )
 from scos_framework.workflow.passage import Goods, Passage, Step, all_of, in_series, joined, one_of
+from scos_framework.workflow.precedence import Wait, Waits, waits_of
 from scos_framework.workflow.structure import PartFigures, Structure
 from scos_framework.workflow.trials import Play, Trials
 from scos_framework.workflow.walking import compute, in_order
@@ -90,6 +96,7 @@ __all__ = [
     "Goods",
     "InputError",
     "Ints",
+    "Job",
     "Link",
     "Mask",
     "Measure",
@@ -114,6 +121,8 @@ __all__ = [
     "any_chosen",
     "at_least",
     "call",
+    "completion",
+    "finish",
     "hookimpl",
     "in_series",
     "joined",
@@ -123,6 +132,7 @@ __all__ = [
     "multiply",
     "one_of",
     "quantity",
+    "start",
     "suggestion",
     "sum_chosen",
 ]
@@ -142,8 +152,10 @@ __all__ += [
     "Figure",
     "Finished",
     "Fold",
+    "Kernel",
     "Leg",
     "Limit",
+    "Loading",
     "MemberRecord",
     "Model",
     "Mutation",
@@ -155,7 +167,10 @@ __all__ += [
     "Selection",
     "ThreadPool",
     "Threshold",
+    "Timed",
     "Toolbox",
+    "Wait",
+    "Waits",
     "blaming",
     "build_toolbox",
     "compute",
@@ -165,12 +180,14 @@ __all__ += [
     "grid_filter",
     "held",
     "in_order",
+    "inlined",
     "non_dominated",
     "pareto_filter",
     "seeded_globals",
     "stock_operator",
     "survivors",
     "thinned",
+    "waits_of",
 ]
 
 # Names kept for older programs.

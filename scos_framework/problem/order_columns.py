@@ -19,6 +19,7 @@ from scos_framework.tables.table import Cells, Table, are_figures
 MOST_COLUMNS = 24
 _OURS = (
     "task",
+    "job",
     "provider",
     "site",
     "option",

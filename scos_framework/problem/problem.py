@@ -18,7 +18,7 @@ from scos_framework.problem.reading.quotes.understanding import (
 )
 from scos_framework.problem.reading.sheets import REQUIRED
 from scos_framework.problem.settings import DataSettings, Settings
-from scos_framework.problem.tasks.baseline import OWN_FIGURES
+from scos_framework.problem.tasks.baseline import OWN_FIGURES, STARTS
 from scos_framework.problem.valuation import Valuation, valued_baseline
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config, validated
@@ -37,6 +37,7 @@ class Inputs:
     quotes: Table  # the candidates, as they were understood
     account: list[Finding]  # the role of each sheet, row and column
     valuation: Valuation | None  # of the baseline, if it has its own figures or a limit needs it
+    baseline_starts: Mapping[str, float]  # if the baseline is a schedule
 
 
 class Problem:
@@ -86,7 +87,9 @@ class Problem:
         built = build_model(
             quotes, copies, checked, registry, valuation.totals if valuation else {}
         )
-        self.inputs = Inputs(read, checked, registry, quotes.table, built.account, valuation)
+        self.inputs = Inputs(
+            read, checked, registry, quotes.table, built.account, valuation, built.baseline_starts
+        )
         self.model: Model = built.model  # the problem as arrays, which algorithms are given
         self.warnings: list[str] = list(dict.fromkeys([*warnings, *built.warnings]))
         self.reading: list[str] = built.reading  # how the tables were read
@@ -119,6 +122,7 @@ class Problem:
         tables = dict(self.inputs.tables)
         if "baseline" in settings:  # the earlier one's figures go with it
             tables.pop(OWN_FIGURES, None)
+            tables.pop(STARTS, None)
         return _rebuilt(tables, self.inputs.plugins, self.settings | settings)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -34,6 +35,9 @@ class DataSettings(Options):
     pairs: str | None = None
     machines: str | None = None
     operations: str | None = None
+    jobs: str | None = None
+    closed: str | None = None
+    progress: str | None = None
     tables: dict[str, str] = {}
     missing_routes: Literal["error", "forbid", "free"] = "error"
     encoding: str | None = None
@@ -70,7 +74,13 @@ class DataSettings(Options):
 
 
 def _plain(given: object) -> object:
-    """Text that is a bare number is that number."""
+    """Text that is a bare number is that number. A date becomes text, as JSON can store that."""
+    if isinstance(given, datetime):
+        if given.tzinfo:
+            raise ValueError("should be a local date and time, with no zone")
+        return given.isoformat()
+    if isinstance(given, date):
+        return given.isoformat()
     with suppress(ValueError):
         given = float(given) if isinstance(given, str) else given
     if isinstance(given, float) and not math.isfinite(given):
@@ -98,6 +108,15 @@ class Bounds(Options):
         return self
 
 
+class ScheduleSettings(Options):
+    slots: Annotated[int, Field(ge=1)] | Literal["unlimited"] = 1
+    start: Annotated[str | None, BeforeValidator(_plain)] = None  # time 0
+    working: str | None = None
+    now: Annotated[float | str | None, BeforeValidator(_plain)] = None
+    step: Annotated[float | str | None, BeforeValidator(_plain)] = None
+    horizon: Annotated[float | str | None, BeforeValidator(_plain)] = None
+
+
 class Freight(Options):
     speed: float | None = Field(None, gt=0)  # km/h
     cost_per_km: float | None = Field(None, ge=0)
@@ -119,6 +138,7 @@ class Settings(Options):
     plugins: list[str] = []
     data: DataSettings = Field(default_factory=DataSettings)
     freight: Freight | None = None
+    schedule: ScheduleSettings | None = None
     objectives: dict[str, Config] = {}
     limits: dict[str, Bounds] = {}
     rules: list[Config] = []

@@ -15,8 +15,9 @@ from scos_framework import defaults
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError, listed
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.scheduling.trends import trend_of
 from scos_framework.noise import tidy
-from scos_framework.problem.assembly import build_model
+from scos_framework.problem.assembly import Assembly, build_model, tasks_of
 from scos_framework.problem.reading.quotes.estimate import best_amounts
 from scos_framework.problem.reading.quotes.figures import derive, take_figures
 from scos_framework.problem.reading.quotes.pricing import Pricing, amounts_in
@@ -24,7 +25,7 @@ from scos_framework.problem.reading.quotes.understanding import Quotes, understo
 from scos_framework.problem.reading.references import is_past_price
 from scos_framework.problem.settings import Bounds, Settings
 from scos_framework.problem.tasks.baseline import OWN_FIGURES, checked_baseline
-from scos_framework.problem.tasks.candidates import Candidates, read_candidates
+from scos_framework.problem.tasks.candidates import Candidates
 from scos_framework.registry.host import Registry
 from scos_framework.search.checking import checked_values
 from scos_framework.tables.columns import has, swap
@@ -58,8 +59,11 @@ def valued_baseline(given: Mapping[str, Table], settings: Settings, plugins: Reg
         estimate = Column(np.array([quotes.estimate.cost]), quotes.estimate.unit, "the estimate")
         return Valuation({defaults.COST: estimate.to(cost.unit)[0]} if cost else {}, [], [])
 
-    _, candidates, _ = read_candidates(quotes.table, settings, plugins, quotes.project)
-    plan = checked_baseline(settings, candidates, quotes.declined, []) or {}
+    _, candidates, _ = tasks_of(quotes, settings, plugins)
+    plan = (
+        checked_baseline(settings, candidates, quotes.declined, [], is_scheduled=bool(quotes.jobs))
+        or {}
+    )
     notes = []
     own = tables.get(OWN_FIGURES)
     if (new_tasks := [task for task in candidates if task not in plan]) and own is None:
@@ -73,9 +77,12 @@ def valued_baseline(given: Mapping[str, Table], settings: Settings, plugins: Reg
         settings = settings.model_copy(update={"rules": []})
 
     quotes = quotes._replace(table=table)
-    model = _model_for(quotes, tables, settings, plugins, may_drop_transport=own is not None)
-    genes = _genes_of(model, rows)
-    spots = model.offsets + genes
+    built = _built(quotes, tables, settings, plugins, may_drop_transport=own is not None)
+    model, starts = built.model, built.baseline_starts
+    has_starts = len(starts) == len(model.tasks) and bool(is_quoted.all())
+    model = model.starting_at(starts) if has_starts else model
+    genes = model.encoding.completed(_genes_of(model, rows))
+    spots = model.encoding.candidates(genes)
     measures, from_own, known = dict(model.measures), [], []
     for name in model.quantities:
         measure = measures[name]
@@ -99,26 +106,28 @@ def valued_baseline(given: Mapping[str, Table], settings: Settings, plugins: Reg
         known = []
         notes += ["Some of the baseline's legs have no route, and count as free."] * bool(from_own)
     finite = [name for name in (*known, *from_own) if np.isfinite(totals[name])]
+    if model.is_scheduled and not has_starts:  # so when its tasks ran is not known
+        finite = [name for name in finite if not trend_of(name, model.measures)]
     return Valuation({name: tidy(totals[name]) for name in finite}, from_own, notes)
 
 
-def _model_for(
+def _built(
     quotes: Quotes,
     tables: dict[str, Table],
     settings: Settings,
     plugins: Registry,
     may_drop_transport: bool,
-) -> Model:
+) -> Assembly:
     """Nobody may know where an incumbent is who has not bid."""
     try:
-        return build_model(quotes, tables, settings, plugins, {}).model
+        return build_model(quotes, tables, settings, plugins, {})
     except InputError:
         if not (may_drop_transport and settings.freight):
             raise
     local = {name: table for name, table in tables.items() if name not in ("transport", "sites")}
     data = settings.data.model_copy(update={"missing_routes": "free"})
     settings = settings.model_copy(update={"freight": None, "data": data})
-    return build_model(quotes, local, settings, plugins, {}).model
+    return build_model(quotes, local, settings, plugins, {})
 
 
 def _with_stand_ins(

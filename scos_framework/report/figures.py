@@ -13,7 +13,7 @@ from scos_framework.result.result import Result
 from scos_framework.tables.units import is_money, is_single_money
 
 DIGITS = 3
-_COUNTS = ("providers", "changes")
+_COUNTS = ("providers", "changes", "late_jobs")
 PLURALS = ("minutes", "hours", "days", "weeks", "wks", "months", "years", "tonnes")
 
 
@@ -66,7 +66,7 @@ class Figures:
         if name == "reliability" and not self.units.get(name):
             return f"is {number(100 * abs(gap), 2)} percentage points {way} reliable"
         if name in _COUNTS:
-            noun = name if abs(gap) != 1 else name.removesuffix("s")
+            noun = (name if abs(gap) != 1 else name.removesuffix("s")).replace("_", " ")
             return f"has {size} {'fewer' if gap < 0 else 'more'} {noun}"
         return f"has {size} {way} {name}"
 

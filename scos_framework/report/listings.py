@@ -1,46 +1,19 @@
-"""The tables that the terminal, the page and the workbook share: by provider, and the orders.
-
-Each is a list of columns that hold plain values. A workbook takes those as they are, while
-`Listed.texts` gives them one precision all the way down for a reader.
-"""
+"""The tables that the terminal, the page and the workbook share: by provider, and the orders."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 from scos_framework import defaults
 from scos_framework.noise import tidy
-from scos_framework.report.figures import Figures, aligned
+from scos_framework.report.columns import Listed
+from scos_framework.report.figures import Figures
 from scos_framework.report.orders import Order, own_columns, summed, totals_of
-from scos_framework.report.wording import heading, number, share
+from scos_framework.report.timetable import schedule_of, task_times
+from scos_framework.report.wording import heading, share
 from scos_framework.result.records import Load
 from scos_framework.result.result import Result
 
 MOST_LONE_PROVIDERS = 12
-
-Value = str | float | None
-
-
-class Listed(NamedTuple):
-    """A column of a table."""
-
-    head: str
-    values: Sequence[Value]
-    quantity: str = ""  # its name, if it is one of the result's
-
-    @property
-    def is_numeric(self) -> bool:
-        return any(isinstance(value, int | float) for value in self.values)
-
-    def texts(self, figures: Figures) -> list[str]:
-        numbers = [None if isinstance(value, str) else value for value in self.values]
-        if self.quantity:
-            shown = figures.column(self.quantity, numbers)
-        else:
-            shown = aligned(numbers, lambda value: number(value, 10))
-        return [
-            x if isinstance(x, str) else text for x, text in zip(self.values, shown, strict=True)
-        ]
 
 
 def by_provider(result: Result, figures: Figures) -> list[Listed]:
@@ -82,6 +55,8 @@ def loads_by_provider(result: Result) -> list[Listed]:
     loads: dict[tuple[str, str], dict[str, Load]] = defaultdict(dict)
     for load in result.breakdown.get("loads", []) if result.breakdown else ():
         loads[load["rule"], load["unit"]][load["provider"]] = load
+    for load in _hours_of_work(result):
+        loads[load["rule"], load["unit"]][load["provider"]] = load
     for (rule, unit), load_of in loads.items():
         own_loads = [load_of.get(label) if tasks else None for label, tasks, _ in rows] + [None]
         what = f"{rule.partition(' per ')[0]} " * (len(loads) > 1)
@@ -96,6 +71,18 @@ def loads_by_provider(result: Result) -> list[Listed]:
     return columns
 
 
+def _hours_of_work(result: Result) -> list[Load]:
+    """In a schedule, each provider's work against the open time of all its slots."""
+    if result.breakdown is None or not (schedule := schedule_of(result)):
+        return []
+    unit = result.breakdown["units"].get(defaults.TIME, "")
+    return [
+        Load(rule="work", provider=x["provider"], load=x["load"], capacity=capacity, unit=unit)
+        for x in schedule["providers"]
+        if (capacity := x["capacity"]) is not None
+    ]
+
+
 def order_lines(
     result: Result,
     orders: list[Order],
@@ -103,7 +90,7 @@ def order_lines(
     uses: Collection[str],
     names: Sequence[str],
 ) -> list[Listed]:
-    """The task, its provider, the user's own columns of some uses, and some quantities."""
+    """The task, its provider, the user's own columns of some uses, any dates, and some figures."""
     columns = [
         Listed("task", [order.task for order in orders]),
         Listed("provider", [order.provider for order in orders]),
@@ -113,6 +100,8 @@ def order_lines(
         cells = [None if order.own[at] == "" else order.own[at] for order in orders]
         if any(cell is not None for cell in cells):
             columns.append(Listed(column["header"], cells))
+    if result.breakdown and schedule_of(result):
+        columns += task_times(result.breakdown, [order.task for order in orders])
     for name in names:
         values = [order.figures[name] for order in orders]
         columns.append(Listed(heading(name, figures.units[name]), values, name))
@@ -122,7 +111,8 @@ def order_lines(
 def lists_to_send(result: Result, orders: list[Order], figures: Figures) -> dict[str, list[Listed]]:
     """For each provider, its lines and their total, with nothing of the buyer's or a rival's."""
     by_firm = defaultdict(list)
-    for order in orders:
+    starts = result.best.starts or {}
+    for order in sorted(orders, key=lambda each: starts.get(each.task, 0)):
         by_firm[order.firm].append(order)
     totals, lists = summed(result), {}
     for firm, own in by_firm.items():

@@ -10,8 +10,10 @@ from scos_framework.decision.ranking import alternatives_of
 from scos_framework.decision.scoring import SCORE_DECIMALS, tie_order
 from scos_framework.formats.escaping import printable
 from scos_framework.pareto.thinning import thinned
-from scos_framework.report import listings, plots, reasons, views, wording
+from scos_framework.report import listings, plots, reasons, timetable, views, wording
+from scos_framework.report.columns import Listed
 from scos_framework.report.figures import Figures
+from scos_framework.report.gantt import gantt_data
 from scos_framework.report.orders import orders_of
 from scos_framework.result.result import Result, front_of
 from scos_framework.workflow.picture.svg import svg_of
@@ -29,10 +31,12 @@ def render(result: Result) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters["texts"] = listings.Listed.texts
+    environment.filters["texts"] = Listed.texts
     environment.filters["alignment"] = lambda column: "" if column.is_numeric else "text"
     explorable = len(front_of(result)) > 1
-    scripts = [(HERE / name).read_text("utf-8") for name in ("chart.js", "page.js") if explorable]
+    gantt = gantt_data(result)
+    is_needed = {"chart.js": explorable or gantt, "gantt.js": gantt, "page.js": explorable}
+    scripts = [(HERE / name).read_text("utf-8") for name in is_needed if is_needed[name]]
     picture = result.breakdown.get("picture") if result.breakdown else None
     page = environment.get_template("page.html").render(
         result=result,
@@ -43,6 +47,9 @@ def render(result: Result) -> str:
         figures=Figures(result) if front_of(result) else None,
         orders=orders_of(result) if front_of(result) else [],
         listings=listings,
+        timetable=timetable,
+        schedule=timetable.schedule_of(result),
+        gantt=gantt,
         data=_data(result) if explorable else None,
         picture=Markup(svg_of(picture)) if picture else None,
         style=Markup((HERE / "page.css").read_text("utf-8")),

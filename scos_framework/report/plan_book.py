@@ -3,21 +3,23 @@
 import re
 import zipfile
 from collections.abc import Collection, Iterator
+from datetime import date, datetime
 from itertools import count
 from pathlib import Path
 
 from scos_framework.formats.escaping import for_xlsx, printable
 from scos_framework.formats.xlsx_bytes import xlsx_bytes
 from scos_framework.report import reasons
+from scos_framework.report.columns import Listed, Value
 from scos_framework.report.figures import Figures
 from scos_framework.report.listings import (
-    Listed,
     by_provider,
     lists_to_send,
     loads_by_provider,
     order_lines,
 )
 from scos_framework.report.orders import Order, orders_of
+from scos_framework.report.timetable import job_lines, schedule_of
 from scos_framework.report.wording import assurance, bidders_sentence, changes, heading, summary
 from scos_framework.result.records import available
 from scos_framework.result.result import Result, front_of
@@ -27,7 +29,7 @@ MOST_ALTERNATIVES = 50
 MOST_LISTS = 100  # with more providers than this, filtering the orders serves better than tabs
 WIDEST, LONGEST_CELL = 70, 32_000  # characters
 
-Row = list[str | float | None]
+Row = list[Value]
 
 
 def plan_book(result: Result) -> bytes:
@@ -41,6 +43,8 @@ def plan_book(result: Result) -> bytes:
         "why not": list(_lost_quotes(result, figures)),
         "assumptions": list(_assumptions(result, figures)),
     }
+    if result.breakdown and schedule_of(result):
+        sheets["jobs"] = _rows(job_lines(result.breakdown))
     if loads := loads_by_provider(result):
         sheets["loads"] = _rows([by_provider(result, figures)[0], *loads])[
             : 1 + len({x.firm for x in orders})
@@ -81,9 +85,10 @@ def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
     columns = order_lines(result, orders, figures, uses, list(orders[0].figures))
     # A list of purchases has an order of rows, but no goods that travel along it.
     is_routed = timeline or (result.breakdown and any(result.breakdown["transport"].values()))
+    timed = [] if schedule_of(result) else [order.timed for order in orders]  # else in the columns
     others: dict[str, Row] = {
-        heading("start", unit): [x.timed[0]["start"] if x.timed else None for x in orders],
-        heading("finish", unit): [x.timed[-1]["finish"] if x.timed else None for x in orders],
+        heading("start", unit): [runs[0]["start"] if runs else None for runs in timed],
+        heading("finish", unit): [runs[-1]["finish"] if runs else None for runs in timed],
         "expected runs": [x.runs for x in orders] if any(x.runs != 1 for x in orders) else [],
         "site": [x.site for x in orders] if any(x.site != x.firm for x in orders) else [],
         "goods go to": ["; ".join(order.goes_to) or None for order in orders] if is_routed else [],
@@ -153,13 +158,16 @@ def _written(sheets: dict[str, list[Row]]) -> bytes:
                 for cell in cells
                 if cell.data_type != "n" or cell.row == 1
             )
-            sheet.column_dimensions[cells[0].column_letter].width = min(WIDEST, max(12, width + 2))
+            sheet.column_dimensions[cells[0].column_letter].width = min(WIDEST, max(12, width + 4))
             cells[0].font = Font(name="Calibri", size=11, bold=True)
             numbers = [cell.value for cell in cells if isinstance(cell.value, int | float)]
             code = _number_format(numbers)
             for cell in cells:
                 if isinstance(cell.value, str):  # so that =1+1 and #N/A stay names
                     cell.data_type, cell.number_format, cell.alignment = "s", "@", wrapped
+                elif isinstance(cell.value, date):
+                    hour = " hh:mm" * isinstance(cell.value, datetime)
+                    cell.number_format, cell.alignment = f"ddd yyyy-mm-dd{hour}", wrapped
                 else:
                     cell.number_format, cell.alignment = code, right
             cells[0].alignment = right if numbers else wrapped

@@ -69,7 +69,14 @@ def _front_csv(result: Result) -> str:
     # A task may be called "time", and a header must not appear twice.
     heads = [f"task {task}" if task in ("rank", "score", *names) else task for task in tasks]
     rows = (
-        [entry.rank, entry.score, *entry.plan.values(), *(entry.values[name] for name in names)]
+        [
+            entry.rank,
+            entry.score,
+            *entry.plan.values(),
+            *(entry.values[name] for name in names),
+            *(entry.starts or {}).values(),
+        ]
         for entry in result.front
     )
-    return csv_text([["rank", "score", *heads, *names], *rows])
+    starts = [f"start {task}" for task in tasks if result.best.starts]
+    return csv_text([["rank", "score", *heads, *names, *starts], *rows])

@@ -19,6 +19,7 @@ from scos_framework.workflow.nodes import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     terms_of,
 )
 from scos_framework.workflow.walking import in_order
@@ -53,6 +54,8 @@ def _stored_node(node: Formula, number: dict[Formula, int], model: Model, used: 
             return {"kind": "chosen", "terms": rows.tolist(), "weights": figures[rows].tolist()}
         case Quantity():
             return {"kind": "quantity", "name": node.name}
+        case Timed():
+            return {"kind": node.kind, "name": node.of}
         case Threshold():
             return {"kind": "threshold", "terms": terms, "number": node.cutoff}
         case Fold(operation=np.add):
@@ -80,6 +83,8 @@ def _restored_node(node: StoredNode, earlier: list[Formula]) -> Formula:
             return Chosen(np.array(node["terms"], int), np.array(node["weights"], float))
         case "quantity":
             return Quantity(node["name"])
+        case "start" | "finish" | "completion" | "idle":
+            return Timed(kind, node["name"])
         case "threshold":
             return threshold(earlier[node["terms"][0]], node["number"])
         case "add":

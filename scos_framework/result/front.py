@@ -1,7 +1,8 @@
 """A front as arrays, which makes a plan's dicts only when someone asks for that plan."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,11 @@ class RankedPlan:
     score: float
     plan: dict[str, str]  # the provider of each task
     values: dict[str, float]
+    starts: dict[str, float] | None = field(default=None, repr=False)  # in a schedule, by task
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its entry in `result.json`."""
+        return {key: value for key, value in vars(self).items() if value is not None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +34,7 @@ class Front:
     objectives: Sequence[str]
     values: Floats
     scores: Floats
+    starts: Floats | None = None  # (plans, tasks), if they are schedules
 
     @classmethod
     def of(cls, entries: Sequence[RankedPlan], objectives: Sequence[str]) -> "Front":
@@ -40,16 +47,23 @@ class Front:
             providers.append(list(number))
         values = np.array([[x.values[name] for name in objectives] for x in entries], float)
         scores = np.array([entry.score for entry in entries])
-        return cls(Encoding(ChoiceBlock(tasks, providers)), genes, objectives, values, scores)
+        timed = [list(map(entry.starts.get, tasks)) for entry in entries if entry.starts]
+        starts = np.array(timed, float) if timed else None
+        encoding = Encoding(ChoiceBlock(tasks, providers))
+        return cls(encoding, genes, objectives, values, scores, starts)
 
     def __len__(self) -> int:
         return len(self.plans)
 
     def __getitem__(self, row: int) -> RankedPlan:
         values = dict(zip(self.objectives, self.values[row].tolist(), strict=True))
-        return RankedPlan(
-            row + 1, float(self.scores[row]), self.encoding.named(self.plans[row]), values
-        )
+        plan = self.encoding.named(self.plans[row])
+        return RankedPlan(row + 1, float(self.scores[row]), plan, values, self._starts_of(row))
+
+    def _starts_of(self, row: int) -> dict[str, float] | None:
+        if self.starts is None:
+            return None
+        return dict(zip(self.encoding.choices.tasks, self.starts[row].tolist(), strict=True))
 
     def __iter__(self) -> Iterator[RankedPlan]:
         # A front can hold tens of thousands of plans, so names are looked up a task at a time.
@@ -58,7 +72,8 @@ class Front:
         rows = zip(self.scores.tolist(), plans, self.values.tolist(), strict=False)
         for rank, (score, names, values) in enumerate(rows, start=1):
             plan = dict(zip(self.encoding.choices.tasks, names, strict=True))
-            yield RankedPlan(rank, score, plan, dict(zip(self.objectives, values, strict=True)))
+            named = dict(zip(self.objectives, values, strict=True))
+            yield RankedPlan(rank, score, plan, named, self._starts_of(rank - 1))
 
     def by_task(self) -> Iterator[tuple[str, Sequence[str], Ints]]:
         """Each task, the names that its genes stand for, and its gene in every plan."""
@@ -73,7 +88,10 @@ class Front:
 
     def in_order(self, rows: Ints, scores: Floats) -> "Front":
         """Those rows, with new scores."""
-        return replace(self, plans=self.plans[rows], values=self.values[rows], scores=scores)
+        starts = None if self.starts is None else self.starts[rows]
+        return replace(
+            self, plans=self.plans[rows], values=self.values[rows], scores=scores, starts=starts
+        )
 
     def name_ranks(self) -> Ints:
         """Each plan's place when they are sorted by their providers' names."""

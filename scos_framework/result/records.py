@@ -6,8 +6,10 @@ from typing import Literal, NotRequired, Required, TypeVar
 from typing_extensions import TypedDict  # pydantic cannot check typing's before Python 3.12
 
 from scos_framework.model.measure import Aggregate, Limit, Sense
+from scos_framework.model.scheduling.terms import ClockTerms, Terms
 from scos_framework.registry.options import Config
 from scos_framework.search.members import MemberRecord
+from scos_framework.workflow.nodes import TimedKind
 from scos_framework.workflow.picture.content import Picture
 
 Plan = dict[str, str]
@@ -120,6 +122,7 @@ class Nearest(TypedDict):
     plan: Plan
     values: Values
     breaks: NotRequired[list[Breach]]
+    starts: NotRequired[Values]
 
 
 class RuleInConflict(TypedDict):
@@ -258,6 +261,50 @@ class Load(TypedDict):
     unit: str
 
 
+class ScheduledTask(TypedDict):
+    """When a task runs. Its goods travel from `sent` to `ready`, and then wait for its start."""
+
+    task: str
+    job: str
+    provider: str  # without any option
+    sent: float
+    ready: float
+    start: float
+    finish: float
+    has_started: bool  # before the plan was made, so that it could not move
+
+
+class ScheduledJob(TypedDict):
+    """How a job fares. The sentences in `waits` say what holds it up, the longest first."""
+
+    job: str
+    release: float
+    due: float | None
+    deadline: float | None
+    completion: float
+    late: float  # by how much, or 0
+    waits: list[str]
+
+
+class ScheduledProvider(TypedDict):
+    """A provider's open time with tasks, and all that its slots offer from 0 to the end."""
+
+    provider: str
+    slots: int | None
+    load: float
+    capacity: float | None
+
+
+class ScheduleRecord(TypedDict):
+    """One plan as a schedule. All times are in the unit of the quantity `time`."""
+
+    clock: ClockTerms | None
+    now: float
+    tasks: list[ScheduledTask]
+    jobs: list[ScheduledJob]
+    providers: list[ScheduledProvider]
+
+
 class Route(TypedDict):
     """Where the goods travel. The first site is the demander's."""
 
@@ -280,6 +327,7 @@ class Breakdown(TypedDict):
     route: NotRequired[Route]
     picture: NotRequired[Picture]  # of a workflow that is no plain sequence
     loads: NotRequired[list[Load]]
+    schedule: NotRequired[ScheduleRecord]
 
 
 class WhatIf(TypedDict):
@@ -362,6 +410,7 @@ class StoredNode(TypedDict, total=False):
 
     kind: Required[
         Literal["add", "multiply", "maximum", "minimum", "threshold", "chosen", "quantity"]
+        | TimedKind
     ]
     terms: list[int]
     weights: list[float]
@@ -397,6 +446,7 @@ class Snapshot(TypedDict):
     firms: NotRequired[list[str]]
     outbound: NotRequired[bool]
     columns: NotRequired[list[OrderColumn]]
+    schedule: NotRequired[Terms]
     places: NotRequired[list[list[float] | None]]
 
 

@@ -75,10 +75,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`."""
         content = {"format": FORMAT} | {f.name: getattr(self, f.name) for f in fields(self)}
-        return content | {
-            key: [vars(item).copy() for item in getattr(self, key)]
-            for key in ("objectives", "front")
-        }
+        content["objectives"] = [vars(objective).copy() for objective in self.objectives]
+        return content | {"front": [entry.to_dict() for entry in self.front]}
 
     def to_json(self) -> str:
         """JSON with a line for each field and each plan, so that it is both short and readable."""

@@ -30,10 +30,10 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
     keys = [_distinct(origins * count + targets) for origins, targets in _ends(model, plans)]
     origins, targets = np.divmod(_distinct(np.concatenate(keys)), count)
     routes = model.routes.between(origins, targets)
-    sites = np.array(sorted({0, *model.sites[used].tolist()}))
+    sites = np.array(sorted({0, *model.homes.values(), *model.sites[used].tolist()}))
     names = [name for providers in model.providers for name in providers]
     measures = {name: model.measures[name] for name in model.quantities if _is_data(model, name)}
-    return {
+    snapshot: Snapshot = {
         "workflow": list(model.workflow.spec),
         "sites": [model.site_names[site] for site in sites],
         "candidates": {
@@ -52,6 +52,7 @@ def freeze(model: Model, plans: Ints) -> Snapshot:
         "limits": [limit_record(x) for x in model.limits if (x.of or x.name) in measures],
         "chances": {column: figures[used].tolist() for column, figures in model.chances.items()},
     }
+    return {**snapshot, "schedule": model.schedule} if model.schedule else snapshot
 
 
 def _distinct(keys: Ints) -> Ints:
@@ -140,6 +141,7 @@ def thaw(snapshot: Snapshot, plugins: Registry) -> Model:
             if any(snapshot.get("places", []))
             else None,
             firms=snapshot.get("firms", ()),
+            schedule=snapshot.get("schedule"),
             limits=tuple(Limit(**limit) for limit in snapshot["limits"]),
             chances={x: np.array(own, float) for x, own in snapshot.get("chances", {}).items()},
         )

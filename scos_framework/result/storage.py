@@ -56,6 +56,9 @@ def _loose_ends(result: Result) -> Iterator[str]:
     for number, entry in enumerate(result.front):
         if not names or names - entry.values.keys() or list(entry.plan) != tasks:
             yield f"front.{number}: lacks a task or an objective"
+        is_schedule = result.model is not None and "schedule" in result.model
+        if (is_schedule or entry.starts) and list(entry.starts or ()) != tasks:
+            yield f"front.{number}.starts: lacks a task"
     for weights in (result.decision["weights"], *result.decision.get("parts", {}).values()):
         if weights.keys() != names:
             yield "decision: its weights are not those of the objectives"

@@ -1,6 +1,7 @@
 """The kind of plugin that searches for the Pareto front."""
 
 from abc import abstractmethod
+from typing import ClassVar
 
 from scos_framework.model.model import Model
 from scos_framework.registry.kinds import Kind
@@ -10,6 +11,9 @@ from scos_framework.search.search import Search
 
 class Algorithm(Plugin):
     """A search for the Pareto front, exact or not."""
+
+    takes_schedules: ClassVar[bool] = False
+    """Whether its claim of a proof holds for a schedule too. Any algorithm may search one."""
 
     @abstractmethod
     def run(self, search: Search) -> bool | None:

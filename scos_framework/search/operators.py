@@ -37,6 +37,7 @@ class Operator:
         origin = search.plugins.find("operator", split_choice(choice, role)[0], role).origin
         self._is_trusted = origin == defaults.DISTRIBUTION
         self.sizes, self.rng = search.model.sizes, search.rng
+        self._spans = search.model.encoding.spans
 
     def select(self, population: Population, count: int) -> Ints:
         with blaming(self.culprit):
@@ -51,17 +52,33 @@ class Operator:
         return rows
 
     def cross(self, first: Ints, second: Ints) -> tuple[Ints, Ints]:
+        """Each block of genes is crossed by itself."""
         with blaming(self.culprit):
-            one, other = self.method(first, second, self.sizes, self.rng)
+            if len(self._spans) == 1:
+                one, other = self.method(first, second, self.sizes, self.rng)
+            else:
+                blocks = ((first[:, x], second[:, x], self.sizes[x]) for x in self._spans)
+                children = [self.method(*block, self.rng) for block in blocks]
+                one, other = map(np.hstack, zip(*children, strict=True))
             return self._checked(one, first), self._checked(other, first)
 
     def mutate(self, plans: Ints, rate: float) -> Ints:
         with blaming(self.culprit):
-            return self._checked(self.method(plans.copy(), self.sizes, rate, self.rng), plans)
+            blocks = [
+                self.method(plans[:, x].copy(), self.sizes[x], rate, self.rng) for x in self._spans
+            ]
+            return self._checked(blocks[0] if len(blocks) == 1 else np.hstack(blocks), plans)
 
     def move(self, plans: Ints) -> Ints:
+        """Each plan moves within one block, so that no exchange takes a priority for a provider."""
         with blaming(self.culprit):
-            return self._checked(self.method(plans.copy(), self.sizes, self.rng), plans)
+            if len(self._spans) == 1:
+                return self._checked(self.method(plans.copy(), self.sizes, self.rng), plans)
+            moved, drawn = plans.copy(), self.rng.integers(len(self._spans), size=len(plans))
+            for number, span in enumerate(self._spans):
+                if (rows := drawn == number).any():
+                    moved[rows, span] = self.method(plans[rows, span], self.sizes[span], self.rng)
+            return self._checked(moved, plans)
 
     def accept(self, worsening: Floats, step: int) -> Mask:
         with blaming(self.culprit):

@@ -23,6 +23,7 @@ from scos_framework.search.operators import find_operator
 from scos_framework.search.population import Population
 from scos_framework.search.scoring import PROBED_PLANS
 from scos_framework.search.search import Answering, Preference, Search
+from scos_framework.search.threads import ThreadPool
 from scos_framework.search.toolbox import operator_choices
 
 Status = Literal["optimal", "approximate", "infeasible", "none-found"]
@@ -142,12 +143,16 @@ def run_search(
         try:
             with interruptible(), blaming(f"the algorithm {algorithm.name!r}"), suppress(Finished):
                 with search.off_the_clock():  # building the evaluator is a part of loading
+                    _load_decoder(search)
                     model.formula_values(np.zeros((0, model.encoding.width), int))
                 _start_from(search, warm_start, baseline)
                 with search.time_limit():
                     proved = algorithm.plugin.run(search) is True
         except KeyboardInterrupt:
             interrupted = True
+        if model.is_scheduled and not algorithm.plugin.takes_schedules:
+            proved = search.best_is_proved = False
+            search.bounds.clear()
         if search.has_seen_all and search.archive.is_whole:
             proved = search.best_is_proved = True
         if not proved:
@@ -161,7 +166,28 @@ def run_search(
     if best is None and search.scorer.seconds_per_plan:
         search.notes.append("Every plan that was tried has an infinite score.")
     status = _status(search, proved)
+    if proved and model.shop and model.shop.most_delay:
+        search.notes.append(_about_the_grid(model))
     return Outcome(status, best, search, search.budget.elapsed, interrupted, sampling)
+
+
+def _load_decoder(search: Search) -> None:
+    """In a thread, so that Ctrl-C is heard while it compiles."""
+    shop = search.model.shop
+    if shop is not None and search.model.is_scheduled:
+        with ThreadPool(1) as pool:
+            [loading] = pool.run([shop.load])
+        if loading.trouble:
+            search.notes.say("decoder", loading.trouble)
+
+
+def _about_the_grid(model: Model) -> str:
+    assert model.shop is not None
+    unit = f" {model.measures[defaults.TIME].unit}".rstrip()
+    return (
+        f"The proof is for tasks that are held back by multiples of {model.shop.step:,.10g}{unit}, "
+        f"to no later than {model.shop.horizon:,.10g}{unit}."
+    )
 
 
 def _start_from(search: Search, warm_start: Ints | None, baseline: Ints | None) -> None:

@@ -36,6 +36,7 @@ class Recipe(Options):
     transport: float = Field(ge=0, le=1e6)
     seed: int = Field(ge=0)
     providers: int | None = Field(None, ge=1, le=2000)
+    orders: int | None = Field(None, ge=1, le=100_000)
 
 
 def generate(
@@ -49,6 +50,7 @@ def generate(
     transport: float = 1.0,
     seed: int = 0,
     providers: int | None = None,
+    orders: int | None = None,
 ) -> list[Path]:
     """Write a problem into a folder, and return its files.
 
@@ -56,18 +58,27 @@ def generate(
     series. `transport` scales all legs: at 1, a leg takes about a quarter as long as a task.
     With `providers`, that many quote for all the tasks, each at a site of its own. They then have
     fixed charges and capacities, and a rule caps how many of them a plan may use.
+
+    With `orders`, that many jobs with due dates each need all the tasks, and are scheduled on
+    shared providers that do one task at a time. By default there are twice as many providers as
+    `candidates`, and they have no charges or rules.
     """
+    if orders and not providers:
+        providers = 2 * candidates
     size = {"tasks": tasks, "candidates": candidates, "sites": providers or sites, "mix": mix or {}}
     rest = {"geography": geography, "transport": transport, "seed": seed, "providers": providers}
-    recipe = validated(Recipe, size | rest)
+    recipe = validated(Recipe, size | rest | {"orders": orders})
     if providers and providers < candidates:
         raise InputError(f"providers: {providers} are too few for {candidates} candidates a task")
     for name in recipe.mix.keys() - TASKS_IN:
         raise InputError(f"mix: unknown structure {name!r}{suggestion(name, TASKS_IN)}")
     if sum(recipe.mix.values()) > 1 + 1e-9:
         raise InputError("mix: the shares add up to more than 1")
-    if tasks * candidates > MOST_CANDIDATES:
-        raise InputError(f"tasks × candidates is above the limit of {MOST_CANDIDATES:,}")
+    if orders and (by_chance := sorted(recipe.mix.keys() & {defaults.SELECTIVE, defaults.LOOP})):
+        raise InputError(f"mix: {by_chance[0]} leaves tasks to chance, so cannot go with orders")
+    if tasks * candidates * (orders or 1) > MOST_CANDIDATES:
+        count = "orders × " * bool(orders) + "tasks × candidates"
+        raise InputError(f"{count} is above the limit of {MOST_CANDIDATES:,}")
     rng = np.random.default_rng(seed)
     files = {
         "candidates.csv": csv_text(_candidates(recipe, rng)),
@@ -75,13 +86,15 @@ def generate(
     }
     steps = "".join(f"  {toml_text(step)},\n" for step in _workflow(recipe, rng))
     rules = ""
-    if providers:
+    if orders:
+        files["jobs.csv"] = csv_text(_jobs(recipe, orders, rng))
+    elif providers:
         # Enough that most tasks have a choice among those in use, and room for half as much again.
         most = min(providers, max(3, round(np.log(4 * tasks) * providers / candidates)))
         files["providers.csv"] = csv_text(_providers(recipe, 1.5 * tasks / most, rng))
         rules = RULES.replace("MOST", str(most))
     tables = "".join(f'{name.removesuffix(".csv")} = "{name}"\n' for name in files)
-    origin = str(recipe).removesuffix(" providers=None")
+    origin = str(recipe).removesuffix(" orders=None").removesuffix(" providers=None")
     files["problem.toml"] = (
         f"# Synthetic, from {origin}\nworkflow = [\n{steps}]\n{rules}\n[data]\n{tables}"
     )
@@ -107,6 +120,16 @@ def _candidates(recipe: Recipe, rng: np.random.Generator) -> Iterator[list[objec
             names = [f"p{site}" for site in sites]
         for name, site, row in zip(names, sites, np.transpose(figures).tolist(), strict=True):
             yield [f"t{task}", name, f"s{site}", *row]
+
+
+def _jobs(recipe: Recipe, orders: int, rng: np.random.Generator) -> Iterator[list[object]]:
+    """Orders arrive faster than the providers can work, so that they compete, and some are late."""
+    alone = recipe.tasks * USUAL_TASK
+    all_work = orders * alone / recipe.sites
+    yield ["job", "release", "due", "weight"]
+    for number, release in enumerate(np.sort(rng.uniform(0, all_work / 2, orders)).tolist(), 1):
+        due = release + alone + rng.uniform(0, all_work)
+        yield [f"o{number}", round(release), round(due), int(rng.integers(1, 4))]
 
 
 def _providers(recipe: Recipe, load: float, rng: np.random.Generator) -> Iterator[list[object]]:

@@ -1,8 +1,10 @@
 """What an objective plugin is given to read."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from scos_framework.tables.measuring import amounts_of
 from scos_framework.tables.roster import Names, Roster
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.units import ANY_CURRENCY, clash_among, convention_for, is_single_money
+
+if TYPE_CHECKING:
+    from scos_framework.workflow.workflow import Workflow
 
 
 class AbsentTable(InputError, KeyError):
@@ -27,6 +32,18 @@ class Tables(dict[str, Table]):
         raise AbsentTable(
             f"data.tables.{name}: a plugin needs this table; name its file under [data.tables]"
         )
+
+
+class Job(NamedTuple):
+    """One job of a schedule. Its times are in the unit of the quantity `time`."""
+
+    name: str  # empty if it is the only one, and has none
+    tasks: tuple[str, ...]
+    release: float
+    due: float | None
+    deadline: float | None
+    weight: float
+    site: str  # of its customer
 
 
 @dataclass(frozen=True)
@@ -43,12 +60,15 @@ class Data:
     baseline: Mapping[str, str] | None = None  # the provider of each task in an earlier plan
     roster: Roster | None = None
     measured: Callable[[str], Column | None] | None = None  # an objective's figures, by row
+    workflow: "Workflow | None" = None  # in a schedule, one network of all the jobs' tasks
+    jobs: Sequence[Job] = ()  # if the problem is scheduled
+    start: datetime | None = None  # a schedule's time 0, if it has dates
 
     def rows_of(self, task: str | None = None, provider: str | None = None) -> Mask:
         """Which candidates are of that task, that provider, or both. Refuses an unknown name."""
         rows = np.ones(len(self.candidates), bool)
         if task is not None:
-            rows &= self._roster.tasks.rows(task)
+            rows &= self._roster.task_rows(task)
         if provider is not None:
             rows &= self._roster.providers.rows(provider)
         return rows
@@ -60,6 +80,8 @@ class Data:
         table, kept = self.candidates, np.zeros(len(self.candidates), bool)
         options = table.text("option", blank=True) if table.was_sought("option") else None
         providers = table.text("provider")
+        if self.jobs:  # a new job's tasks change nothing
+            kept = ~np.isin(self._roster.task_names or table.text("task"), list(self.baseline))
         for task, name in self.baseline.items():
             for row in np.flatnonzero(self.rows_of(task)).tolist():
                 provider = providers[row]

@@ -1,6 +1,7 @@
 """Who quotes for what, and what is known of each provider."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,6 +37,28 @@ class Roster:
     candidates: Table
     providers_table: Table | None = None
     task_names: list[str] | None = None  # of each row, if not as the table spells them
+    # In a schedule, by job: each task's bare name, with its full one.
+    jobs: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    bare_names_asked: set[str] = field(default_factory=set)
+
+    def task_rows(self, name: str) -> Mask:
+        """The candidates of a task. A bare name stands for that task in every job that has it."""
+        if self.tasks.find(name) is None and (in_jobs := self.full_names(name)):
+            self.bare_names_asked.add(name)
+            return np.isin(self.tasks.of_rows, [self.tasks.number[x] for x in in_jobs.values()])
+        return self.tasks.rows(name)
+
+    def full_names(self, bare: str) -> dict[str, str]:
+        """By job, for those that have a task of that name."""
+        return self._full_names.get(fold(bare), {})
+
+    @cached_property
+    def _full_names(self) -> dict[str, dict[str, str]]:
+        names: dict[str, dict[str, str]] = {}
+        for job, tasks in self.jobs.items():
+            for bare, full in tasks.items():
+                names.setdefault(fold(bare), {})[job] = full
+        return names
 
     @cached_property
     def tasks(self) -> Names:

@@ -19,6 +19,7 @@ from scos_framework.workflow.nodes import (
     Formula,
     Quantity,
     Threshold,
+    Timed,
     is_averaged,
 )
 
@@ -117,6 +118,21 @@ def at_least(term: Formula, bound: float) -> Formula:
 def threshold(term: Formula, cutoff: float) -> Threshold:
     """`at_least` with no allowance."""
     return Threshold(lambda x: (x >= cutoff) * 1.0, (term,), True, is_averaged(term), cutoff)
+
+
+def start(task: str) -> Formula:
+    """When a task starts, in a schedule. Like all its times, it is in the unit of `time`."""
+    return Timed("start", task)
+
+
+def finish(task: str) -> Formula:
+    """When a task finishes, in a schedule."""
+    return Timed("finish", task)
+
+
+def completion(job: str) -> Formula:
+    """When a job is complete: all its tasks have finished, and its goods are with the customer."""
+    return Timed("completion", job)
 
 
 def quantity(name: str) -> Formula:

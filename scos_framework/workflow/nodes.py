@@ -10,7 +10,7 @@ solver declines the new kind until it is added to that solver's own list of node
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, assert_never
+from typing import Literal, NamedTuple, assert_never
 
 import numpy as np
 
@@ -71,7 +71,18 @@ class Figure:
     of: Run | Leg
 
 
-Leaf = Run | Leg | Chosen | Quantity | Chance | Figure
+TimedKind = Literal["start", "finish", "completion", "idle"]
+
+
+@dataclass(frozen=True)
+class Timed:
+    """In a schedule: a task's start or finish, a job's completion, or a provider's idle time."""
+
+    kind: TimedKind
+    of: str
+
+
+Leaf = Run | Leg | Chosen | Quantity | Chance | Figure | Timed
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -111,7 +122,7 @@ Formula = Leaf | Branch
 WorkflowLeaf = Run | Leg | Chance | Figure
 """The leaves of the formulas that structures build."""
 
-WholePlanLeaf = Chosen | Quantity
+WholePlanLeaf = Chosen | Quantity | Timed
 """The leaves of the formulas that objectives, rules and charges build."""
 
 
@@ -120,7 +131,7 @@ def workflow_leaf(leaf: Leaf) -> WorkflowLeaf:
     match leaf:
         case Run() | Leg() | Chance() | Figure():
             return leaf
-        case Chosen() | Quantity():
+        case Chosen() | Quantity() | Timed():
             raise InputError(
                 "workflow: a structure uses sum_chosen or quantity, which describe a whole plan; "
                 "build its formulas from its steps"
@@ -132,7 +143,7 @@ def workflow_leaf(leaf: Leaf) -> WorkflowLeaf:
 def whole_plan_leaf(leaf: Leaf, culprit: str = "a plugin") -> WholePlanLeaf:
     """The leaf of an objective's or a rule's formula, or an error if it has no meaning there."""
     match leaf:
-        case Chosen() | Quantity():
+        case Chosen() | Quantity() | Timed():
             return leaf
         case Run() | Leg() | Chance() | Figure():
             raise InputError(f"{culprit} uses a Run or Leg; use sum_chosen or quantity")

@@ -18,6 +18,7 @@ from scos_framework.workflow.nodes import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     is_averaged,
     terms_of,
 )
@@ -36,7 +37,7 @@ def subtracts(formula: Formula) -> bool:
 
 def _has_a_negative_term(node: Formula) -> bool:
     match node:
-        case Run() | Leg() | Chance() | Figure() | Quantity() | Call():
+        case Run() | Leg() | Chance() | Figure() | Quantity() | Timed() | Call():
             return False
         case Chosen():
             return bool(node.figures.min(initial=0) < 0)
@@ -66,7 +67,7 @@ def magnitude(formula: Formula) -> Formula:
 
 def _magnitude_of(node: Formula, term_sizes: list[Formula]) -> Formula:
     match node:
-        case Run() | Leg() | Chance() | Threshold():
+        case Run() | Leg() | Chance() | Timed() | Threshold():
             return node
         case Chosen():
             return replace(node, figures=np.abs(node.figures))

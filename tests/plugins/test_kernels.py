@@ -19,7 +19,7 @@ from tests.helpers import DATA, ROOT, offering, run_process
 
 SOURCING = DATA / "benchmark" / "sourcing-20x10"
 HELPER = """
-from scos_plugins.algorithms.solvers.kernels import inlined
+from scos_framework.kernels import inlined
 
 @inlined
 def figure():

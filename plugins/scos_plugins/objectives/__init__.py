@@ -4,6 +4,7 @@ from scos_framework.plugin import CarbonModel, Objective, Offer, hookimpl
 from scos_plugins.objectives.additive import AnyColumn, Changes, Cost, Providers, Time
 from scos_plugins.objectives.carbon import Carbon
 from scos_plugins.objectives.carbon_models import Energy, Fluid, Oil, Tool
+from scos_plugins.objectives.of_schedules import FlowTime, LateJobs, MaxLoad, Tardiness, TotalLoad
 from scos_plugins.objectives.reliability import Reliability
 
 
@@ -16,6 +17,11 @@ def scos_objectives() -> Offer[Objective]:
         "reliability": Reliability,
         "providers": Providers,
         "changes": Changes,
+        "tardiness": Tardiness,
+        "late_jobs": LateJobs,
+        "flow_time": FlowTime,
+        "load": TotalLoad,
+        "max_load": MaxLoad,
         "column": AnyColumn,
     }
 

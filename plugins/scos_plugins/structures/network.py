@@ -15,13 +15,15 @@ from scos_framework.plugin import (
     Step,
     Structure,
     Trials,
+    Wait,
+    Waits,
     add,
     joined,
     maximum,
     multiply,
     suggestion,
+    waits_of,
 )
-from scos_plugins.structures.precedence import Wait, Waits, waits_of
 
 WrittenLinks = dict[str, list[str | dict[str, object]]]
 NO_GOODS = Goods(())

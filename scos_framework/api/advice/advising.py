@@ -1,6 +1,6 @@
 """Why the other quotes lost, what each limit and rule costs, and what the plan saves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Literal
@@ -21,11 +21,20 @@ from scos_framework.api.advice.what_ifs import (
 from scos_framework.api.plans import plan_values, respelt
 from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError
+from scos_framework.model.clashes import clashes_in
 from scos_framework.model.measure import Limit
 from scos_framework.model.model import MISSING_ROUTES, Model
+from scos_framework.model.scheduling.trends import trend_of
 from scos_framework.noise import snapped, tidy
 from scos_framework.problem.problem import Problem
-from scos_framework.result.records import Advice, Baseline, ConditionInForce, LostQuote, WhatIf
+from scos_framework.result.records import (
+    Advice,
+    Baseline,
+    ConditionInForce,
+    LostQuote,
+    Values,
+    WhatIf,
+)
 from scos_framework.tables.table import Column
 
 MOST_QUOTES, FEWEST_FOR_A_TASK = 600, 3  # that are reported on
@@ -258,6 +267,19 @@ def _spelt(limit: Limit, unit: str) -> str:
     return f"{limit.of or limit.name} {side} {limit.bound:,.12g} {unit}".strip() + sure
 
 
+def _baseline_values(model: Model, plan: dict[str, str], starts: Mapping[str, float]) -> Values:
+    """A schedule keeps its starts. If they are absent or no longer hold, it has no times."""
+    genes = model.encoding.plan_of(plan, "baseline")
+    if model.schedule is None:
+        return plan_values(model, genes, "baseline")
+    times = np.array([starts.get(task, np.nan) for task in model.tasks])
+    if not (np.isnan(times).any() or clashes_in(model, genes, times)):
+        model = model.starting_at(starts)
+        return plan_values(model, model.encoding.plan_of(plan, "baseline"), "baseline")
+    values = plan_values(model, genes, "baseline")
+    return {name: value for name, value in values.items() if not trend_of(name, model.measures)}
+
+
 def baseline_of(problem: Problem) -> Baseline | None:
     """The baseline by its own figures or at today's quotes; or else the sheet's estimate.
 
@@ -277,8 +299,9 @@ def baseline_of(problem: Problem) -> Baseline | None:
         with suppress(InputError):
             model = problem.unnarrowed.model
             plan = respelt(plan, model)
-            own = plan_values(model, model.encoding.plan_of(plan, "baseline"), "baseline")
-            values = {} if own.get(MISSING_ROUTES) else {x: tidy(own[x]) for x in model.objectives}
+            own = _baseline_values(model, plan, problem.inputs.baseline_starts)
+            known = [] if own.get(MISSING_ROUTES) else [x for x in model.objectives if x in own]
+            values = {name: tidy(own[name]) for name in known}
         return {"name": "the baseline", "plan": plan, "values": values}
     if (estimate := problem.estimate) and defaults.COST in problem.model.objectives:
         unit = problem.model.measures[defaults.COST].unit

@@ -115,8 +115,9 @@ class AggregateEvaluator:
         values: Floats = np.einsum("qtp,qt->qp", runs, self._run_weights) + self._starts
         legs: dict[int, Floats] = {}
         if self._carried and layout.legs:
-            sites = np.zeros((len(candidates) + 1, len(plans)), np.int64)  # last, the demander
-            sites[:-1] = layout.sites.take(candidates)
+            sites = np.empty((len(candidates) + len(layout.customers), len(plans)), np.int64)
+            sites[: len(candidates)] = layout.sites.take(candidates)
+            sites[len(candidates) :] = layout.customers[:, None]
             origins, targets = layout.ends
             routes = layout.routes.between(sites[origins], sites[targets])
             figures = self._leg_figures.take(routes, axis=1)  # (quantities, legs, plans)

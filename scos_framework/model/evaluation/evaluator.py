@@ -30,6 +30,7 @@ from scos_framework.workflow.nodes import (
     Leg,
     Quantity,
     Run,
+    Timed,
     Value,
 )
 from scos_framework.workflow.walking import compute, in_order
@@ -124,7 +125,7 @@ class Evaluator:
     def _add_extras(self, plans: Ints, values: Floats) -> None:
         for columns, extras in self._extras:
             self.precision.clean(plans, values)  # for any threshold on another quantity
-            values[:, columns] += extras(self.layout.encoding.candidates(plans), values)
+            values[:, columns] += extras(plans, values)
         self.precision.clean(plans, values)
 
     def _add_scores(self, plans: Ints, values: Floats) -> None:
@@ -148,8 +149,12 @@ class Evaluator:
         arguments: list[object] = [self.layout.rows[self.layout.encoding.candidates(plans)]]
         if measure.reads:
             arguments.append({x: values[:, self.column_of[x]].copy() for x in measure.reads})
+        times = {}
+        if measure.timed and self.layout.shop:
+            decoded = self.layout.shop.recent_times(plans)
+            times = {"starts": decoded.starts.copy(), "finishes": decoded.finishes.copy()}
         with blaming(f"the objective {name!r}"):
-            scores = np.atleast_1d(np.asarray(measure.score(*arguments), float))
+            scores = np.atleast_1d(np.asarray(measure.score(*arguments, **times), float))
         if scores.shape != (len(plans),):
             raise InputError(
                 f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "
@@ -193,6 +198,8 @@ class Evaluator:
                     return layout.chance(leaf, plans)
                 case Figure():
                     return layout.figure(leaf, plans)
+                case Timed():
+                    return layout.timed(leaf, plans)
                 case _:
                     assert_never(leaf)
 

@@ -10,7 +10,7 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.errors import InputError, blaming
 from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Measure
-from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
+from scos_framework.workflow.nodes import Chosen, Formula, Quantity, Timed, whole_plan_leaf
 from scos_framework.workflow.tape import Tape
 
 MOST_VALUES_AT_ONCE = 2**18  # in the widest array of a batch
@@ -36,9 +36,9 @@ def generations(measures: Mapping[str, Measure]) -> list[list[str]]:
 class Extras:
     """Evaluates some formulas of whole plans together, on one tape.
 
-    A leaf of such a formula is either another quantity, or a sum of figures over those candidates
-    of a set that the plan chooses. There can be many sums, of which a plan touches few. So each
-    candidate lists the sums that it adds to, and a plan goes through only its candidates' lists.
+    A leaf of such a formula is another quantity, a time in the schedule, or a sum of figures over
+    those candidates of a set that the plan chooses. There can be many sums, of which a plan touches
+    few. So each candidate lists the sums that it adds to, and a plan goes through only those lists.
     """
 
     def __init__(
@@ -46,6 +46,8 @@ class Extras:
     ) -> None:
         self.tape = Tape(formulas)
         self.reads: list[tuple[int, int]] = []  # a row of the tape, and a quantity's column
+        self.times: list[tuple[int, Timed]] = []
+        self._layout = layout
         sums: list[tuple[int, Ints, Floats]] = []  # a row, its candidates and their figures
         for row, leaf in enumerate(map(whole_plan_leaf, self.tape.leaves)):
             match leaf:
@@ -54,15 +56,22 @@ class Extras:
                     sums.append((row, members, figures))
                 case Quantity():
                     self.reads.append((row, column_of[leaf.name]))
+                case Timed():
+                    self.times.append((row, leaf))
                 case _:
                     assert_never(leaf)
         self.rows, self.figures = _by_candidate(sums, candidate_count=len(layout.sites))
 
-    def __call__(self, candidates: Ints, values: Floats) -> Floats:
+    def __call__(self, plans: Ints, values: Floats) -> Floats:
         """The formulas' values, as (plans, formulas).
 
-        `candidates` is (plans, tasks). `values` is (plans, quantities), as far as they are known.
+        `values` is (plans, quantities), as far as they are known.
         """
+        candidates, shop = self._layout.encoding.candidates(plans), self._layout.shop
+        times = np.zeros((0, len(plans)))  # a row for each of `self.times`
+        if self.times and shop:
+            decoded = shop.recent_times(plans)
+            times = np.array([shop.read(leaf, decoded) for _, leaf in self.times])
         additions_per_plan = candidates.shape[1] * self.rows.shape[1]
         values_per_plan = max(len(self.tape.row_of), additions_per_plan)
         batch_size = max(FEWEST_PLANS_AT_ONCE, MOST_VALUES_AT_ONCE // values_per_plan)
@@ -70,10 +79,10 @@ class Extras:
         # With no plans, one empty batch still gives the result its shape.
         for start in range(0, max(1, len(values)), batch_size):
             batch = slice(start, start + batch_size)
-            results.append(self._batch(candidates[batch], values[batch]))
+            results.append(self._batch(candidates[batch], values[batch], times[:, batch]))
         return np.concatenate(results)
 
-    def _batch(self, candidates: Ints, values: Floats) -> Floats:
+    def _batch(self, candidates: Ints, values: Floats, times: Floats) -> Floats:
         plan_count = len(candidates)
         leaf_count = len(self.tape.leaves)
         # Both are (plans, tasks, sums of a candidate). A place is in (leaves, plans), flattened,
@@ -87,6 +96,8 @@ class Extras:
         nodes[:leaf_count] = sums.reshape(leaf_count, plan_count)
         for row, column in self.reads:
             nodes[row] = values[:, column]
+        for (row, _), own in zip(self.times, times, strict=True):
+            nodes[row] = own
         with blaming("a plugin's formula"), np.errstate(all="ignore"):
             return self.tape.run(nodes).T
 

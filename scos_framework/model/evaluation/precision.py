@@ -18,11 +18,12 @@ from scos_framework.workflow.nodes import (
     Formula,
     Leaf,
     Quantity,
+    Timed,
     is_averaged,
     whole_plan_leaf,
 )
 from scos_framework.workflow.traits import magnitude, subtracts, takes_mean_too_early
-from scos_framework.workflow.walking import compute, in_order
+from scos_framework.workflow.walking import compute, in_order, leaves_of
 
 HIDDEN_TERMS = 256  # assumed for code that cannot be seen into
 LOOSE = 16  # times a plan's size, beyond which the most for any plan is too rough a stand-in
@@ -38,6 +39,8 @@ class Precision:
         pairs = list(zip(measures.values(), formulas, strict=True))
         self._layout, self._measures = layout, measures
         self._most_extra = np.array([_most_extra(layout, measures, x) for x in measures.values()])
+        leaves = (leaves_of(x.extra) if x.extra and layout.shop else () for x in measures.values())
+        self._reads_times = np.array([any(isinstance(x, Timed) for x in own) for own in leaves])
         self.roundoff = np.array([roundoff(_roundings(layout, *pair)) for pair in pairs])
         self.cancelling = [
             column
@@ -57,10 +60,11 @@ class Precision:
         if self.cancelling:
             sizes[:, self.cancelling] = np.fmax(sizes[:, self.cancelling], self._sizes(plans))
         extra = np.broadcast_to(self._most_extra, sizes.shape)
-        is_loose = extra > LOOSE * sizes
+        # A schedule's times have no huge outliers, and would have to be decoded again.
+        is_loose = (extra > LOOSE * sizes) & ~self._reads_times
         if is_loose.any():  # as beside a huge quote that these plans do not choose
             extra, rows = extra.copy(), np.flatnonzero(is_loose.any(axis=1))
-            own = self._extra_sizes(self._layout.encoding.candidates(plans[rows]), values[rows])
+            own = self._extra_sizes(plans[rows], values[rows])
             extra[np.ix_(rows, np.flatnonzero(self._most_extra))] = np.nan_to_num(own, posinf=0)
         return (sizes + extra) * self.roundoff
 
@@ -92,6 +96,8 @@ def _most_extra(layout: Layout, measures: Mapping[str, Measure], measure: Measur
             case Quantity():
                 values = measures[own.name].values
                 return layout.most_of(np.arange(len(values)), values)
+            case Timed():
+                return layout.shop.horizon if layout.shop else 0.0
             case _:
                 assert_never(own)
 

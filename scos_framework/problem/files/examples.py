@@ -33,5 +33,9 @@ def init(
             return write_new(path, files)
         path /= PROBLEM_BOOK
     settings = tomllib.loads(files[PROBLEM_FILE].decode())
-    tables = {role: files[name].decode() for role, name in settings.pop("data").items()}
+    data = settings.pop("data")
+    tables = {role: files[name].decode() for role, name in data.items() if str(name) in files}
+    # The sheets are found by their names. Any other keys say how they are read.
+    if reading := {key: value for key, value in data.items() if key not in tables}:
+        settings["data"] = reading
     return write_new(path.parent, {path.name: workbook_of(settings, tables)})

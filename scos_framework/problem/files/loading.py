@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
+from scos_framework import defaults
 from scos_framework.errors import InputError, nearest
+from scos_framework.formats.job_shop import JOB_SHOP_SUFFIXES
 from scos_framework.formats.overrides import overridden
 from scos_framework.formats.text import decode, read_bytes
-from scos_framework.problem.files.baseline import read_baseline
+from scos_framework.problem.files.baseline import read_baseline, starts_of
 from scos_framework.problem.files.collecting import collector_paused
 from scos_framework.problem.files.examples import (
     EXAMPLES,
@@ -23,9 +25,9 @@ from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.drawings.finding import in_folder
 from scos_framework.problem.reading.reader import Reader
 from scos_framework.problem.settings import Settings
-from scos_framework.problem.tasks.baseline import OWN_FIGURES
 from scos_framework.registry.host import LocalFile, Registry
 from scos_framework.registry.options import Config, validated
+from scos_framework.result.result import Result
 
 MOST_CONFIG_BYTES = 16 * 2**20
 
@@ -39,19 +41,21 @@ def load(
     exclude: Iterable[str] = (),
     plugins: Iterable[object] = (),
     allow_local_plugins: bool = False,
-    baseline: str | PathLike[str] | Mapping[str, str] | None = None,
+    baseline: str | PathLike[str] | Mapping[str, str] | Result | None = None,
 ) -> Problem:
     """Read a problem file, a folder with one, a candidates table, a workbook or an example.
 
     `overrides` sets dotted keys, as in `{"limits.time.max": 3000}`. `pin` and `exclude` add to
     the file's own. Python files named under `plugins` are run only with `allow_local_plugins`.
-    `baseline` is an earlier plan to compare with, or a file that holds one.
+    `baseline` is an earlier plan or result to compare with, or a file that holds one.
     """
     path = locate(source)
     warnings: list[str] = []
     reader = Reader(path.parent)
     if path.suffix.lower() == ".toml":
         content = read_toml(path, warnings)
+    elif path.suffix.lower() in JOB_SHOP_SUFFIXES:
+        content = {"optimise": [defaults.TIME], "schedule": {}, "data": {"candidates": path.name}}
     else:
         content = settings_of_table(path, reader)
     with keys_in(path):
@@ -60,7 +64,7 @@ def load(
             raise InputError("data.candidates: is required; it names the table of candidates")
         registry = _registry(settings, path.parent, plugins, allow_local_plugins)
         reader.data = settings.data
-        tables = reader.problem_tables()
+        tables = reader.problem_tables(is_scheduled=settings.schedule is not None)
         keys = settings.model_dump(exclude_unset=True, exclude={"plugins"})
         if settings.workflow is not None:
             keys["workflow"] = in_folder(keys["workflow"], path.parent, registry)
@@ -73,12 +77,14 @@ def load(
             keys["exclude"] = settings.exclude + excluded
         if baseline is None and isinstance(settings.baseline, str):
             baseline = path.parent / settings.baseline
-        if isinstance(baseline, Mapping):
+        if isinstance(baseline, Result):
+            keys["baseline"] = baseline.best.plan
+            tables |= starts_of(baseline, "the baseline")
+        elif isinstance(baseline, Mapping):
             keys["baseline"] = dict(baseline)
         elif baseline is not None:
-            keys["baseline"], own_figures = read_baseline(Path(baseline), settings.data)
-            if own_figures is not None:
-                tables[OWN_FIGURES] = own_figures
+            keys["baseline"], own_tables = read_baseline(Path(baseline), settings.data)
+            tables |= own_tables
         with _rules_at(list(rows), first=len(settings.rules) + 1):
             problem = Problem(tables.pop("candidates"), tables=tables, plugins=registry, **keys)
     problem.warnings[:0] = warnings

@@ -61,6 +61,8 @@ def choose_objectives(data: Data, settings: Settings) -> list[str]:
             "name the columns to use in `optimise`, or map yours in [data.columns]",
             *data.candidates.near_misses(),
         )
+    if any(job.due is not None for job in data.jobs):
+        return [defaults.TARDINESS if name == defaults.TIME else name for name in names]
     return names
 
 
@@ -69,7 +71,8 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
     places = {name: f"objectives.{name}" for name in settings.objectives}
     places |= {name: f"limits.{name}" for name in settings.limits}
     places |= dict.fromkeys(objectives, "optimise")
-    wanted = dict.fromkeys([*objectives, *settings.limits])
+    wanted = dict.fromkeys([*objectives, *settings.limits, *[defaults.TIME] * bool(data.jobs)])
+    places |= {name: "schedule" for name in wanted if name not in places}
     data.candidates.expect(wanted)
     measures: dict[str, Measure] = {}
     faults = Faults()
@@ -144,6 +147,9 @@ def figures_of(data: Data, settings: Settings, name: str) -> Column | None:
     """An objective's figure for each candidate, or None if the name is only a column."""
     if name not in (*settings.objectives, *data.plugins.names("objective")):
         return None
+    is_unclaimed = name in defaults.OF_SCHEDULES and name not in settings.objectives
+    if is_unclaimed and data.plugins.find("objective", name, name).origin == defaults.DISTRIBUTION:
+        return None  # such as a column `load` of the providers table
     measure = measure_one(data, settings, name)
     if measure.score or (measure.formula and not measure.values.any()):
         raise InputError(f"{name!r} belongs to whole plans, and has no figure for each candidate")
@@ -181,6 +187,8 @@ def _checked(measure: object, name: str, data: Data) -> Measure:
             f"{culprit} has the aggregate {measure.aggregate!r} and the sense {measure.sense!r}; "
             f"choose from {', '.join(AGGREGATES)}, and from min, max"
         )
+    if measure.timed and not (measure.score and data.jobs):
+        raise InputError(f"{culprit} is timed, which takes a score and a [schedule]")
     if measure.score:
         return measure
     if measure.noisy:

@@ -1,7 +1,7 @@
 """Asks the rule plugins for their clauses, and makes each rule a quantity with a limit of 0."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple, assert_never
 
@@ -13,12 +13,13 @@ from scos_framework.formats.overrides import toml_text
 from scos_framework.model.measure import Condition, Measure
 from scos_framework.model.rule import RULE, Charge, Constraint, Rule
 from scos_framework.noise import NOISE, roundoff
+from scos_framework.problem.quantities.rules_by_job import clauses_of
 from scos_framework.registry.host import Registry
 from scos_framework.registry.options import Config
 from scos_framework.tables.data import Data
 from scos_framework.tables.table import Table
 from scos_framework.workflow.formula import add, maximum
-from scos_framework.workflow.nodes import Chosen, Formula, Quantity, whole_plan_leaf
+from scos_framework.workflow.nodes import Chosen, Formula, Quantity, Timed, whole_plan_leaf
 from scos_framework.workflow.walking import leaves_of
 
 
@@ -37,8 +38,7 @@ def read_rules(data: Data, written: Sequence[Config], tasks: int) -> Rulebook:
         with faults.gathering(place):
             name, rule = _plugin(keys, data.plugins, place)
             with blaming(f"the rule {name!r}"):
-                given = rule.clauses(data)
-                clauses = list(given) if isinstance(given, Iterable) else [None]
+                clauses = clauses_of(rule, data)
                 label = rule.label() or toml_text(keys).strip("{ }")
             for clause in clauses:
                 if not isinstance(clause, Constraint | Charge):
@@ -62,10 +62,23 @@ def check_formula(formula: object, data: Data, culprit: str) -> None:
         match own := whole_plan_leaf(leaf, culprit):
             case Chosen():
                 _check_rows(own, data.candidates, culprit)
+            case Timed():
+                _check_timed(own, data, culprit)
             case Quantity():
                 pass  # its name is checked when it is measured
             case _:
                 assert_never(own)
+
+
+def _check_timed(timed: Timed, data: Data, culprit: str) -> None:
+    if not data.jobs:
+        raise InputError(f"{culprit} reads a {timed.kind}, which needs a [schedule]")
+    jobs = data.roster.jobs if data.roster else {}
+    tasks = data.roster.tasks.number if data.roster else {}
+    known: Collection[str] = jobs if timed.kind == "completion" else tasks
+    if timed.kind != "idle" and timed.of not in known:
+        hint = suggestion(timed.of, known)
+        raise InputError(f"{culprit} reads the {timed.kind} of the unknown {timed.of!r}{hint}")
 
 
 def _check_rows(chosen: Chosen, table: Table, culprit: str) -> None:

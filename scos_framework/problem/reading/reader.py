@@ -6,7 +6,15 @@ from pathlib import Path
 
 from scos_framework.errors import Faults, InputError, listed
 from scos_framework.formats.delimited import Header, delimited_sheet
-from scos_framework.formats.sheet import Names, Sheet, find_header, keys_in_row, table_in
+from scos_framework.formats.job_shop import JOB_SHOP_SUFFIXES, job_shop_sheet
+from scos_framework.formats.sheet import (
+    Names,
+    Sheet,
+    find_header,
+    keys_in_row,
+    table_in,
+    table_under,
+)
 from scos_framework.formats.text import read_bytes
 from scos_framework.formats.workbook import SIGNATURES, Workbook
 from scos_framework.problem.reading.layouts.finding import no_quotes, quotes_in
@@ -14,6 +22,7 @@ from scos_framework.problem.reading.layouts.long import OURS, header_of_quotes
 from scos_framework.problem.reading.layouts.matrix import legs_in_matrix, merged
 from scos_framework.problem.reading.layouts.wide import bids_across
 from scos_framework.problem.reading.sheets import (
+    OF_SCHEDULES,
     OPTIONAL,
     REQUIRED,
     SheetsRead,
@@ -29,6 +38,19 @@ from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table, are_figures
 from scos_framework.tables.vocabulary import ALL_PROVIDERS, PROVIDERS
 
+_SCHEDULES_HEADERS = (
+    "job",
+    "order",
+    "product",
+    "release",
+    "due",
+    "deadline",
+    "task",
+    "start",
+    "from",
+    "to",
+)
+
 
 class Reader:
     """Reads references such as `quotes.csv` and `quotes.xlsx#Sheet1`, relative to a folder."""
@@ -38,16 +60,25 @@ class Reader:
         self._opened: dict[Path, Workbook | bytes] = {}
         self._sheets_read: SheetsRead = set()
 
-    def problem_tables(self) -> dict[str, Table]:
+    def problem_tables(self, is_scheduled: bool = False) -> dict[str, Table]:
         """The tables that `[data]` names. A workbook of candidates supplies the rest."""
         data, reference = self.data, self.data.candidates or ""
-        tables = self._quotes_and_joins(reference)
         references = {role: getattr(data, role) for role in REQUIRED if role != "candidates"}
-        if book := self.own_workbook():
-            for role in (
-                x for x, given in references.items() if given is None and x not in data.tables
-            ):
-                references[role] = reference if sheets_for(book, role) else None
+        book = self.own_workbook()
+        for role in OF_SCHEDULES:  # first, so that none of them is searched for quotes
+            is_in_book = book and (is_scheduled or data.jobs) and sheets_for(book, role)
+            if references[role] or (is_in_book and role not in data.tables):
+                references[role] = self._in_full(references[role] or role)
+                self.sheets(references[role], role)
+        tables = self._quotes_and_joins(reference)
+        if book:
+            unnamed = (x for x in references if references[x] is None and x not in data.tables)
+            for role in unnamed:
+                is_there = sheets_for(book, role)
+                references[role] = reference if is_there and role not in OF_SCHEDULES else None
+                if is_there and role in OF_SCHEDULES:
+                    text = f"the sheet {book.named(role)!r} is not used, as no schedule is set."
+                    tables["candidates"].note(text, warn=True)
                 if role in OPTIONAL and references[role] and not self._has_headers(reference, role):
                     references[role] = None
                     tables["candidates"].warnings.append(left_alone(book, role, REQUIRED[role]))
@@ -67,7 +98,22 @@ class Reader:
     def table(self, reference: str, role: str = "") -> Table:
         [sheet, *_] = self.sheets(reference, role)
         names = self._names_in(sheet, role)
+        if role in OF_SCHEDULES:  # an empty cell means something there, so none is filled down
+            return self._plain_table(sheet)
         table = table_in(sheet, REQUIRED.get(role, ()), names)
+        table.adapt(names, self.data.decimal)
+        return table
+
+    def _plain_table(self, sheet: Sheet) -> Table:
+        """The table under the first row that has a header of a schedule's tables."""
+        head, names = sheet.head(), self.data.columns
+        rows = (
+            n
+            for n, row in enumerate(head)
+            if sum(x in _SCHEDULES_HEADERS for x in keys_in_row(row, names)) > 1
+        )
+        at = next(rows, None)
+        table = table_in(sheet, (), names) if at is None else table_under(sheet, at, [])
         table.adapt(names, self.data.decimal)
         return table
 
@@ -162,6 +208,8 @@ class Reader:
     def sheets(self, reference: str, role: str) -> list[Sheet]:
         path, name = self._split(reference)
         opened = self._open(path)
+        if isinstance(opened, bytes) and path.suffix.lower() in JOB_SHOP_SUFFIXES:
+            return [job_shop_sheet(opened, path)]
         if isinstance(opened, bytes):
             header_row = partial(self._header_row, REQUIRED.get(role, ()))
             return [delimited_sheet(opened, path, self.data.encoding, header_row)]

@@ -23,9 +23,13 @@ REQUIRED = {
     "pairs": ("provider", "other_provider"),
     "machines": ("task", "provider", "machine"),
     "operations": ("task", "provider", "machine"),
+    "jobs": (),
+    "closed": ("from", "to"),
+    "progress": ("task", "start"),
 }
 """Our tables, with the headers that each must have."""
 OPTIONAL = ("providers", "pairs")  # a sheet of such a name may be the user's own list
+OF_SCHEDULES = ("jobs", "closed", "progress")  # and these are, unless the settings ask to schedule
 SETTINGS_SHEET, RULES_SHEET = "settings", "rules"
 
 SheetsRead = set[tuple[Path, str]]
@@ -51,7 +55,7 @@ def sheets_for(book: Workbook, role: str) -> list[str]:
 
 def spare_sheets(book: Workbook, read: SheetsRead) -> list[str]:
     """Those that hold something, have none of our names, and have not been read."""
-    ours = (*REQUIRED, SETTINGS_SHEET, RULES_SHEET)
+    ours = {*REQUIRED, SETTINGS_SHEET, RULES_SHEET} - set(OF_SCHEDULES)
     taken = {name for path, name in read if path == book.path.resolve()}
     taken.update(sheets_for(book, "transport"))
     spare = (name for name in book.names if key_of(name) not in ours and name not in taken)
@@ -69,7 +73,9 @@ def misnamed_sheets(
     book: Workbook, references: Mapping[str, object], read: SheetsRead
 ) -> list[str]:
     """Warnings of sheets that look like one of our tables under another name."""
-    absent = [role for role, given in references.items() if not (given or role in OPTIONAL)]
+    absent = [
+        role for role, given in references.items() if not (given or role in OPTIONAL + OF_SCHEDULES)
+    ]
     absent += [SETTINGS_SHEET] * (not book.named(SETTINGS_SHEET))
     warnings = []
     for name in spare_sheets(book, read) if book.named("candidates") else ():

@@ -11,9 +11,17 @@ from scos_framework.tables.headers import fold
 OWN_FIGURES = "baseline figures"
 """The name, among a problem's tables, of a baseline that has figures of its own."""
 
+STARTS = "baseline starts"
+"""Likewise for one that is a schedule: each `task`, its `start`, and any date of `origin`."""
+
 
 def checked_baseline(
-    settings: Settings, candidates: Candidates, named: Iterable[str], warnings: list[str]
+    settings: Settings,
+    candidates: Candidates,
+    named: Iterable[str],
+    warnings: list[str],
+    *,
+    is_scheduled: bool = False,
 ) -> dict[str, str] | None:
     """The baseline's provider for each task, with the tasks as the problem spells them.
 
@@ -24,7 +32,18 @@ def checked_baseline(
         return None
     if isinstance(settings.baseline, str):
         raise InputError("baseline: should be a provider for each task; load() reads a file")
-    plan = _with_tasks_respelt(settings.baseline, candidates)
+    given = settings.baseline
+    if is_scheduled:  # whole jobs may have been delivered since
+        jobs = {fold(task.partition("/")[0]) for task in candidates}
+        left = {
+            x: name
+            for x, name in given.items()
+            if "/" not in x or fold(x.partition("/")[0]) in jobs
+        }
+        if done := dict.fromkeys(task.partition("/")[0] for task in given if task not in left):
+            warnings.append(f"The baseline has the jobs {listed(done, 5)}, which are gone now.")
+        given = left or given
+    plan = _with_tasks_respelt(given, candidates)
 
     labels = [label for offers in candidates.values() for label in offers]
     known = {fold(name): name for name in (*named, *labels)}
@@ -38,7 +57,8 @@ def checked_baseline(
         raise InputError(f"baseline: unknown provider {name!r}; did you mean {match!r}?")
     if gone:
         warnings.append(f"The baseline has {listed(gone)}, from whom there is no quote now.")
-    if new_tasks := [task for task in candidates if task not in plan]:
+    new_tasks = [task for task in candidates if task not in plan]
+    if new_tasks and not is_scheduled:
         warnings.append(f"The baseline lacks {listed(new_tasks)}; each counts as a change.")
     return plan
 

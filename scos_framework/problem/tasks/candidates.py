@@ -5,8 +5,8 @@ from collections.abc import Collection
 from itertools import groupby
 
 from scos_framework.errors import Faults, InputError, lookalikes, nearest, suggestion
-from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
+from scos_framework.tables.columns import has
 from scos_framework.tables.headers import fold, folded, key_of
 from scos_framework.tables.table import Table
 from scos_framework.workflow.projects import Project
@@ -18,12 +18,11 @@ ALL_AT_ONCE = "parallel"  # as the whole workflow
 
 
 def read_candidates(
-    table: Table, settings: Settings, plugins: Registry, project: Project | None
+    table: Table, spec: object, plugins: Registry, project: Project | None
 ) -> tuple[Workflow, Candidates, list[str]]:
-    """The workflow, its tasks' candidates, and the task of each row."""
+    """The workflow, its tasks' candidates, and the task of each row. `spec` may be None."""
     if not len(table):
         raise InputError(f"{table.source}: has no candidates")
-    spec = settings.workflow
     is_word = isinstance(spec, str | list) and spec in (ALL_AT_ONCE, [ALL_AT_ONCE])
     if is_word and ALL_AT_ONCE not in table.text("task"):
         spec = [{ALL_AT_ONCE: list(dict.fromkeys(_task_names(table, ())))}]
@@ -35,7 +34,8 @@ def read_candidates(
         _warn_of_slips(table, candidates, project)
         order = _precedence(table, tasks, project) if project else list(candidates)
         workflow = Workflow(order, plugins)
-    elif "predecessors" in table:
+    elif project is None and has(table, "predecessors") and not table.was_sought("predecessors"):
+        table.expect(["predecessors"])
         table.warnings.append(f"{table.source}: `workflow` is set, so `predecessors` is not used.")
     for task in workflow.tasks:
         if task not in candidates:

@@ -115,7 +115,7 @@ def _coordinates(tables: list[Table], data: Data, sites: Sites) -> Floats:
 
     if "sites" in data.tables and np.isnan(places[0, 0]):
         demander_has_routes = 0 in sites.origins or 0 in sites.targets
-        if not demander_has_routes:
+        if not (demander_has_routes or (sites.customers and all(sites.customers))):
             source = data.tables["sites"].source
             data.warnings.append(
                 f"{source}: has no {sites.names[0]!r}, so no leg leads from or to the customer."
@@ -149,6 +149,7 @@ def _unlisted_routes(
     }
     # A leg's end of None is the demander, which gets routes only if it has coordinates.
     demander_sites = [] if np.isnan(places[0, 0]) else [0]
+    demander_sites += sorted(set(sites.customers) - {0})
     sites_of[None] = np.array(demander_sites, int)
 
     site_count = len(sites.names)

@@ -4,7 +4,7 @@ Site 0 is the demander's. The candidates' sites come next, and last the *strays*
 transport table names. A stray is often a misspelling, so the messages look there for hints.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -33,6 +33,7 @@ class Sites:
     targets: Ints  # and where it ends
     barred: Ints  # (pairs, 2): marked as having no route
     places: Floats | None = None  # (sites, 2): latitude and longitude, or NaN
+    customers: Sequence[int] = ()  # in a schedule, each job's site
 
 
 class _SiteNumbering:
@@ -65,7 +66,9 @@ class _SiteNumbering:
         return self.by_spelling.get(name, self.by_fold.get(fold(name), -1))
 
 
-def read_sites(candidates: Table, transport: Table, demander: str) -> Sites:
+def read_sites(
+    candidates: Table, transport: Table, demander: str, customers: Sequence[str] = ()
+) -> Sites:
     """Number the sites. Spellings that differ only in case are one, unless both tables use both."""
     row_sites = _candidates_sites(candidates)
     origins = transport.text("from") if transport.columns else []
@@ -74,7 +77,7 @@ def read_sites(candidates: Table, transport: Table, demander: str) -> Sites:
     if origins:
         for end in ("from", "to"):
             in_transport |= dict.fromkeys(transport.cells(end).distinct)
-    in_use = dict.fromkeys([demander, *row_sites])
+    in_use = dict.fromkeys([demander, *row_sites, *customers])
     in_both = [name for name in in_use if name in in_transport]
 
     # The first spelling that is added names the site, so those that both tables use go first.
@@ -92,6 +95,7 @@ def read_sites(candidates: Table, transport: Table, demander: str) -> Sites:
         origins=numbering.numbers(origins),
         targets=numbering.numbers(targets),
         barred=np.array(known_barred, int).reshape(-1, 2),
+        customers=numbering.numbers(customers).tolist(),
     )
 
 
@@ -117,7 +121,7 @@ def misspelt_sites(sites: Sites, transport: Table) -> Iterator[str]:
     # If the demander has no routes, the stray with the most may be the customer by another name.
     ends = np.concatenate([sites.origins, sites.targets])
     route_counts = np.bincount(ends, minlength=len(sites.names))
-    if not strays or route_counts[0]:
+    if not strays or route_counts[0] or any(sites.customers):
         return
     name = strays[route_counts[sites.used :].argmax()]
     if name not in meant:

@@ -59,10 +59,12 @@
       item.append(element("dt", name), element("dd", provider(row, task)));
       return item;
     }));
+    if ($("gantt")) drawGantt(row);
   }
 
   function changes(row) {
     const changed = data.tasks.flatMap((name, task) => (provider(row, task) === provider(0, task) ? [] : `${name}: ${provider(row, task)}`));
+    if (row && !changed.length) return "only the times";
     return row ? changed.slice(0, 3).join(", ") + (changed.length > 3 ? ` and ${changed.length - 3} more` : "") : "(recommended)";
   }
 

@@ -34,7 +34,9 @@ class Account:
     evaluations: int = 0
 
     def __post_init__(self) -> None:
-        if reason := self.member.declines():
+        member = self.member
+        is_beyond_it = member.model.is_scheduled and not member.takes_schedules
+        if reason := "it does not schedule" if is_beyond_it else member.declines():
             self.outcome, self.is_out = f"declined, as {reason}", True
 
 

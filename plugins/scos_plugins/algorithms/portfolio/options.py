@@ -8,6 +8,8 @@ from scos_framework.plugin import Algorithm, Choice, Field, Model, Search
 class OfMembers(Algorithm):
     """What the three have in common."""
 
+    takes_schedules = True
+
     def model_post_init(self, _: object) -> None:
         """Import the solvers before the clock starts."""
         import_module("scos_plugins.algorithms.portfolio.roster")
@@ -59,6 +61,8 @@ class Milp(OfMembers):
     def declines(self, model: Model) -> str | None:
         from scos_plugins.algorithms.solvers.provable import why_no_linear_form
 
+        if model.is_scheduled:
+            return "it does not schedule"
         return why_no_linear_form(model)
 
     def run(self, search: Search) -> bool:

@@ -22,6 +22,7 @@ from scos_plugins.algorithms.solvers.mip.neighbourhoods import Neighbourhoods
 from scos_plugins.algorithms.solvers.mip.repairs import Repairs
 from scos_plugins.algorithms.solvers.mip.team import LinearModel
 from scos_plugins.algorithms.solvers.provable import why_unprovable
+from scos_plugins.algorithms.solvers.schedules.branching import ScheduleTree
 from scos_plugins.algorithms.solvers.weighted.members import Corners, Paths, Weightings
 
 ROSTER: tuple[type[Member], ...] = (
@@ -43,11 +44,13 @@ ROSTER: tuple[type[Member], ...] = (
     Evolving,
     # Those that prove it.
     DynamicProgramme,
+    ScheduleTree,
     Listing,
     Epsilon,
 )
 
 MOST_LISTED = 10**8  # by `auto`, whose forecasts decide long before
+MOST_STARTS, FEWEST_SCHEDULES = 300_000, 20  # on a front, so that its files stay a few MB each
 FALLBACK_PLANS = 2000
 LISTING_SECONDS = 120  # the most for `exact`, where each plan is worked out over many outcomes
 FEW_PLANS, FEW_SECONDS = 20_000, 0.5  # what `milp` lists, where no formula can prove anything
@@ -66,6 +69,8 @@ def auto(
     seconds = search.budget.seconds or TUNING.default_seconds
     if not search.budget.is_set:
         search.budget.seconds = seconds
+    if search.model.is_scheduled:
+        size = min(size, max(FEWEST_SCHEDULES, MOST_STARTS // len(search.model.tasks)))
     context = Context(search, seconds, size, memory_mb, MOST_LISTED)
     guests = [Guest(context, *find_algorithm(search, choice, "algorithm.also")) for choice in also]
     kinds = [kind for kind in ROSTER if kind.name in (only or names)]
@@ -81,7 +86,7 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
     context = Context(search, seconds, FALLBACK_PLANS, memory_mb, most)
     left_out: set[type[Member]] = set()
     # A front too large for the dynamic programme's memory would take HiGHS days.
-    is_pair = len(model.objectives) == 2
+    is_pair = len(model.objectives) == 2 and not model.is_scheduled
     is_modest = is_pair and context.shared(LinearModel).variables <= MOST_VARIABLES
     if not (is_modest or dp.declines(model)):
         left_out.add(Epsilon)

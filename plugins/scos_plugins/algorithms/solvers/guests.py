@@ -33,7 +33,7 @@ class Greedy(Member):
     """
 
     name, title = "greedy", "greedy choices"
-    needs_plans, is_tireless = False, True
+    needs_plans, is_tireless, takes_schedules = False, True, True
     _has_begun = False
 
     def step_seconds(self, aim: Aim) -> float:
@@ -56,6 +56,7 @@ class Evolving(Member):
     """NSGA-II-SA, which needs no insight. Each turn, some of the archive joins its population."""
 
     name, title = "nsga2-sa", "NSGA-II-SA"
+    takes_schedules = True
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -90,7 +91,7 @@ class Evolving(Member):
 class Guest(Member):
     """Any algorithm plugin. Each turn runs it anew, and its first population is the archive's."""
 
-    restarts, needs_plans = True, False
+    restarts, needs_plans, takes_schedules = True, False, True
 
     def __init__(self, context: Context, name: str, algorithm: Algorithm) -> None:
         super().__init__(context)
@@ -114,6 +115,7 @@ class Guest(Member):
             with blaming(f"the algorithm {self.name!r}"):
                 is_proved = self._algorithm.run(search) is True
             has_ended_itself = budget.fraction < 1
+        is_proved &= self._algorithm.takes_schedules or not self.model.is_scheduled
         if is_proved and was_whole:
             return Progress.FRONT_PROVED
         return Progress.IDLE if has_ended_itself else Progress.WORKING

@@ -22,7 +22,7 @@ class Listing(Member):
 
     name, title = "listing", "listing"
     proof_note = "Listed every plan."
-    proves = is_all_or_nothing = True
+    proves = is_all_or_nothing = takes_schedules = True
     needs_plans = False
 
     def __init__(self, context: Context) -> None:

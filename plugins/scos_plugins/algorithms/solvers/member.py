@@ -139,6 +139,7 @@ class Member(ABC):
     breaks_ground: ClassVar[bool] = False  # whether its plans lie where no small change leads
     needs_plans: ClassVar[bool] = True  # whether it can only start once the archive has one
     restarts: ClassVar[bool] = False  # whether it loses its work after a turn, so needs long ones
+    takes_schedules: ClassVar[bool] = False  # whether it can work on plans that are schedules
 
     def __init__(self, context: Context) -> None:
         self.context = context

@@ -4,6 +4,7 @@ from scos_framework.plugin import Model
 from scos_plugins.algorithms.solvers.dp import proof as dp
 from scos_plugins.algorithms.solvers.listing import why_too_many
 from scos_plugins.algorithms.solvers.mip.team import LinearModel
+from scos_plugins.algorithms.solvers.schedules import branching
 
 
 def why_no_linear_form(model: Model) -> str | None:
@@ -14,6 +15,8 @@ def why_no_linear_form(model: Model) -> str | None:
 
 def why_unprovable(model: Model, most_listed: float) -> str | None:
     """The reasons of all the solvers, if none of them can take the model."""
+    if model.is_scheduled:
+        return why_too_many(model, most_listed) and branching.declines(model)
     reasons = [dp.declines(_by_formulas(model)), why_too_many(model, most_listed)]
     if all(reasons) and (last_reason := why_no_linear_form(model)):
         return ", and ".join(dict.fromkeys(filter(None, [*reasons, last_reason])))

@@ -14,6 +14,7 @@ from scos_framework.plugin import (
     Leg,
     Quantity,
     Run,
+    Timed,
     in_order,
 )
 
@@ -25,7 +26,7 @@ def is_rising(formula: Formula, signed: bool) -> bool:
 
 def _rises(node: Formula, signed: bool) -> bool:
     match node:
-        case Run() | Leg() | Chosen() | Chance() | Figure():
+        case Run() | Leg() | Chosen() | Chance() | Figure() | Timed():
             return True
         case Quantity():
             return False

@@ -91,6 +91,8 @@ def take_tasks(table: Table) -> None:
 
 def _naming(table: Table, columns: list[Cells]) -> list[Cells]:
     options = table.cells("option").names if has(table, "option") else [""] * len(table)
+    for groups in (x for x in table.columns if x.own_key in ("job", "product") and x.key != "task"):
+        options = [f"{a}\n{b}" for a, b in zip(options, groups.names, strict=True)]
     providers = table.cells("provider").names
 
     def separates(*some: Cells) -> bool:

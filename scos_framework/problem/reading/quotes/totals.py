@@ -290,7 +290,8 @@ class _Rows:
 
     def _lines(self) -> list[list[int]]:
         """The rows of each item, with one for each provider at most, in the order of the sheet."""
-        names = [filled_down(column).names for column in self.labels]
+        groups = [x for x in self.table.columns if x.own_key in ("job", "product")]
+        names = [filled_down(column).names for column in (*self.labels, *groups)]
         seen: Counter[tuple[str, ...]] = Counter()
         rows_of: dict[object, list[int]] = defaultdict(list)
         for row, (provider, *label) in enumerate(zip(self.providers, *names, strict=True)):

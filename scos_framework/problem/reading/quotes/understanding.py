@@ -10,9 +10,16 @@ from typing import NamedTuple
 
 from scos_framework.errors import InputError
 from scos_framework.problem.reading.quotes.bidders import only_bidders, refuse_unlikely_bidders
-from scos_framework.problem.reading.quotes.dependencies import set_outline_aside, take_dependencies
+from scos_framework.problem.reading.quotes.dependencies import Outline, take_dependencies
 from scos_framework.problem.reading.quotes.estimate import Estimate, estimate_in
 from scos_framework.problem.reading.quotes.figures import take_figures
+from scos_framework.problem.reading.quotes.jobs import (
+    Jobs,
+    jobs_table,
+    set_groups_aside,
+    with_rows_for_jobs,
+    without_outlines,
+)
 from scos_framework.problem.reading.quotes.joining import joined, refuse_unmatched
 from scos_framework.problem.reading.quotes.names import take_providers, take_tasks
 from scos_framework.problem.reading.quotes.repeats import tell_repeats_apart
@@ -36,6 +43,7 @@ class Quotes(NamedTuple):
     estimate: Estimate | None  # the buyer's own
     declined: list[str]  # providers that are named, whether or not they have a quote left
     project: Project | None  # the links, if the table gives the order of the tasks
+    jobs: Jobs | None = None  # if the problem is scheduled; each then has its own links
 
 
 def working_copies(given: Mapping[str, Table], settings: Settings) -> dict[str, Table]:
@@ -57,27 +65,36 @@ def understood(tables: Mapping[str, Table], settings: Settings) -> Quotes:
     # Who quotes, and which rows are quotes.
     take_providers(table)
     everyone = table.cells("provider").names
+    listed_jobs = jobs_table(tables, settings)
+    is_scheduled = settings.schedule is not None or listed_jobs is not None
+    if is_scheduled:
+        set_groups_aside(table, listed_jobs)
     table = only_bidders(table, data)
-    aside = project = None
+    outlines: dict[str, Outline | None] = {}
     if settings.workflow is None:
-        table, aside = set_outline_aside(table)
+        table, outlines = without_outlines(table)
     table = without_summaries(table, settings)
     table = without_dead_quotes(table, settings)
 
     # What they are for.
     take_tasks(table)
-    tell_repeats_apart(table, data)
+    project = jobs = None
+    if is_scheduled:
+        refuse_unmatched(table, unmatched)
+        table, jobs = with_rows_for_jobs(table, listed_jobs, outlines, settings)
+    else:
+        tell_repeats_apart(table, data)
+        if settings.workflow is None:
+            project = take_dependencies(table, outlines[""])
     refuse_unknown_statuses(table, settings)
     refuse_lapsed_dates(table, data)
-    if settings.workflow is None:
-        project = take_dependencies(table, aside)
 
     # What they come to.
     table = without_no_bids(table, settings)
     refuse_unmatched(table, unmatched)
     refuse_unlikely_bidders(table, data)
     take_figures(table, settings, tables.get("providers"))
-    return Quotes(table, estimate_in(table), everyone, project)
+    return Quotes(table, estimate_in(table), everyone, project, jobs)
 
 
 def _set_skipped_columns_aside(table: Table, settings: Settings) -> None:
@@ -90,6 +107,8 @@ def _set_skipped_columns_aside(table: Table, settings: Settings) -> None:
 def quoted_tasks(tables: Mapping[str, Table], settings: Settings) -> list[str]:
     """The tasks that there are quotes for. The tables stay as they are."""
     quotes = understood(working_copies(tables, settings), settings)
+    if quotes.jobs:
+        return list(dict.fromkeys(task for own in quotes.jobs.tasks.values() for task in own))
     return list(dict.fromkeys(quotes.table.text("task")))
 
 

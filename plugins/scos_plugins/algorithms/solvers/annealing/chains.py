@@ -11,7 +11,7 @@ chain can cross between islands of plans that keep them.
 import math
 from typing import NamedTuple
 
-from scos_framework.plugin import Floats, Ints
+from scos_framework.plugin import Floats, Ints, inlined
 from scos_plugins.algorithms.solvers.annealing.graph import SUM, Graph
 from scos_plugins.algorithms.solvers.annealing.moves import NEW, OLD, TASK, Offers, draw, propose
 from scos_plugins.algorithms.solvers.annealing.screening import estimate, pass_slopes_down
@@ -23,7 +23,6 @@ from scos_plugins.algorithms.solvers.annealing.values import (
     propagate,
     settle,
 )
-from scos_plugins.algorithms.solvers.kernels import inlined
 
 ADAPT_EVERY = 64  # moves between changes of the temperature and the penalties
 PENALTY_RISE = 1.12  # the factor for a limit that is broken

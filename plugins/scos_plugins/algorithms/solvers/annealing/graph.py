@@ -25,6 +25,7 @@ from scos_framework.plugin import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     add,
     in_order,
 )
@@ -241,7 +242,7 @@ class Builder:
                     self._legs.append((self._leg_number[term], target, weight, column))
             case Quantity() | Fold() | Call():
                 pass  # it is a node of its own, with an edge to the sum
-            case Chance() | Figure():
+            case Chance() | Figure() | Timed():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(term)

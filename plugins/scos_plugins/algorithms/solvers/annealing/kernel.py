@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from scos_framework.plugin import Kernel
 from scos_plugins.algorithms.solvers.annealing import chains
 from scos_plugins.algorithms.solvers.annealing.graph import Graph, Legs, Lists, Nodes
 from scos_plugins.algorithms.solvers.annealing.moves import Offers
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues
-from scos_plugins.algorithms.solvers.kernels import Kernel
 
 
 def _no_chains() -> tuple[object, ...]:

@@ -3,9 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from scos_framework.plugin import ThreadPool
+from scos_framework.plugin import Loading, ThreadPool
 from scos_plugins.algorithms.solvers.annealing import graph
-from scos_plugins.algorithms.solvers.kernels import Loading
 from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress, Turn
 
 if TYPE_CHECKING:

@@ -17,8 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Ints, Model
-from scos_plugins.algorithms.solvers.kernels import inlined
+from scos_framework.plugin import Ints, Model, inlined
 
 MOVE_COLUMNS = 3
 TASK, NEW, OLD = range(MOVE_COLUMNS)

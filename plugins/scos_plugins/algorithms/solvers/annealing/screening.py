@@ -5,7 +5,7 @@ An estimate only reads the move's own figures. It is exact for sums, and it sees
 threshold that lies right on a sum of candidates, such as whether a provider has any task.
 """
 
-from scos_framework.plugin import Ints
+from scos_framework.plugin import Ints, inlined
 from scos_plugins.algorithms.solvers.annealing.graph import (
     CURVE,
     PRODUCT,
@@ -16,7 +16,6 @@ from scos_plugins.algorithms.solvers.annealing.graph import (
 )
 from scos_plugins.algorithms.solvers.annealing.moves import NEW, OLD, TASK
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues, on_curve
-from scos_plugins.algorithms.solvers.kernels import inlined
 
 CURVE_STEP = 1e-3  # of a curve's range, for a finite difference
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints
+from scos_framework.plugin import Floats, Ints, inlined
 from scos_plugins.algorithms.solvers.annealing.graph import (
     CURVE,
     CURVE_HEADER,
@@ -25,7 +25,6 @@ from scos_plugins.algorithms.solvers.annealing.graph import (
     Lists,
     Nodes,
 )
-from scos_plugins.algorithms.solvers.kernels import inlined
 
 
 class NodeValues(NamedTuple):

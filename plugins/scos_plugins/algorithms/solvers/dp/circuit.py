@@ -23,6 +23,7 @@ from scos_framework.plugin import (
     Model,
     Quantity,
     Run,
+    Timed,
     add,
     compute,
     in_order,
@@ -146,7 +147,7 @@ class Circuit:
                 self._place_leaf(register, stage_of_task[task])
             case Fold() | Call():
                 self._place_branch(name, node)
-            case Quantity() | Chance() | Figure():
+            case Quantity() | Chance() | Figure() | Timed():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)

@@ -24,6 +24,7 @@ from scos_framework.plugin import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     add,
     in_order,
     maximum,
@@ -62,7 +63,7 @@ class Lowering:
                 return self._lowered_sum(node, lowered)
             case Fold() | Call():
                 return _with_lowered_terms(node, lowered)
-            case Quantity() | Chance() | Figure():
+            case Quantity() | Chance() | Figure() | Timed():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)

@@ -23,6 +23,7 @@ from scos_framework.plugin import (
     Limit,
     Quantity,
     Run,
+    Timed,
 )
 from scos_plugins.algorithms.solvers.dp.bounding import Goal, Incumbents
 from scos_plugins.algorithms.solvers.dp.circuit import Circuit
@@ -182,7 +183,7 @@ class Transition:
                     yield register, model.measures[name].legs.take(routes[leaf])
                 case Chosen():
                     yield register, self.circuit.figures[leaf][genes]
-                case Quantity() | Chance() | Figure() | Fold() | Call():
+                case Quantity() | Chance() | Figure() | Timed() | Fold() | Call():
                     raise AssertionError("no leaf of a stage")
                 case _:
                     assert_never(leaf)

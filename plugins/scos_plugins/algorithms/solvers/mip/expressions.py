@@ -27,6 +27,7 @@ from scos_framework.plugin import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     in_order,
 )
 from scos_plugins.algorithms.solvers.mip.choices import PlanVariables
@@ -161,7 +162,7 @@ class Expressions:
                 return Linear.lookup(*self._small(node))
             case Fold():
                 return self._fold(node, sign)
-            case Chance() | Figure():
+            case Chance() | Figure() | Timed():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(node)
@@ -301,7 +302,7 @@ class Expressions:
         match node:
             case Run() | Chance():
                 return [node.task]
-            case Figure():
+            case Figure() | Timed():
                 raise AssertionError("not among NODES")
             case Leg():
                 return node if node in self.legs else ()

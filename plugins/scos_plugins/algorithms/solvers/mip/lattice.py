@@ -25,6 +25,7 @@ from scos_framework.plugin import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     in_order,
 )
 from scos_plugins.algorithms.solvers.mip.linear import ROUNDING
@@ -57,7 +58,7 @@ def step_of(model: Model, name: str, formula: Formula | None = None) -> Step:
                 steps[node] = step_of(model, node.name)
             case Threshold():
                 steps[node] = Fraction(1)
-            case Call() | Chance() | Figure():
+            case Call() | Chance() | Figure() | Timed():
                 steps[node] = None
             case Fold():
                 steps[node] = _step_of_fold(node, steps)

@@ -25,6 +25,7 @@ from scos_framework.plugin import (
     Quantity,
     Run,
     Threshold,
+    Timed,
     in_order,
 )
 from scos_plugins.algorithms.solvers.mip.cases import Case, Decision, OpenChoices
@@ -122,7 +123,7 @@ class FigureSizes:
                 for term, weight in zip(node.terms, node.weights, strict=True):
                     if isinstance(term, Threshold) and abs(weight) != 1 and _is_a_charge(term):
                         yield self._table(term, np.arange(2), np.array([0, abs(weight)]))
-            case Call() | Chance() | Figure():
+            case Call() | Chance() | Figure() | Timed():
                 pass
             case _:
                 assert_never(node)

@@ -14,9 +14,9 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Generic, NamedTuple, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -66,6 +66,21 @@ class Kernel(Generic[Arguments]):
         loading = self.load()
         assert loading.is_usable
         self._compiled(*arguments, **named)
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether its machine code is in memory."""
+        return self._loading is not None and self._loading.is_usable
+
+    @cached_property
+    def plain(self) -> Callable[Arguments, None]:
+        """The same function in plain Python, which is far slower but needs no loading."""
+        names = dict(self._function.__globals__)
+        for name, value in self._function.__globals__.items():
+            source = getattr(value, "py_func", value)
+            if isinstance(source, FunctionType) and source.__module__ == self._function.__module__:
+                names[name] = FunctionType(source.__code__, names)
+        return names[self._function.__name__]
 
     def load(self) -> Loading:
         """Get it from the cache or compile it, once in each process."""

@@ -3,7 +3,7 @@
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
-from scos_framework.plugin import Link
+from scos_framework.workflow.links import Link
 
 
 class Wait(NamedTuple):
