@@ -34,6 +34,7 @@ nav:
       - workflows.md
       - bpmn.md
       - projects.md
+      - schedules.md
       - rules.md
       - chance.md
   - The answer:

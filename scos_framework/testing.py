@@ -65,13 +65,16 @@ def check_objective(
     *,
     options: Options = None,
     plugins: Plugins = (),
+    schedule: Options = None,
 ) -> None:
-    """On your tables: finite figures, whatever the batch, and the same when measured again."""
+    """On your tables: finite figures, whatever the batch, and the same when measured again.
+
+    An objective that reads times needs a `schedule`, with the keys of that table or empty.
+    """
     registry = _described("objective", name, plugins)
     objectives = {name: dict(options or {})}
-    _check_values(
-        Problem(candidates, transport, plugins=registry, optimise=[name], objectives=objectives)
-    )
+    settings: dict[str, Any] = {"optimise": [name], "objectives": objectives, "schedule": schedule}
+    _check_values(Problem(candidates, transport, plugins=registry, **settings))
 
 
 def check_carbon_model(

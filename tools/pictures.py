@@ -19,6 +19,7 @@ MARGIN = 12  # pixels
 PICTURES = {
     "report.png": ("gearbox", "header", "#recommendation"),
     "carbon.png": ("gearbox", "#carbon", "#carbon"),
+    "gantt.png": ("workshop", "#gantt-title", "#gantt-legend"),
     "buyer-orders.png": ("award", "header", "#recommendation"),
     "buyer-reasons.png": ("award", "#conditions", "#why-not"),
     "researcher-front.png": ("solved", "#front", "#front"),
@@ -39,6 +40,7 @@ def photograph(page: Page, first: str, last: str, path: Path) -> None:
 
 def main(folder: Path) -> None:
     scos.solve(scos.load("gearbox"), explain=2).save(folder / "gearbox")
+    scos.solve(scos.load("workshop"), evaluations=20_000).save(folder / "workshop")
     for tutorial in (ROOT / "docs" / "tutorials").glob("*.md"):
         run_blocks(tutorial, folder)
     shutil.copy(folder / "study" / "1-resilient-quality.png", IMAGES / "researcher-study.png")

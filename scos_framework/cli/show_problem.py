@@ -10,7 +10,7 @@ from scos_framework.cli.terminal import say, show_table
 from scos_framework.errors import InputError, listed, suggestion
 from scos_framework.model.model import Model
 from scos_framework.model.rule import rule_in_words
-from scos_framework.model.scheduling.terms import ProviderTerms, Terms
+from scos_framework.model.scheduling.terms import ProviderTerms, ScheduleTerms
 from scos_framework.model.scheduling.wording import moment_in_words
 from scos_framework.problem.problem import Problem
 from scos_framework.registry.host import Registry
@@ -51,7 +51,7 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     say(f"\nReady to search with {algorithm} and decide with {decision}.")
 
 
-def _show_schedule(terms: Terms) -> None:
+def _show_schedule(terms: ScheduleTerms) -> None:
     def ends(moment: float | None) -> str:
         return "" if moment is None else moment_in_words(terms["clock"], moment, is_end=True)
 
@@ -84,7 +84,7 @@ def _show_schedule(terms: Terms) -> None:
         say(f"Now is {moment_in_words(terms['clock'], terms['now'])}, and {started} cannot move.")
 
 
-def _hours_a_week(provider: ProviderTerms, terms: Terms) -> float:
+def _hours_a_week(provider: ProviderTerms, terms: ScheduleTerms) -> float:
     return HOURS_A_WEEK * sum(closes - opens for opens, closes in provider["open"]) / terms["week"]
 
 

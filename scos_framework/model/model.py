@@ -20,7 +20,7 @@ from scos_framework.model.layout import Layout
 from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.older_names import OlderModelNames
 from scos_framework.model.routes import Routes
-from scos_framework.model.scheduling.terms import Started, Terms
+from scos_framework.model.scheduling.terms import ScheduleTerms, Started
 from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import completion
 from scos_framework.workflow.nodes import Chosen, Formula, Leg, Value
@@ -58,7 +58,9 @@ class Model(OlderModelNames):
     firms: Sequence[str] = ()  # each candidate's provider, if their names may hold options
     places: Floats | None = None  # each site's latitude and longitude, or NaN
     is_guide: bool = False  # whether formulas are taken at their word, even where inexact
-    schedule: Terms | None = None  # the jobs and calendars, if tasks share providers in time
+    schedule: ScheduleTerms | None = (
+        None  # the jobs and calendars, if tasks share providers in time
+    )
 
     # The parts that do the work.
 

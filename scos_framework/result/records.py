@@ -6,7 +6,7 @@ from typing import Literal, NotRequired, Required, TypeVar
 from typing_extensions import TypedDict  # pydantic cannot check typing's before Python 3.12
 
 from scos_framework.model.measure import Aggregate, Limit, Sense
-from scos_framework.model.scheduling.terms import ClockTerms, Terms
+from scos_framework.model.scheduling.terms import ClockTerms, ScheduleTerms
 from scos_framework.registry.options import Config
 from scos_framework.search.members import MemberRecord
 from scos_framework.workflow.nodes import TimedKind
@@ -446,7 +446,7 @@ class Snapshot(TypedDict):
     firms: NotRequired[list[str]]
     outbound: NotRequired[bool]
     columns: NotRequired[list[OrderColumn]]
-    schedule: NotRequired[Terms]
+    schedule: NotRequired[ScheduleTerms]
     places: NotRequired[list[list[float] | None]]
 
 

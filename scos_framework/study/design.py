@@ -45,7 +45,7 @@ class Design(Options):
 
 
 @dataclass(frozen=True)
-class Job:
+class StudyRun:
     """One run. It is all that a worker needs beside the problem."""
 
     algorithm: Choice

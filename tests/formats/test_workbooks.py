@@ -54,7 +54,8 @@ def ods(folder, rows):
 @pytest.mark.parametrize("example", example_names())
 def test_a_template_workbook_is_the_whole_problem(tmp_path, example):
     scos.init(tmp_path, example, workbook=True)
-    from_book, from_files = (scos.solve(scos.load(x), "exact") for x in (tmp_path, example))
+    problems = map(scos.load, (tmp_path, example))
+    from_book, from_files = (scos.solve(x, "nsga2", evaluations=500) for x in problems)
     assert (from_book.front, from_book.objectives) == (from_files.front, from_files.objectives)
 
 

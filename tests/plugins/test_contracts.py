@@ -49,7 +49,8 @@ def test_built_ins_keep_their_contracts(kind, name):
         "algorithm": (testing.check_algorithm, []),
         "decision maker": (testing.check_decision_maker, []),
     }[kind]
-    check(name, *tables, options=OPTIONS.get(name))
+    schedule = {"schedule": {}} if name in ("tardiness", "late_jobs", "flow_time") else {}
+    check(name, *tables, options=OPTIONS.get(name), **schedule)
 
 
 class Faulty(Plugin):

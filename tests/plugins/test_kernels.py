@@ -12,8 +12,8 @@ import pytest
 from packaging.requirements import Requirement
 
 import scos_framework as scos
+from scos_framework import kernels
 from scos_framework.plugin import Algorithm
-from scos_plugins.algorithms.solvers import kernels
 from scos_plugins.algorithms.solvers.annealing import chains, kernel
 from tests.helpers import DATA, ROOT, offering, run_process
 

@@ -140,3 +140,16 @@ def test_the_page_draws_the_route_the_carbon_and_the_chances(opened):
     )
     assert page.locator("#simulation rect.outside").count() == 1
     assert "rework\n10%" in page.inner_text("#simulation .bars")
+
+
+def test_the_gantt_chart_shows_the_plan_that_is_picked(opened):
+    result = scos.solve(scos.load("workshop"), "nsga2", evaluations=1500)
+    page = opened(result)
+    for entry in result.front[:3]:
+        page.locator("#plans tbody tr").nth(entry.rank - 1).click()
+        titles = page.locator(".task-bar").evaluate_all("bars => bars.map(bar => bar.title)")
+        drawn = dict(title.partition(": ")[0].split(" at ") for title in titles)
+        assert drawn == entry.plan
+    page.select_option("#gantt-view", "job")
+    assert page.locator("#gantt .line").count() == 1 + 12
+    assert page.locator("#gantt .leg").count() >= 24

@@ -16,7 +16,7 @@ from scos_framework.model.scheduling import bounds, decoder
 from scos_framework.model.scheduling.calendars import calendars_of
 from scos_framework.model.scheduling.decoder import DECODER, Floor, Links, Scratch, Times
 from scos_framework.model.scheduling.genes import DelayBlock, PriorityBlock
-from scos_framework.model.scheduling.terms import Terms
+from scos_framework.model.scheduling.terms import ScheduleTerms
 from scos_framework.model.scheduling.ticks import common_step, in_ticks, ticks_per_unit
 from scos_framework.workflow.nodes import Timed
 from scos_framework.workflow.precedence import Wait, Waits
@@ -52,7 +52,7 @@ class Shop:
         links: What each of `floor.links` stands for.
     """
 
-    def __init__(self, terms: Terms, figures: ShopFigures) -> None:
+    def __init__(self, terms: ScheduleTerms, figures: ShopFigures) -> None:
         self.terms, self._choices = terms, figures.choices
         self.firms = list(dict.fromkeys(figures.firms))
         number_of = {firm: number for number, firm in enumerate(self.firms)}

@@ -48,7 +48,7 @@ class ClockTerms(TypedDict):
     weekdays: NotRequired[list[int]]  # if the clock counts only these days, of which Monday is 0
 
 
-class Terms(TypedDict):
+class ScheduleTerms(TypedDict):
     """All that scheduling adds to a problem."""
 
     jobs: list[JobTerms]

@@ -13,7 +13,7 @@ from scos_framework.model.measure import Limit, Measure
 from scos_framework.model.model import Model
 from scos_framework.model.rule import Charge
 from scos_framework.model.scheduling.links import waits_in
-from scos_framework.model.scheduling.terms import JobTerms, Started, Terms
+from scos_framework.model.scheduling.terms import JobTerms, ScheduleTerms, Started
 from scos_framework.model.scheduling.trends import can_gain_by_waiting, times_in
 from scos_framework.problem.reading.quotes.jobs import Jobs
 from scos_framework.problem.scheduling import reading
@@ -139,7 +139,7 @@ class Scheduling:
             timed = {name: _by_the_workflow(each) for name, each in measures.items()}
             if jobs[0].release:
                 timed[TIME] = replace(time, formula=add([jobs[0].release, time.formula or 0]))
-        terms = Terms(
+        terms = ScheduleTerms(
             jobs=[JobTerms(**job._asdict() | {"tasks": list(job.tasks)}) for job in jobs],  # type: ignore[typeddict-item]
             providers=self._providers,
             week=reading.week_of(self._keeper.clock),

@@ -8,7 +8,7 @@ Read the files in this order:
 4. `screening.py` estimates them, so that hopeless ones are never made.
 5. `chains.py` is the annealing loop, which takes or refuses them.
 6. `annealer.py` sets the chains up, and hands what they find to the search.
-7. `kernel.py` hands the second to the fifth to `solvers/kernels.py`, which compiles them.
+7. `kernel.py` hands the second to the fifth to `scos_framework.kernels`, which compiles them.
 8. `member.py` loads the kernel when a portfolio first gives the annealer a turn.
 
 A candidate is numbered here among all the model's candidates: its gene plus its task's offset.

@@ -31,7 +31,7 @@ def declines(model: Model) -> str | None:
     return None
 
 
-class Nodes(NamedTuple):
+class Branches(NamedTuple):
     """Partial schedules that have equally many tasks placed. Each array has a row for each."""
 
     chosen: Ints  # (nodes, tasks)
@@ -41,23 +41,22 @@ class Nodes(NamedTuple):
     last_start: Floats
     shares: Floats  # of the whole tree, for forecasting
 
-    def at(self, rows: Ints | Mask | slice) -> "Nodes":
-        return Nodes(*(array[rows] for array in self))  # type: ignore[arg-type]
+    def at(self, rows: Ints | Mask | slice) -> "Branches":
+        return Branches(*(array[rows] for array in self))  # type: ignore[arg-type]
 
 
 class ScheduleTree(Member):
     """Goes depth first, through batches of nodes."""
 
-    name, title = "branching", "branch and bound"
+    name, title = "schedules", "branch and bound"
     proof_note = "Searched every schedule that could be better, by branch and bound."
     proves = takes_schedules = True
     evaluates = False
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._stack: list[tuple[int, Nodes]] | None = (
-            None  # with each batch's number of placed tasks
-        )
+        # Batches of nodes, each with its number of placed tasks.
+        self._stack: list[tuple[int, Branches]] | None = None
         self._visited = 0
 
     def declines(self) -> str | None:
@@ -104,7 +103,7 @@ class ScheduleTree(Member):
         self._has_one_order = is_placed_freely or not self._shop.is_contended
         self._goes_by_start = not (self._has_one_order or self._shop.most_delay)
         zeros = np.zeros((1, count), np.int64)
-        root = Nodes(zeros, zeros + count, zeros, np.array([-1]), np.zeros(1), np.ones(1))
+        root = Branches(zeros, zeros + count, zeros, np.array([-1]), np.zeros(1), np.ones(1))
         self._stack = [(0, root)]
 
     def _step(self, turn: Turn) -> None:
@@ -125,7 +124,7 @@ class ScheduleTree(Member):
         else:
             self.search.offer(partials.plans)
 
-    def _next_tasks(self, nodes: Nodes) -> Mask:
+    def _next_tasks(self, nodes: Branches) -> Mask:
         """For each node, the tasks that may be placed next."""
         is_open = nodes.places == len(self.model.tasks)
         is_ready = is_open & ~(is_open @ self._follows[:-1])
@@ -134,7 +133,7 @@ class ScheduleTree(Member):
         first = np.arange(is_ready.shape[1]) == is_forced.argmax(axis=1)[:, None]
         return np.where(is_forced.any(axis=1)[:, None], first, is_ready)
 
-    def _children(self, nodes: Nodes, depth: int) -> tuple[Nodes, Partials]:
+    def _children(self, nodes: Branches, depth: int) -> tuple[Branches, Partials]:
         model, shop, count = self.model, self._shop, len(self.model.tasks)
         parents, candidates = np.nonzero(self._next_tasks(nodes)[:, model.task_of])
         delays = shop.most_delay + 1
@@ -166,7 +165,7 @@ class ScheduleTree(Member):
         partials = Partials(plans, children.places < count, all_starts, all_finishes, not_before)
         return children.at(is_kept), Partials(*(array[is_kept] for array in partials))
 
-    def _is_in_order(self, children: Nodes, tasks: Ints, starts: Floats) -> Mask:
+    def _is_in_order(self, children: Branches, tasks: Ints, starts: Floats) -> Mask:
         """Tasks that start together come by their numbers, unless one must follow the other."""
         may_tie = (tasks > children.last) | self._follows[children.last, tasks]
         return (starts > children.last_start) | ((starts == children.last_start) & may_tie)

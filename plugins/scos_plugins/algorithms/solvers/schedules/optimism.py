@@ -134,7 +134,8 @@ class Optimism:
                     intervals[node] = _folded(node, [intervals[term] for term in node.terms])
                 case Threshold(terms=[term]):
                     least, most = intervals[term]  # of which NaN means that it is not known
-                    intervals[node] = 1.0 * (least >= node.cutoff), 1.0 - (most < node.cutoff)
+                    surely, never = least >= node.cutoff, most < node.cutoff
+                    intervals[node] = np.where(surely, 1.0, 0.0), np.where(never, 0.0, 1.0)
                 case Call(increasing=True, terms=[term]) if _is_bounded(intervals[term]):
                     low, high = (node.function(np.atleast_1d(end)) for end in intervals[term])
                     intervals[node] = low.astype(float), high.astype(float)
