@@ -58,9 +58,7 @@ class Model(OlderModelNames):
     firms: Sequence[str] = ()  # each candidate's provider, if their names may hold options
     places: Floats | None = None  # each site's latitude and longitude, or NaN
     is_guide: bool = False  # whether formulas are taken at their word, even where inexact
-    schedule: ScheduleTerms | None = (
-        None  # the jobs and calendars, if tasks share providers in time
-    )
+    schedule: ScheduleTerms | None = None  # the jobs and calendars, if there are any
 
     # The parts that do the work.
 

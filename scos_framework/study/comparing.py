@@ -18,7 +18,7 @@ from scos_framework.problem.problem import Problem
 from scos_framework.registry.options import validated
 from scos_framework.report.wording import counted
 from scos_framework.study import tables
-from scos_framework.study.design import Design, StudyRun, open_problems
+from scos_framework.study.design import Assignment, Design, open_problems
 from scos_framework.study.folder import RECORD, RUNS, claim_for_study, plot_stem, write_study
 from scos_framework.study.indicators import MOST_OBJECTIVES, ReferenceFront
 from scos_framework.study.keys import RunKeys, earlier_keys
@@ -92,14 +92,16 @@ class _Study:
                     f"measure at most {MOST_OBJECTIVES}"
                 )
         self.run_keys = RunKeys()
-        self.work: dict[str, tuple[Problem, StudyRun]] = {}
-        proof = StudyRun(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
+        self.work: dict[str, tuple[Problem, Assignment]] = {}
+        proof = Assignment(defaults.PROVING_ALGORITHM, 0, design.reference_seconds, None)
         self.proofs = {
             name: self._enter(name, "The reference", proof) for name in problems if proof.seconds
         }
         # Seed by seed, so that a slow spell of the machine hits all the algorithms alike.
         self.keys = {
-            (name, label, seed): self._enter(name, label, StudyRun(choice, seed, *design.budget()))
+            (name, label, seed): self._enter(
+                name, label, Assignment(choice, seed, *design.budget())
+            )
             for name in problems
             for seed in range(design.seeds)
             for label, choice in design.choices().items()
@@ -110,7 +112,7 @@ class _Study:
         self.reused = len(self.done.keys() & self.keys.values())
         self.errors: dict[str, str] = {}
 
-    def _enter(self, name: str, label: str, job: StudyRun) -> str:
+    def _enter(self, name: str, label: str, job: Assignment) -> str:
         try:
             key = self.run_keys.of(job, self.problems[name])
         except InputError as error:

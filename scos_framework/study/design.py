@@ -45,7 +45,7 @@ class Design(Options):
 
 
 @dataclass(frozen=True)
-class StudyRun:
+class Assignment:
     """One run. It is all that a worker needs beside the problem."""
 
     algorithm: Choice

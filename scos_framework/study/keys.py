@@ -15,7 +15,7 @@ from scos_framework.registry.host import Entry
 from scos_framework.registry.options import split_choice
 from scos_framework.search.running import ChosenAlgorithm, choose_algorithm
 from scos_framework.search.toolbox import operator_choices
-from scos_framework.study.design import StudyRun
+from scos_framework.study.design import Assignment
 from scos_framework.study.identity import Identity, Unidentified, identity_of, own_code
 
 FIRST_VERSION = "0.1.0"
@@ -35,7 +35,7 @@ class RunKeys:
         self.unidentified: list[str] = []  # the names of plugins whose runs cannot be reused
         self._identities: dict[type, Identity] = {}
 
-    def of(self, job: StudyRun, problem: Problem) -> RunKey:
+    def of(self, job: Assignment, problem: Problem) -> RunKey:
         """Hashes of the data, settings, budget, seed and code."""
         chosen, used = _plugins_used(job, problem)
         others = [entry for entry in used if entry.origin != defaults.DISTRIBUTION]
@@ -58,7 +58,7 @@ class RunKeys:
         return self._identities[entry.plugin]
 
 
-def earlier_keys(job: StudyRun, problem: Problem) -> Iterator[str]:
+def earlier_keys(job: Assignment, problem: Problem) -> Iterator[str]:
     """The run's key in each earlier release whose run still holds.
 
     A run holds under a budget of evaluations, for the built-ins in `releases.json`. Their source
@@ -83,7 +83,7 @@ def _was_evaluated_otherwise(model: Model, version: str) -> bool:
     return version == FIRST_VERSION and (has_extras or not model.guarantees.formulas_are_exact)
 
 
-def _plugins_used(job: StudyRun, problem: Problem) -> tuple[ChosenAlgorithm, list[Entry]]:
+def _plugins_used(job: Assignment, problem: Problem) -> tuple[ChosenAlgorithm, list[Entry]]:
     """The run's algorithm, and every plugin that it or the problem may use."""
     settings, plugins = problem.inputs.settings, problem.inputs.plugins
     chosen = choose_algorithm(settings.algorithm, job.algorithm, plugins)
@@ -95,7 +95,7 @@ def _plugins_used(job: StudyRun, problem: Problem) -> tuple[ChosenAlgorithm, lis
     return chosen, used
 
 
-def _key(job: StudyRun, problem: Problem, chosen: ChosenAlgorithm, code: Sequence[object]) -> str:
+def _key(job: Assignment, problem: Problem, chosen: ChosenAlgorithm, code: Sequence[object]) -> str:
     options = chosen.plugin.model_dump(mode="json")
     run = [chosen.name, options, job.seed, job.seconds, job.evaluations]
     content = json.dumps([problem.fingerprint, run, code], sort_keys=True)

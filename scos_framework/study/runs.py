@@ -22,7 +22,7 @@ from scos_framework.registry.options import Config
 from scos_framework.search.history import Generation
 from scos_framework.search.running import Status, choose_algorithm, run_search
 from scos_framework.search.search import Search
-from scos_framework.study.design import StudyRun
+from scos_framework.study.design import Assignment
 from scos_framework.study.keys import RunKeys
 
 FORMAT = 1
@@ -56,7 +56,7 @@ class StudyRun:
     earlier: list[Floats]  # the front at each checkpoint
 
 
-def perform(problem: Problem, job: StudyRun) -> StudyRun:
+def perform(problem: Problem, job: Assignment) -> StudyRun:
     """Do one run, here or on a worker."""
     if RunKeys().of(job, problem).sources != job.sources:
         raise InputError("the worker's scos or plugins differ from those here")

@@ -18,12 +18,12 @@ from scos_framework.api.processes import (
 )
 from scos_framework.errors import InputError
 from scos_framework.problem.problem import Problem
-from scos_framework.study.design import StudyRun
+from scos_framework.study.design import Assignment
 from scos_framework.study.runs import StudyRun, perform
 
 REJOIN_SECONDS, POLL_SECONDS = 30, 0.1
 
-Work = Mapping[str, tuple[Problem, StudyRun]]
+Work = Mapping[str, tuple[Problem, Assignment]]
 Outcomes = Generator[tuple[str, StudyRun | str], None, None]
 """Each key as its job ends, with the run or with what went wrong."""
 
@@ -36,7 +36,7 @@ def outcomes(work: Work, jobs: int, scheduler: str | None) -> Outcomes:
     return ((key, _attempt(problem, job)) for key, (problem, job) in work.items())
 
 
-def _attempt(problem: Problem | bytes, job: StudyRun) -> StudyRun | str:
+def _attempt(problem: Problem | bytes, job: Assignment) -> StudyRun | str:
     try:
         return perform(unpacked(problem) if isinstance(problem, bytes) else problem, job)
     except InputError as error:

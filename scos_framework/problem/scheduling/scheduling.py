@@ -1,6 +1,6 @@
 """Adds a schedule to a problem that is being put together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
@@ -147,7 +147,7 @@ class Scheduling:
             started=self._started,
             clock=self._keeper.clock,
             step=self._positive("step"),
-            horizon=self._positive("horizon"),
+            horizon=self._positive("horizon") or _horizon_by_limit(measures, limits),
             may_hold=may_hold,
             is_free=is_free,
         )
@@ -192,6 +192,14 @@ class Scheduling:
         if times_in(measures[TIME]):
             return False
         return all(each["slots"] is None for each in providers) or _is_a_chain(model.workflow)
+
+
+def _horizon_by_limit(measures: Mapping[str, Measure], limits: Sequence[Limit]) -> float | None:
+    """A plugin may favour any hour, so its tasks can be held back as far as the time may go."""
+    kinds = {leaf.kind for measure in measures.values() for leaf in times_in(measure)}
+    if kinds.isdisjoint({"start", "finish"}) and not any(x.timed for x in measures.values()):
+        return None
+    return min((x.bound for x in limits if (x.name, x.side) == (TIME, "max")), default=None)
 
 
 def _is_a_chain(workflow: Workflow) -> bool:
