@@ -12,7 +12,7 @@ import os
 import shutil
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -47,16 +47,19 @@ def inlined(function: Function) -> Function:
 class Kernel(Generic[Arguments]):
     """A function that Python calls, and that releases the interpreter's lock.
 
-    Its sources are all the modules of its package. `idle_arguments` gives arguments of the right
-    types, with which it does nothing.
+    Its sources are all the modules of its package, and of those of any functions that it `borrows`.
+    `idle_arguments` gives arguments of the right types, with which it does nothing. They can also
+    be given to `load`.
     """
 
     def __init__(
         self,
         title: str,
         function: Callable[Arguments, None],
-        idle_arguments: Callable[[], tuple[object, ...]],
+        idle_arguments: Callable[[], tuple[object, ...]] = tuple,
+        borrows: Sequence[Callable[..., object]] = (),
     ) -> None:
+        self._borrowed = [getattr(each, "py_func", each) for each in borrows]
         self._title, self._function, self._idle_arguments = title, function, idle_arguments
         self._compiled: Callable[Arguments, None] = function
         self._loading: Loading | None = None
@@ -82,17 +85,19 @@ class Kernel(Generic[Arguments]):
                 names[name] = FunctionType(source.__code__, names)
         return names[self._function.__name__]
 
-    def load(self) -> Loading:
+    def load(self, idle_arguments: tuple[object, ...] = ()) -> Loading:
         """Get it from the cache or compile it, once in each process."""
         with _LOADING:
             if self._loading is None:
+                if idle_arguments:
+                    self._idle_arguments = lambda: idle_arguments
                 self._loading = self._load()
             return self._loading
 
     def _load(self) -> Loading:
         if _numba() is None:
             return Loading(False, f"Did without {self._title}, which needs the package numba.")
-        folder = _cache_folder(self._function)
+        folder = _cache_folder(self._function, *self._borrowed)
         if folder is None or not _is_intact(folder):
             logging.getLogger("scos").warning(
                 "Compiling %s, which takes several seconds the first time.", self._title
@@ -153,12 +158,13 @@ def _numba() -> ModuleType | None:
     return None if numba.config.DISABLE_JIT else numba
 
 
-def _cache_folder(function: Callable[..., object]) -> Path | None:
+def _cache_folder(function: Callable[..., object], *borrowed: Callable[..., object]) -> Path | None:
     """The first folder for the function's machine code that can be written."""
     numba, package = _numba(), Path(function.__code__.co_filename).parent
     assert numba is not None
     digest = hashlib.sha256(f"{package} {sys.version} {numba.__version__}".encode())
-    for source in [Path(__file__), *sorted(package.glob("*.py"))]:
+    packages = [package, *(Path(each.__code__.co_filename).parent for each in borrowed)]
+    for source in [Path(__file__), *sorted(x for own in packages for x in own.glob("*.py"))]:
         digest.update(source.read_bytes())
     for place in _cache_places(package):
         folder = place / "scos" / f"{function.__name__}-{digest.hexdigest()[:16]}"

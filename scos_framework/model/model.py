@@ -23,7 +23,7 @@ from scos_framework.model.routes import Routes
 from scos_framework.model.scheduling.terms import ScheduleTerms, Started
 from scos_framework.noise import bits_within
 from scos_framework.workflow.formula import completion
-from scos_framework.workflow.nodes import Chosen, Formula, Leg, Value
+from scos_framework.workflow.nodes import Chosen, Formula, Leg, Timed, Value
 from scos_framework.workflow.workflow import Workflow
 
 if TYPE_CHECKING:
@@ -294,10 +294,11 @@ class Model(OlderModelNames):
 
     def why_unreadable(self, nodes: Collection[type]) -> str | None:
         """Why a solver cannot take it, if it only chooses candidates and only knows these nodes."""
-        if self.encoding.further:
-            return f"its plans also decide {self.encoding.further[0].decides}"
-        if self.is_scheduled:
-            return "its times come from a schedule"
+        if not (self.is_scheduled and Timed in nodes):  # a solver that reads times makes them too
+            if self.encoding.further:
+                return f"its plans also decide {self.encoding.further[0].decides}"
+            if self.is_scheduled:
+                return "its times come from a schedule"
         if foreign := self._formulas.foreign_node(nodes):
             name, kind = foreign
             return f"the formula for {name} has a {kind.__name__}, which this solver cannot read"

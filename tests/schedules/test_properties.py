@@ -28,7 +28,9 @@ def test_known_fronts_are_proved(case, algorithm):
 def test_every_algorithm_gives_valid_schedules_with_their_true_values(seed, tmp_path):
     shop = drawn(seed, sizes=[4, 3, 2, 4])
     problem = loaded(shop, tmp_path, objectives(seed))
-    result = scos.solve(problem, SEARCHES[seed % len(SEARCHES)], evaluations=600, seed=seed)
+    algorithm = SEARCHES[seed % len(SEARCHES)]
+    budget = {"time_limit": 0.5} if algorithm == "auto" else {"evaluations": 600}
+    result = scos.solve(problem, algorithm, seed=seed, **budget)
     assert result.front or shop.jobs["J0"]["deadline"]
     assert_valid(shop, result)
 

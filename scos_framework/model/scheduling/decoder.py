@@ -134,6 +134,8 @@ def when_worked(calendars: Calendars, provider: int, amount: float, is_start: bo
 
 @inlined
 def next_open(calendars: Calendars, provider: int, moment: float) -> float:
+    if calendars.first[provider] == calendars.first[provider + 1]:
+        return moment
     return max(moment, when_worked(calendars, provider, worked(calendars, provider, moment), True))
 
 
@@ -160,7 +162,7 @@ def _start_to_finish_by(floor: Floor, provider: int, duration: float, finish: fl
 
 
 @inlined
-def _arrival(
+def arrival(
     floor: Floor, link: int, job: int, site: int, chosen: Ints, starts: Floats, finishes: Floats
 ) -> float:
     """The moment that a link sets, for a task or a customer at that site."""
@@ -175,6 +177,23 @@ def _arrival(
         if flags & CARRIES:
             moment += floor.legs[floor.sites[chosen[earlier]], site]
     return moment + links.lags[link]
+
+
+@inlined
+def ready_time(
+    floor: Floor, task: int, chosen: Ints, starts: Floats, finishes: Floats
+) -> tuple[float, int]:
+    """The earliest start that a task's links allow, and the link that decides it, or −1."""
+    links, candidate, job = floor.links, chosen[task], floor.jobs[task]
+    provider, duration = floor.providers[candidate], floor.durations[candidate]
+    ready, binding = max(0.0, floor.releases[job]), -1
+    for link in range(links.first[task], links.first[task + 1]):
+        moment = arrival(floor, link, job, floor.sites[candidate], chosen, starts, finishes)
+        if links.flags[link] & TO_FINISH:
+            moment = _start_to_finish_by(floor, provider, duration, moment)
+        if moment >= ready:
+            ready, binding = moment, link
+    return ready, binding
 
 
 @inlined
@@ -260,16 +279,9 @@ def _place(
     floor: Floor, scratch: Scratch, times: Times, plan: int, chosen: Ints, task: int, delay: float
 ) -> None:
     """Work out when a task is ready, and give it a start unless it has one."""
-    starts, finishes, links = times.starts[plan], times.finishes[plan], floor.links
-    candidate, job = chosen[task], floor.jobs[task]
-    provider, duration = floor.providers[candidate], floor.durations[candidate]
-    ready, binding = max(0.0, floor.releases[job]), -1
-    for link in range(links.first[task], links.first[task + 1]):
-        moment = _arrival(floor, link, job, floor.sites[candidate], chosen, starts, finishes)
-        if links.flags[link] & TO_FINISH:
-            moment = _start_to_finish_by(floor, provider, duration, moment)
-        if moment >= ready:
-            ready, binding = moment, link
+    starts, finishes = times.starts[plan], times.finishes[plan]
+    provider, duration = floor.providers[chosen[task]], floor.durations[chosen[task]]
+    ready, binding = ready_time(floor, task, chosen, starts, finishes)
     times.ready[plan, task], times.binding[plan, task] = ready, binding
     if np.isnan(starts[task]):
         start = max(ready, floor.now) + delay
@@ -329,7 +341,7 @@ def decode(
             end = 0.0
             for link in range(links.first[tasks + job], links.first[tasks + job + 1]):
                 end = max(
-                    end, _arrival(floor, link, job, floor.homes[job], chosen, starts, finishes)
+                    end, arrival(floor, link, job, floor.homes[job], chosen, starts, finishes)
                 )
             times.completions[plan, job] = end
         for provider in range(times.idle.shape[1]):

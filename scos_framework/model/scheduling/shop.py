@@ -48,6 +48,8 @@ class Shop:
         floor: The same as arrays, in ticks.
         scale: The ticks in one unit of time.
         firms: The providers, in the order in which `floor` numbers them.
+        fixed_starts: In ticks, for each task that has started, and else NaN.
+        rivals: For each provider, how many tasks it could be given.
         is_on_grid: Whether every time is a multiple of the step by which tasks are held back.
         links: What each of `floor.links` stands for.
     """
@@ -71,10 +73,10 @@ class Shop:
         step = self._ticks(terms["step"]) if terms["step"] else common_step(self._ticks(times))
         self.is_on_grid = bool((self._ticks(times) % step == 0).all())
         started = [terms["started"].get(task) for task in column_of]
-        self._fixed_starts = self._ticks([x["start"] if x else np.nan for x in started])
+        self.fixed_starts = self._ticks([x["start"] if x else np.nan for x in started])
         # A provider's profile has at most two moments for each task that it can do.
         quoted = np.unique(figures.choices.task_of * len(self.firms) + providers) % len(self.firms)
-        self._rivals = np.bincount(quoted, minlength=len(self.firms))
+        self.rivals = np.bincount(quoted, minlength=len(self.firms))
         self.floor = Floor(
             durations=self._ticks(durations),
             providers=providers,
@@ -87,7 +89,7 @@ class Shop:
                 [np.nan if not x or x["finish"] is None else x["finish"] for x in started]
             ),
             slots=np.array([x["slots"] or UNLIMITED for x in own_terms], np.int64),
-            first_event=2 * (np.cumsum(self._rivals) - self._rivals),
+            first_event=2 * (np.cumsum(self.rivals) - self.rivals),
             links=_as_arrays(lists, column_of, self.scale),
             calendars=calendars_of(own_terms, terms["week"], self.scale),
             now=float(self._ticks(terms["now"])),
@@ -139,7 +141,7 @@ class Shop:
     @cached_property
     def is_contended(self) -> bool:
         """Whether some provider could be asked for more tasks at once than it has slots."""
-        return not self.terms["is_free"] and bool((self._rivals > self.floor.slots).any())
+        return not self.terms["is_free"] and bool((self.rivals > self.floor.slots).any())
 
     @cached_property
     def _priorities(self) -> PriorityBlock | None:
@@ -172,6 +174,12 @@ class Shop:
             blocks.append(self._delays.genes(np.zeros_like(chosen) if steps is None else steps))
         return np.concatenate(blocks, axis=-1)
 
+    def delays_in(self, plans: Ints) -> Ints:
+        """By how many steps each task is held back."""
+        if self._delays is None:
+            return np.zeros((*plans.shape[:-1], len(self.floor.jobs)), np.int64)
+        return self._delays.steps(self.encoding.genes_in(self._delays, plans))
+
     def plans_with(self, chosen: Ints, starts: Floats) -> Ints:
         """The decoder's inverse: plans whose tasks have these starts, or else no later ones.
 
@@ -199,7 +207,7 @@ class Shop:
         """Like `times`, in ticks. With a `count`, only so many tasks of each plan are placed."""
         floor, encoding = self.floor, self.encoding
         shape = (len(plans), len(floor.jobs))
-        fixed = np.tile(self._fixed_starts, (len(plans), 1))
+        fixed = np.tile(self.fixed_starts, (len(plans), 1))
         if starts is not None:
             fixed = np.where(np.isnan(fixed), self._ticks(starts), fixed)
         times = Times(
@@ -215,11 +223,8 @@ class Shop:
         if self._priorities:
             priorities = np.ascontiguousarray(encoding.genes_in(self._priorities, plans), np.int64)
         if self._delays:
-            delays = (
-                self._delays.steps(encoding.genes_in(self._delays, plans)).astype(float)
-                * floor.step
-            )
-        events, by_task = 2 * int(self._rivals.sum()) + 1, np.zeros((2, shape[1]), np.int64)
+            delays = self.delays_in(plans).astype(float) * floor.step
+        events, by_task = 2 * int(self.rivals.sum()) + 1, np.zeros((2, shape[1]), np.int64)
         running, counts = np.zeros(events, np.int64), np.zeros(len(self.firms), np.int64)
         scratch = Scratch(np.zeros(events), running, counts, by_task[0], by_task[1])
 
@@ -260,6 +265,10 @@ class Shop:
         firms = {firm: number for number, firm in enumerate(self.firms)}
         return {"start": tasks, "finish": tasks, "completion": jobs, "idle": firms}
 
+    def column_of(self, leaf: Timed) -> int | None:
+        """The number of the task, job or provider whose time it is."""
+        return self._columns[leaf.kind].get(leaf.of)
+
     def read(self, leaf: Timed, times: Times) -> Floats:
         """A leaf's value in each plan. A provider with no candidate left is never idle."""
         table = {
@@ -268,13 +277,13 @@ class Shop:
             "completion": times.completions,
             "idle": times.idle,
         }[leaf.kind]
-        column = self._columns[leaf.kind].get(leaf.of)
+        column = self.column_of(leaf)
         return np.zeros(len(table)) if column is None else table[:, column]
 
     def earliest_completions(self) -> Floats:
         """For each job, a time before which no plan completes it."""
         return (
-            bounds.earliest_completions(self.floor, self._choices, self._fixed_starts) / self.scale
+            bounds.earliest_completions(self.floor, self._choices, self.fixed_starts) / self.scale
         )
 
     def next_open(self, firm: int, moment: float) -> float:

@@ -23,10 +23,12 @@ from scos_plugins.algorithms.solvers.mip.repairs import Repairs
 from scos_plugins.algorithms.solvers.mip.team import LinearModel
 from scos_plugins.algorithms.solvers.provable import why_unprovable
 from scos_plugins.algorithms.solvers.schedules.branching import ScheduleTree
+from scos_plugins.algorithms.solvers.schedules.members import Dispatching, Reordering, Tabu
 from scos_plugins.algorithms.solvers.weighted.members import Corners, Paths, Weightings
 
 ROSTER: tuple[type[Member], ...] = (
     # Those that seek the ends of a front, or the answer.
+    Dispatching,
     Guide,
     Paths,
     Answer,
@@ -34,6 +36,8 @@ ROSTER: tuple[type[Member], ...] = (
     Corners,
     ProviderSets,
     # Those that build plans anew, all over it.
+    Tabu,
+    Reordering,
     AnnealingChains,
     Weightings,
     Ends,

@@ -83,6 +83,8 @@ class Scheduler:
         member, standing = account.member, account.standing
         if standing.progress != Progress.WORKING or account.is_out or member.is_busy:
             return False
+        if any(x.member.outdoes(member, self.aim) for x in self.accounts if not x.is_out):
+            return False
         if member.needs_plans and not self.context.search.archive.size:
             return False
         # Once the evaluations are spent, only proofs go on, and solvers that have not been tried.

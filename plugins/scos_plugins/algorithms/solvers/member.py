@@ -7,7 +7,7 @@ and learns of the others' work only through the search's archive and bounds.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, ClassVar, TypeVar
 
@@ -75,6 +75,12 @@ class Turn:
     threads: int  # those that no other member is using
     plans_left: float  # how many more it may evaluate
     is_alone: bool = False  # whether no other member can use the rest
+
+    def afresh(self) -> "Turn":
+        """The same from now on, after something that was done off the clock."""
+        return replace(
+            self, allowance=Allowance.of(self.allowance.seconds, self.allowance.by_clock)
+        )
 
     def starts(self) -> Population:
         """The archive's plans that are worth searching from. Unless all are, the best is first."""
@@ -157,6 +163,10 @@ class Member(ABC):
     def proof_seconds(self, aim: Aim) -> float:
         """A forecast of how much longer it needs to prove something, or infinity."""
         return math.inf
+
+    def outdoes(self, other: "Member", aim: Aim) -> bool:
+        """Whether it does all that another could, and so much faster that that one need not run."""
+        return False
 
     @property
     def is_tireless(self) -> bool:

@@ -78,9 +78,9 @@ class Legs(NamedTuple):
     sums: Lists  # of each leg: the sums that it adds to, and its weight in them
     columns: Ints  # for each entry of `sums`, its column in `figures`
     figures: Floats  # (routes, quantities)
-    ends: Ints  # (legs, 2): tasks; one past the last is the demander
+    ends: Ints  # (legs, 2): tasks. After the last come the demander and other customers
     routes: Ints  # (sites, sites): rows of `figures`
-    sites: Ints  # (candidates + 1,): of each candidate, and last of the demander
+    sites: Ints  # of each candidate, and then of the demander and other customers
 
 
 class Graph(NamedTuple):
@@ -93,9 +93,9 @@ class Graph(NamedTuple):
     legs_at: Lists  # of each task: the legs that start or end at it
 
 
-def declines(model: Model) -> str | None:
+def declines(model: Model, nodes: Sequence[type] = NODES) -> str | None:
     """Why a model has no such graph. Its scores are no obstacle: they are left out."""
-    if reason := model.why_unreadable(NODES):
+    if reason := model.why_unreadable(nodes):
         return reason
     if len(model.site_names) > MOST_SITES and model.legs:
         return f"it has more than {MOST_SITES:,} sites"
@@ -116,6 +116,7 @@ class Builder:
 
     def __init__(self, model: Model) -> None:
         self.model = model
+        self.times: dict[Timed, int] = {}  # sums with no terms, which a search sets itself
         self._kinds: list[int] = []
         self._numbers: list[float] = []
         self._depths: list[int] = []
@@ -163,8 +164,11 @@ class Builder:
 
     def _leg_tables(self) -> Legs:
         model = self.model
-        demander = len(model.tasks)
-        ends = [[model.column_of.get(task or "", demander) for task in leg] for leg in model.legs]
+        ends = [
+            [model.column_of.get(x or "", len(model.tasks) + model.layout.home(leg)) for x in leg]
+            for leg in model.legs
+        ]
+        customers = np.arange(1 + max(model.homes.values(), default=0))
         # Sorted by leg already, so that `columns` stays in step with the entries of `sums`.
         entries = np.array(sorted(self._legs)).reshape(-1, 4)
         zeros = np.zeros(model.routes.missing + 1)
@@ -178,13 +182,17 @@ class Builder:
             figures=np.transpose(figures).copy(),
             ends=np.array(ends, np.int64).reshape(-1, 2),
             routes=model.routes.between(sites[:, None], sites).astype(np.int64),
-            sites=np.append(model.sites, 0).astype(np.int64),
+            sites=np.append(model.sites, customers).astype(np.int64),
         )
 
     def _node(self, name: str, formula: Formula) -> int:
         """The node of a formula, which is made on its first use."""
         if isinstance(formula, Quantity):
             return self.root(formula.name)
+        if isinstance(formula, Timed):
+            if formula not in self.times:
+                self.times[formula] = self._new_node(name, Fold(np.add, 0.0, (), ()))
+            return self.times[formula]
         # A `Chosen` carries its own figures, so all quantities share it and any threshold on it.
         is_switch = isinstance(formula, Threshold) and isinstance(formula.terms[0], Chosen)
         is_shared = is_switch or isinstance(formula, Chosen)
@@ -240,9 +248,9 @@ class Builder:
                 if measure.legs is not None and term in self._leg_number:
                     column = list(model.measures).index(name)
                     self._legs.append((self._leg_number[term], target, weight, column))
-            case Quantity() | Fold() | Call():
+            case Quantity() | Fold() | Call() | Timed():
                 pass  # it is a node of its own, with an edge to the sum
-            case Chance() | Figure() | Timed():
+            case Chance() | Figure():
                 raise AssertionError("not among NODES")
             case _:
                 assert_never(term)

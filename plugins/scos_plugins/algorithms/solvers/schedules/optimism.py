@@ -57,9 +57,15 @@ class Optimism:
                 before[wait.later].append(wait.earlier)
         self._order = [model.column_of[task] for task in TopologicalSorter(before).static_order()]
 
-    def bounds(self, partials: Partials, wishes: list[tuple[str, float]]) -> Floats:
-        """The least that each quantity times its sign can be, as (partials, wishes)."""
+    def bounds(
+        self, partials: Partials, wishes: list[tuple[str, float]], completions: Floats | float = 0
+    ) -> Floats:
+        """The least that each quantity times its sign can be, as (partials, wishes).
+
+        `completions` are moments before which the jobs are known not to be complete.
+        """
         times, known = self._earliest(partials), dict[str, Interval]()
+        times["completion"] = np.maximum(times["completion"], completions)
 
         def of_quantity(name: str) -> Interval:
             if name not in known:

@@ -1,0 +1,67 @@
+"""What the searches of schedules share: the model as arrays, and the way to and from plans."""
+
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from scos_framework.plugin import Floats, Ints, Model, Population
+from scos_plugins.algorithms.scales import spread_of
+from scos_plugins.algorithms.solvers.member import Aim, Turn
+from scos_plugins.algorithms.solvers.schedules.disjunctive import JobLinks
+from scos_plugins.algorithms.solvers.schedules.sums import sums_of
+
+CONCENTRATION = 0.6  # Dirichlet's parameter; under 1, it favours the ends of the front
+LEAST_WEIGHT = 1e-3  # so that an end of the front is no worse than it need be on the others
+THREADS_WITHOUT_CLOCK = 2  # fixed, so that the number of cores does not change the answer
+
+
+class Workbench:
+    """Times are in the shop's ticks, and choices are candidates, not genes."""
+
+    def __init__(self, model: Model) -> None:
+        assert model.shop is not None
+        self.model, self.shop = model, model.shop
+        self.network = network = JobLinks.of(model)
+        self.sums, self.is_sum = sums_of(model)
+        tasks = len(model.tasks)
+        self.earlier: dict[int, list[int]] = {task: [] for task in range(tasks)}
+        for origin, target in zip(network.origins.tolist(), network.targets.tolist(), strict=True):
+            if max(origin, target) < tasks:
+                self.earlier[target].append(origin)
+        self.in_order = np.array(list(TopologicalSorter(self.earlier).static_order()))
+        self.has_started = ~np.isnan(self.shop.fixed_starts)
+
+    def order_by(self, keys: Floats) -> Ints:
+        """The tasks by rising key, but after their predecessors and all that have begun."""
+        keys = np.where(self.has_started, self.shop.fixed_starts - 2.0**52, keys)
+        origins, targets = self.network.origins, self.network.targets
+        is_inner = np.maximum(origins, targets) < len(keys)
+        origins, targets = origins[is_inner], targets[is_inner]
+        while (keys[targets] < keys[origins]).any():
+            np.maximum.at(keys, targets, keys[origins])
+        order: Ints = self.in_order[keys[self.in_order].argsort(kind="stable")]
+        return order
+
+    def schedule_of(self, plan: Ints) -> tuple[Ints, Floats]:
+        """A plan's candidates and starts."""
+        starts = self.shop.in_ticks(plan[None]).starts[0]
+        return self.model.encoding.candidates(plan).astype(np.int64), starts
+
+    def hand_in(self, turn: Turn, schedules: list[tuple[Ints, Floats]]) -> None:
+        """Have the search evaluate batches of candidates and starts."""
+        chosen, starts = map(np.vstack, zip(*schedules, strict=True))
+        if len(chosen):
+            genes = chosen - self.model.offsets
+            turn.evaluate(self.shop.plans_with(genes, starts / self.shop.scale))
+
+    def factors(self, aim: Aim, known: Population, rng: np.random.Generator) -> Floats:
+        """On the objectives' costs: the aim, or else random weights on the front's scale."""
+        if aim is not None:
+            return aim
+        weights = rng.dirichlet(np.full(known.costs.shape[1], CONCENTRATION))
+        return np.asarray((weights + LEAST_WEIGHT) / spread_of(known.costs, self.model.bits))
+
+
+def threads_for(turn: Turn) -> int:
+    """How many searches run side by side."""
+    return turn.threads if turn.allowance.by_clock else THREADS_WITHOUT_CLOCK
