@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from deap import algorithms, tools
 
 import scos_framework as scos
 from tests.helpers import DATA, assert_published_front, points, refusal
@@ -59,3 +60,16 @@ def test_evaluate_accepts_just_the_valid_schedules(seed, tmp_path):
         else:
             values = scos.evaluate(problem, plan, result, starts=starts).values
             assert all(values[name] == expected[name] for name in objectives(seed))
+
+
+def test_a_stock_deap_loop_searches_schedules():
+    folder = DATA / "schedules" / "shared-providers"
+    problem = scos.load(folder)
+    random.seed(0)
+    toolbox, front = scos.toolbox(problem, seed=0), tools.ParetoFront()
+    start = toolbox.population(60)
+    algorithms.eaMuPlusLambda(start, toolbox, 60, 60, 0.6, 0.4, 40, halloffame=front, verbose=False)
+    proved = points(scos.solve(problem, "exact"))
+    found = {individual.fitness.values for individual in front}
+    assert found & set(proved)
+    assert all(any(all(map(float.__le__, best, x)) for best in proved) for x in found)

@@ -28,6 +28,8 @@ def least_costs(model: Model) -> Floats:
     root = Partials(plan, has_started, starts, finishes, np.array([shop.terms["now"]]))
 
     least = np.full(len(model.objectives), -np.inf)
+    if (model.sizes[:tasks] > 1)[has_started[0]].any():  # so its option, and its times, are open
+        return least
     columns = [at for at, name in enumerate(model.objectives) if name not in model.scored]
     wishes = [(model.objectives[column], model.signs[column]) for column in columns]
     least[columns] = Optimism(model).bounds(root, wishes, shop.earliest_completions())[0]
