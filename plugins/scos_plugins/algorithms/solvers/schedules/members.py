@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from scos_plugins.algorithms.solvers.schedules.workbench import Workbench
 
 ROUND_SECONDS, ROUND_SHARE = 0.15, 0.05  # in a shorter turn, archiving would take as long
+WORK_SHARE = 0.3  # of the seconds that size the work under a budget of evaluations
 BOUNDING_SECONDS, BOUNDING_SHARE = 1.5e-4, 0.1  # for each task, and the most of the budget
 
 
@@ -43,6 +44,7 @@ class OfSchedules(Member):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._method: Method | None = None
+        self._seconds_without_clock = 0.0
 
     def declines(self) -> str | None:
         return None if self.model.is_scheduled else "the problem has no schedule"
@@ -59,7 +61,12 @@ class OfSchedules(Member):
             self._method = self._loaded()
             turn = turn.afresh()
         progress = self._method.round(turn)
-        return Progress.AIM_PROVED if self._meets_bound(turn) else progress
+        if self._meets_bound(turn):
+            return Progress.AIM_PROVED
+        if not turn.allowance.by_clock:  # only its finds count as evaluations, and they grow rare
+            self._seconds_without_clock += turn.allowance.seconds
+        is_spent = self._seconds_without_clock >= WORK_SHARE * self.context.seconds
+        return Progress.DONE if is_spent else progress
 
     def _meets_bound(self, turn: Turn) -> bool:
         """The first to ask enters the bounds, unless that would take too much of the time."""
