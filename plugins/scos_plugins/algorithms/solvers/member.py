@@ -13,7 +13,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Model, Population, Search
+from scos_framework.plugin import Floats, Ints, Loading, Model, Population, Search, ThreadPool
 from scos_plugins.algorithms.solvers.allowance import Allowance
 
 Aim = Floats | None
@@ -195,6 +195,15 @@ class Member(ABC):
 
     def pause(self) -> None:  # noqa: B027
         """Stop any work between turns, and hand in what that has found."""
+
+
+def load_kernel(search: Search, load: Callable[[], Loading]) -> bool:
+    """Load it off the clock, and in a thread, so that Ctrl-C is heard. Says if it can be used."""
+    with search.off_the_clock(), ThreadPool(1) as pool:
+        [loading] = pool.run([load])
+    if loading.trouble:
+        search.notes.say("kernel", loading.trouble)
+    return loading.is_usable
 
 
 def why_formulas_prove_nothing(model: Model) -> str | None:

@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from scos_framework.plugin import Loading, ThreadPool
+from scos_framework.plugin import Loading
 from scos_plugins.algorithms.solvers.annealing import graph
-from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress, Turn
+from scos_plugins.algorithms.solvers.member import Aim, Context, Member, Progress, Turn, load_kernel
 
 if TYPE_CHECKING:
     from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
@@ -39,21 +39,13 @@ class AnnealingChains(Member):
 
     def work(self, turn: Turn) -> Progress:
         if self._annealer is None:
-            if not self._is_loaded():
+            if not load_kernel(self.search, _load_kernel):
                 return Progress.DONE
             from scos_plugins.algorithms.solvers.annealing.annealer import Annealer
 
             self._annealer = Annealer(self.search)
         self._annealer.round(turn)
         return Progress.WORKING
-
-    def _is_loaded(self) -> bool:
-        """Load the kernel off the clock, and in a thread, so that Ctrl-C is heard."""
-        with self.search.off_the_clock(), ThreadPool(1) as pool:
-            [loading] = pool.run([_load_kernel])
-        if loading.trouble:
-            self.search.notes.say("kernel", loading.trouble)
-        return loading.is_usable
 
 
 def _load_kernel() -> Loading:

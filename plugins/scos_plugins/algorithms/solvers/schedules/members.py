@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from scos_framework.plugin import Bound, Floats, Loading, Search, ThreadPool, Timed
+from scos_framework.plugin import Bound, Floats, Loading, Search, Timed
 from scos_plugins.algorithms.solvers.annealing import graph
 from scos_plugins.algorithms.solvers.member import (
     Aim,
@@ -15,6 +15,7 @@ from scos_plugins.algorithms.solvers.member import (
     Progress,
     Turn,
     Unsuited,
+    load_kernel,
     why_formulas_prove_nothing,
 )
 from scos_plugins.algorithms.solvers.schedules.lower_bounds import least_costs
@@ -83,11 +84,7 @@ class OfSchedules(Member):
         from scos_plugins.algorithms.solvers.schedules.workbench import Workbench
 
         method = self.method(self.context.shared(Workbench))
-        with self.search.off_the_clock(), ThreadPool(1) as pool:  # so that Ctrl-C is heard
-            [loading] = pool.run([method.load])
-        if loading.trouble:
-            self.search.notes.say("kernel", loading.trouble)
-        if not loading.is_usable:
+        if not load_kernel(self.search, method.load):
             raise Unsuited("it could not be compiled")
         return method
 
@@ -131,11 +128,8 @@ class Tabu(OfSchedules):
 
     def step_seconds(self, aim: Aim) -> float:
         sums, is_sum = self.context.shared(sums_of)
-        return (
-            super().step_seconds(aim)
-            if aim is None or (aim * sums.per_tick)[is_sum].any()
-            else math.inf
-        )
+        weighs_makespan = aim is None or (aim * sums.per_tick)[is_sum].any()
+        return super().step_seconds(aim) if weighs_makespan else math.inf
 
     def outdoes(self, other: Member, aim: Aim) -> bool:
         """Wherever it sees the whole problem."""
