@@ -2,7 +2,7 @@
 
 - `evolutionary` has the population algorithms, which treat a plan as a black box.
 - `solvers` has the methods that read a model's formulas. None of them is a plugin by itself.
-- `portfolio` has `auto`, `exact` and `milp`, which choose among those solvers and run them.
+- `portfolio` has `auto`, `exact`, `milp` and `cpsat`, which choose among those solvers.
 """
 
 from scos_framework.plugin import Algorithm, Offer, hookimpl
@@ -11,7 +11,7 @@ from scos_plugins.algorithms.evolutionary.mopso import Mopso
 from scos_plugins.algorithms.evolutionary.nsga2 import Nsga2
 from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
 from scos_plugins.algorithms.evolutionary.pesa2 import Pesa2
-from scos_plugins.algorithms.portfolio.options import Auto, Exact, Milp
+from scos_plugins.algorithms.portfolio.options import Auto, CpSat, Exact, Milp
 
 
 @hookimpl
@@ -20,6 +20,7 @@ def scos_algorithms() -> Offer[Algorithm]:
         "auto": Auto,
         "exact": Exact,
         "milp": Milp,
+        "cpsat": CpSat,
         "nsga2": Nsga2,
         "nsga2-sa": Nsga2Sa,
         "pesa2": Pesa2,

@@ -2,11 +2,11 @@
 
 from importlib import import_module
 
-from scos_framework.plugin import Algorithm, Choice, Field, Model, Search
+from scos_framework.plugin import Algorithm, Choice, Field, Model, Search, missing_extra
 
 
 class OfMembers(Algorithm):
-    """What the three have in common."""
+    """What they have in common."""
 
     takes_schedules = True
 
@@ -69,3 +69,23 @@ class Milp(OfMembers):
         from scos_plugins.algorithms.portfolio import roster
 
         return roster.milp(search, self.gap)
+
+
+class CpSat(OfMembers):
+    """Constraint programming by OR-Tools, which proves schedules. Needs the extra `cpsat`.
+
+    It starts from the best plans of a short search, and by default ends after 10 s.
+    """
+
+    def declines(self, model: Model) -> str | None:
+        from scos_plugins.algorithms.solvers.cpsat.member import is_installed
+        from scos_plugins.algorithms.solvers.provable import why_no_constraint_model
+
+        if not is_installed():
+            raise missing_extra("the algorithm 'cpsat'", "cpsat")
+        return why_no_constraint_model(model)
+
+    def run(self, search: Search) -> bool:
+        from scos_plugins.algorithms.portfolio import roster
+
+        return roster.cpsat(search)

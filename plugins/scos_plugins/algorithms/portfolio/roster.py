@@ -1,4 +1,4 @@
-"""The members of `auto`, `exact` and `milp`. Each says for itself whether it takes a model."""
+"""The members of `auto`, `exact`, `milp` and `cpsat`. Each says whether it takes a model."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,8 @@ from scos_framework.plugin import Choice, InputError, Search, find_algorithm, su
 from scos_plugins.algorithms.portfolio.portfolio import Portfolio
 from scos_plugins.algorithms.portfolio.tuning import TUNING
 from scos_plugins.algorithms.solvers.annealing.member import AnnealingChains
+from scos_plugins.algorithms.solvers.cpsat import member as constraints
+from scos_plugins.algorithms.solvers.cpsat.member import ConstraintHelper, ConstraintProgramme
 from scos_plugins.algorithms.solvers.dp import proof as dp
 from scos_plugins.algorithms.solvers.dp.proof import DynamicProgramme
 from scos_plugins.algorithms.solvers.guests import Evolving, Greedy, Guest, Guide
@@ -49,6 +51,7 @@ ROSTER: tuple[type[Member], ...] = (
     # Those that prove it.
     DynamicProgramme,
     ScheduleTree,
+    ConstraintHelper,
     Listing,
     Epsilon,
 )
@@ -70,16 +73,25 @@ def auto(
     for name in only:
         if name not in names:
             raise InputError(f"algorithm.only: unknown member {name!r}{suggestion(name, names)}")
+    context = _timed_context(search, size, memory_mb)
+    guests = [Guest(context, *find_algorithm(search, choice, "algorithm.also")) for choice in also]
+    kinds = [kind for kind in ROSTER if kind.name in (only or names)]
+    with search.time_limit():
+        is_proved = portfolio_of(context, kinds, guests).run()
+    could_use_cpsat = search.model.is_scheduled and not constraints.declines(search.model)
+    if could_use_cpsat and not (is_proved or constraints.is_installed()):
+        search.notes.append("With the extra 'cpsat' installed, scos can prove more schedules.")
+    return is_proved
+
+
+def _timed_context(search: Search, size: int, memory_mb: float = math.inf) -> Context:
+    """For a search that has a time limit even if the user has given no budget."""
     seconds = search.budget.seconds or TUNING.default_seconds
     if not search.budget.is_set:
         search.budget.seconds = seconds
     if search.model.is_scheduled:
         size = min(size, max(FEWEST_SCHEDULES, MOST_STARTS // len(search.model.tasks)))
-    context = Context(search, seconds, size, memory_mb, MOST_LISTED)
-    guests = [Guest(context, *find_algorithm(search, choice, "algorithm.also")) for choice in also]
-    kinds = [kind for kind in ROSTER if kind.name in (only or names)]
-    with search.time_limit():
-        return portfolio_of(context, kinds, guests).run()
+    return Context(search, seconds, size, memory_mb, MOST_LISTED)
 
 
 def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
@@ -98,7 +110,9 @@ def exact(search: Search, memory_mb: float, most_listed: int) -> bool:
         left_out.add(Listing)
     if search.budget.evaluations and why_unprovable(model, search.budget.evaluations_left):
         raise InputError("evaluations: too few for exact to list every plan. Use auto.")
-    kinds = [kind for kind in ROSTER if kind not in left_out]
+    kinds = [kind for kind in ROSTER if kind not in {*left_out, ConstraintHelper}]
+    if model.is_scheduled:
+        kinds.append(ConstraintProgramme)
     return portfolio_of(context, kinds).run(TUNING.proving if search.budget.seconds else math.inf)
 
 
@@ -113,6 +127,17 @@ def milp(search: Search, gap: float) -> bool:
     if not model.guarantees.formulas_are_exact:
         kinds += [Listing, Guide]
     return portfolio_of(context, kinds).run(1 - TUNING.polishing if budget.is_set else math.inf)
+
+
+def cpsat(search: Search) -> bool:
+    """CP-SAT, and the searches whose best plans it starts from. They each have a turn first."""
+    context = _timed_context(search, FALLBACK_PLANS)
+    kinds = (Dispatching, Tabu, Reordering) if search.model.is_scheduled else (Corners,)
+    openers = [Greedy(context), *(kind(context) for kind in kinds)]
+    with search.time_limit():
+        return Portfolio(
+            context, openers, [ConstraintProgramme(context), ParetoLocalSearch(context)]
+        ).run()
 
 
 def portfolio_of(

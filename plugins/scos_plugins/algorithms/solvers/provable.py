@@ -1,8 +1,10 @@
 """Tells whether any member can prove anything of a model."""
 
 from scos_framework.plugin import Model
+from scos_plugins.algorithms.solvers.cpsat import member as cpsat
 from scos_plugins.algorithms.solvers.dp import proof as dp
 from scos_plugins.algorithms.solvers.listing import why_too_many
+from scos_plugins.algorithms.solvers.member import Unsuited
 from scos_plugins.algorithms.solvers.mip.team import LinearModel
 from scos_plugins.algorithms.solvers.schedules import branching
 
@@ -11,6 +13,18 @@ def why_no_linear_form(model: Model) -> str | None:
     """Why HiGHS cannot take the model's formulas, if it cannot. This builds the form."""
     formulation = LinearModel(_by_formulas(model)).formulation
     return formulation if isinstance(formulation, str) else None
+
+
+def why_no_constraint_model(model: Model) -> str | None:
+    """Why CP-SAT cannot take the model, if it cannot. This builds its form."""
+    if reason := cpsat.declines(model):
+        return reason
+    try:
+        build = cpsat.load()
+        build(model)
+    except Unsuited as unsuited:
+        return str(unsuited)
+    return None
 
 
 def why_unprovable(model: Model, most_listed: float) -> str | None:
