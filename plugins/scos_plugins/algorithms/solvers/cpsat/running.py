@@ -14,6 +14,9 @@ from scos_plugins.algorithms.solvers.member import GaveUp
 WORK_PER_SECOND = 0.5  # CP-SAT's own measure of work; assumed, where no clock may decide
 LEAST_SECONDS = 0.01  # that a solve counts as there
 STOP_TRIES, STOP_SECONDS = 10, 0.02
+# CP-SAT's complete searches, one for each thread. It would otherwise give a second thread to
+# neighbourhood searches, which prove nothing, and which scos's own searches outdo.
+SEARCHES = ("default_lp", "no_lp", "max_lp", "quick_restart", "core", "quick_restart_no_lp")
 
 
 class SolverRun(cp_model.CpSolverSolutionCallback):
@@ -61,9 +64,13 @@ def _solver(allowance: Allowance, threads: int, seed: int) -> cp_model.CpSolver:
     settings.catch_sigint_signal = False  # or it would take Ctrl-C from the whole program
     settings.random_seed = seed
     settings.absolute_gap_limit = 0
+    # A front takes many solves of much the same model, so a long presolve does not pay.
+    settings.cp_model_probing_level = settings.symmetry_level = 0
+    settings.max_presolve_iterations = 1
     if allowance.by_clock:
         settings.max_time_in_seconds = max(0.0, allowance.seconds_left)
-        settings.num_workers = threads
+        settings.num_workers = settings.num_full_subsolvers = min(threads, len(SEARCHES))
+        settings.subsolvers.extend(SEARCHES[:threads])
     else:  # one worker that counts its work gives the same answer each time
         settings.max_deterministic_time = WORK_PER_SECOND * allowance.seconds
         settings.num_workers = 1
