@@ -43,7 +43,10 @@ def test_the_tabu_search_keeps_true_values(seed, tmp_path):
     model = loaded(shop, tmp_path, ["time", "cost", "carbon", "load"]).model
     bench = Workbench(model)
     assert TabuSearch(bench).load().is_usable
-    walker, finds = Walker(bench, bench.sums, rng), Novelties.beside(np.zeros((0, 4)), 17)
+    walker, finds = (
+        Walker(bench, bench.sums, rng),
+        Novelties.beside(np.zeros((0, 4)), np.ones(4), 17),
+    )
     walker.begin(rng.random(4), *bench.schedule_of(model.encoding.random(1, rng)[0]))
     TABU_SEARCH(*walker.arguments(finds, 2000))
     assert_true_finds(shop, model, finds)
@@ -53,7 +56,10 @@ def test_the_tabu_search_keeps_true_values(seed, tmp_path):
 def test_the_annealer_keeps_true_values(seed, tmp_path):
     shop, rng = drawn(seed, [5, 4, 3, 5]), np.random.default_rng(seed)
     model = loaded(shop, tmp_path, QUANTITIES).model
-    annealer, finds = ListAnnealer(Workbench(model)), Novelties.beside(np.zeros((0, 8)), 17)
+    annealer, finds = (
+        ListAnnealer(Workbench(model)),
+        Novelties.beside(np.zeros((0, 8)), np.ones(8), 17),
+    )
     assert annealer.load().is_usable
     tasks = annealer._list_of(0 * model.sizes)
     chain = annealer._chain(rng.random(8), 100, rng)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Loading, Population, ThreadPool
+from scos_framework.plugin import Floats, Ints, Loading, ThreadPool
 from scos_framework.plugin.shop_floor import Floor
 from scos_plugins.algorithms.solvers.annealing.graph import Builder
 from scos_plugins.algorithms.solvers.annealing.values import NodeValues
@@ -18,7 +18,7 @@ from scos_plugins.algorithms.solvers.schedules.reordering import (
     ListChain,
     TimedGraph,
 )
-from scos_plugins.algorithms.solvers.schedules.workbench import Workbench, threads_for
+from scos_plugins.algorithms.solvers.schedules.workbench import Outset, Workbench, threads_for
 
 TASK_MOVES_PER_SECOND = 2e7  # tasks times moves; assumed until measured, or if no clock may decide
 MOST_MOVES = 2000  # in a chain, for each task
@@ -31,7 +31,7 @@ class ListAnnealer:
     def __init__(self, bench: Workbench) -> None:
         self.bench, model, shop = bench, bench.model, bench.shop
         builder = Builder(model)
-        self._columns = [at for at, name in enumerate(model.objectives) if name not in model.scored]
+        self._columns = np.flatnonzero([name not in model.scored for name in model.objectives])
         objectives = [builder.root(model.objectives[column]) for column in self._columns]
         unseen = {*model.scored, *model.filters}  # no move picks a candidate that a filter bars
         limits = [limit for limit in model.limits if limit.name not in unseen]
@@ -67,33 +67,33 @@ class ListAnnealer:
     def load(self) -> Loading:
         model, rng = self.bench.model, np.random.default_rng(0)
         tasks = self._list_of(np.zeros(model.encoding.width, int))
-        finds = Novelties.beside(np.zeros((0, 1)), 1)
+        finds = Novelties.sample()
         return LIST_ANNEALER.load(self._arguments(tasks, self._chain(np.ones(1), 1, rng), finds, 0))
 
     def round(self, turn: Turn) -> Progress:
         """One chain in each thread."""
-        search, known = turn.search, turn.starts()
+        search, outset = turn.search, Outset(self.bench, turn)
         moves = self._moves_per_second * turn.allowance.seconds
         moves = 2 + int(min(moves, MOST_MOVES * len(self.bench.model.tasks)))
         rngs = search.rng.spawn(threads_for(turn))
         began = time.perf_counter()
         with ThreadPool(turn.threads, search.report) as threads:
-            found = threads.run(partial(self._run, turn, known, moves, rng) for rng in rngs)
+            found = threads.run(partial(self._run, outset, moves, rng) for rng in rngs)
         if turn.allowance.by_clock:
             self._moves_per_second = moves / (time.perf_counter() - began)
         self.bench.hand_in(turn, [schedules for own in found for schedules in own])
-        search.record(known)
+        search.record(outset.known)
         return Progress.WORKING
 
     def _run(
-        self, turn: Turn, known: Population, moves: int, rng: np.random.Generator
+        self, outset: Outset, moves: int, rng: np.random.Generator
     ) -> list[tuple[Ints, Floats]]:
         """Gives the chain's finds, and its last schedule, which may be nearer the limits."""
-        factors = self.bench.factors(turn.aim, known, rng)[self._columns]
+        known, factors = outset.known, outset.factors(rng)[self._columns]
         costs = known.costs[:, self._columns]
         first = np.lexsort([costs @ factors, known.violation])[0]
         tasks = self._list_of(known.plans[first])
-        finds = Novelties.beside(costs[known.violation == 0], len(tasks.order))
+        finds = outset.room_for_finds(self._columns)
         chain = self._chain(factors, np.abs(costs[first]) @ factors or 1, rng)
         LIST_ANNEALER(*self._arguments(tasks, chain, finds, moves))
         return [finds.schedules(), (tasks.chosen[: len(tasks.order)], tasks.starts)]

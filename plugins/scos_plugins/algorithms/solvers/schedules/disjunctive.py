@@ -2,7 +2,12 @@
 
 A task's *head* is its earliest start, and its *tail* is the longest way from its start to the end.
 The two add up to the makespan on a critical path. After the tasks, each job has one more node, for
-its customer. Its head is the job's release, and its length and its tail are 0. Compiled by numba.
+its customer. Its head is the job's release, and its length and its tail are 0. The very last node
+stands for no task at all, so that −1 can be looked up like any other.
+
+A move changes only the heads that come after it in a topological order, and the tails that come
+before it. That order is mended where the move broke it, as by Marchetti-Spaccamela, Nanni and
+Rohnert (1996). Compiled by numba.
 """
 
 from typing import NamedTuple
@@ -12,6 +17,7 @@ import numpy as np
 from scos_framework.plugin import Floats, Ints, Model, inlined
 from scos_framework.plugin.shop_floor import CARRIES
 
+ONE = np.uint64(1)
 SHORTEST = 1e-6  # ticks. With no task of length 0, heads show which task cannot precede which
 
 
@@ -77,18 +83,24 @@ class Sequenced(NamedTuple):
     sites: Ints  # (nodes,)
     delays: Floats  # (links,): the lag and the transport
     heads: Floats  # (nodes,)
+    finishes: Floats  # (nodes,)
     tails: Floats  # (nodes,)
     job_heads: Floats  # (tasks,): the head that the job's links alone would give
     job_tails: Floats  # (tasks,): the same for what follows the task's finish
     order: Ints  # (tasks,): in which each follows all that it waits for
-    waiting_for: Ints  # (nodes,)
+    ranks: Ints  # (nodes,): each task's place in that order
+    # Room to work in.
+    is_delayed: Ints  # (nodes,)
+    delayed: Ints  # (tasks,)
 
     @classmethod
     def empty(cls, model: Model) -> "Sequenced":
         assert model.shop is not None
         floor, tasks, rivals = model.shop.floor, len(model.tasks), model.shop.rivals
-        chosen, places, before, after, order = np.zeros((5, tasks), np.int64)
-        lengths, tails = np.zeros((2, tasks + len(floor.homes)))
+        chosen, places, before, after, order, delayed = np.zeros((6, tasks), np.int64)
+        heads = np.concatenate([np.zeros(tasks), np.maximum(0, floor.releases), [0]])
+        lengths, tails = np.zeros((2, len(heads)))
+        ranks, is_delayed = np.zeros((2, len(heads)), np.int64)
         return cls(
             chosen=chosen,
             sequences=np.zeros((len(rivals), rivals.max()), np.int64),
@@ -99,12 +111,15 @@ class Sequenced(NamedTuple):
             lengths=lengths,
             sites=np.append(chosen, floor.homes),
             delays=np.zeros(len(floor.links.lags)),
-            heads=np.append(np.zeros(tasks), np.maximum(0, floor.releases)),
+            heads=heads,
+            finishes=heads.copy(),
             tails=tails,
             job_heads=np.zeros(tasks),
             job_tails=np.zeros(tasks),
             order=order,
-            waiting_for=np.zeros(len(lengths), np.int64),
+            ranks=ranks,
+            is_delayed=is_delayed,
+            delayed=delayed,
         )
 
 
@@ -156,55 +171,72 @@ def put_in(network: JobLinks, graph: Sequenced, task: int, candidate: int, place
 
 
 @inlined
-def _sort_and_find_heads(network: JobLinks, graph: Sequenced) -> None:
-    """Kahn's topological sort, in which `order` is also the queue."""
-    tasks, queued = len(graph.chosen), 0
-    for task in range(tasks):
-        graph.waiting_for[task] = graph.before[task] >= 0
-        for link in range(network.first_in[task], network.first_in[task + 1]):
-            graph.waiting_for[task] += network.origins[link] < tasks
-        if graph.waiting_for[task] == 0:
-            graph.order[queued] = task
-            queued += 1
-    for place in range(tasks):
-        task, head = graph.order[place], network.now
-        for link in range(network.first_in[task], network.first_in[task + 1]):
-            origin = network.origins[link]
-            head = max(head, graph.heads[origin] + graph.lengths[origin] + graph.delays[link])
-        graph.job_heads[task] = head
-        before = graph.before[task]
-        if before >= 0:
-            head = max(head, graph.heads[before] + graph.lengths[before])
-        graph.heads[task] = head
+def mend_order(network: JobLinks, graph: Sequenced, task: int) -> tuple[int, int]:
+    """Mend the order after a task has moved. Gives the first and the last rank that it touched.
 
-        for entry in range(network.first_out[task], network.first_out[task + 1]):
-            target = network.targets[network.out[entry]]
-            graph.waiting_for[target] -= 1
-            if graph.waiting_for[target] == 0 and target < tasks:
-                graph.order[queued] = target
-                queued += 1
-        after = graph.after[task]
-        if after >= 0:
-            graph.waiting_for[after] -= 1
-            if graph.waiting_for[after] == 0:
-                graph.order[queued] = after
-                queued += 1
+    Within that stretch, the task and all that now wait for it go behind the others.
+    """
+    first = last = graph.ranks[task]
+    if graph.after[task] >= 0:
+        first = min(first, graph.ranks[graph.after[task]])
+    if graph.before[task] >= 0:
+        last = max(last, graph.ranks[graph.before[task]])
+
+    graph.is_delayed[task], graph.delayed[0] = 1, task
+    free, count = first, 1
+    for rank in range(first, last + 1):
+        other = graph.order[rank]
+        if other == task:
+            continue
+        waits = graph.is_delayed[graph.before[other]]
+        for link in range(network.first_in[other], network.first_in[other + 1]):
+            waits |= graph.is_delayed[network.origins[link]]
+        if waits:
+            graph.is_delayed[other], graph.delayed[count] = 1, other
+            count += 1
+        else:
+            graph.order[free], graph.ranks[other] = other, free
+            free += 1
+    for at in range(count):
+        other = graph.delayed[at]
+        graph.order[free + at], graph.ranks[other] = other, free + at
+        graph.is_delayed[other] = 0
+    return first, last
 
 
 @inlined
-def retime(network: JobLinks, graph: Sequenced) -> float:
-    """Work out all heads and tails, and give the makespan."""
-    _sort_and_find_heads(network, graph)
-    makespan = 0.0
-    for place in range(len(graph.chosen) - 1, -1, -1):
-        task, tail = graph.order[place], 0.0
-        for entry in range(network.first_out[task], network.first_out[task + 1]):
-            link = network.out[entry]
-            tail = max(tail, graph.delays[link] + graph.tails[network.targets[link]])
+def _unsigned(index: int) -> int:
+    """The same index, which numba then need not check for counting from the end."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@inlined
+def retime(network: JobLinks, graph: Sequenced, first: int, last: int) -> None:
+    """Work out the heads from the rank `first` on, and the tails up to the rank `last`."""
+    for rank in range(first, len(graph.order)):
+        task, head = _unsigned(graph.order[rank]), network.now
+        low, high = network.first_in[task], network.first_in[task + ONE]
+        for link in range(_unsigned(low), _unsigned(high)):
+            origin = _unsigned(network.origins[link])
+            head = max(head, graph.finishes[origin] + graph.delays[link])
+        graph.job_heads[task] = head
+        graph.heads[task] = head = max(head, graph.finishes[graph.before[task]])
+        graph.finishes[task] = head + graph.lengths[task]
+    for rank in range(last, -1, -1):
+        task, tail = _unsigned(graph.order[rank]), 0.0
+        low, high = network.first_out[task], network.first_out[task + ONE]
+        for entry in range(_unsigned(low), _unsigned(high)):
+            link = _unsigned(network.out[entry])
+            target = _unsigned(network.targets[link])
+            tail = max(tail, graph.delays[link] + graph.tails[target])
         graph.job_tails[task] = tail
-        after = graph.after[task]
-        if after >= 0:
-            tail = max(tail, graph.tails[after])
-        graph.tails[task] = graph.lengths[task] + tail
-        makespan = max(makespan, graph.heads[task] + graph.tails[task])
+        graph.tails[task] = graph.lengths[task] + max(tail, graph.tails[graph.after[task]])
+
+
+@inlined
+def makespan_of(network: JobLinks, graph: Sequenced) -> float:
+    """When the last goods are back with their customer."""
+    makespan = 0.0
+    for link in range(network.first_in[len(graph.order)], len(network.origins)):
+        makespan = max(makespan, graph.finishes[network.origins[link]] + graph.delays[link])
     return makespan

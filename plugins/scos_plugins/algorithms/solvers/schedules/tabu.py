@@ -16,6 +16,8 @@ from scos_plugins.algorithms.solvers.annealing.moves import draw
 from scos_plugins.algorithms.solvers.schedules.disjunctive import (
     JobLinks,
     Sequenced,
+    makespan_of,
+    mend_order,
     put_in,
     retime,
     take_out,
@@ -83,7 +85,7 @@ def _job_times(
     head, bare_head, tail, bare_tail = network.now, 0.0, 0.0, 0.0
     for link in range(network.first_in[task], network.first_in[task + 1]):
         origin = network.origins[link]
-        finish = graph.heads[origin] + graph.lengths[origin]
+        finish = graph.finishes[origin]
         leg = network.carries[link] * network.legs[graph.sites[origin], site]
         head, bare_head = max(head, finish + network.lags[link] + leg), max(bare_head, finish)
     for entry in range(network.first_out[task], network.first_out[task + 1]):
@@ -109,7 +111,7 @@ def _open_places(
     while first < high:
         middle = (first + high) // 2
         other = graph.sequences[provider, middle]
-        if graph.heads[other] + graph.lengths[other] <= head:
+        if graph.finishes[other] <= head:
             first = middle + 1
         else:
             high = middle
@@ -133,7 +135,7 @@ def _time_neighbours(
             walk.finishes[place] = start + graph.lengths[other]
         elif place:
             other = graph.sequences[provider, place - 1]
-            walk.finishes[place] = graph.heads[other] + graph.lengths[other]
+            walk.finishes[place] = graph.finishes[other]
     for place in range(last, first - 1, -1):
         walk.tails[place] = 0.0
         if place < own <= last:
@@ -199,7 +201,7 @@ def _try_critical_path(network: JobLinks, graph: Sequenced, walk: TabuWalk, make
     tasks, task, ties, count = len(graph.chosen), -1, 0, 0
     for link in range(network.first_in[tasks], len(network.origins)):
         last = network.origins[link]
-        arrives = graph.heads[last] + graph.lengths[last] + graph.delays[link]
+        arrives = graph.finishes[last] + graph.delays[link]
         if last < tasks and arrives > makespan - TIE:
             ties += 1
             task = last if draw(walk.stream) * ties < 1 else task
@@ -207,11 +209,11 @@ def _try_critical_path(network: JobLinks, graph: Sequenced, walk: TabuWalk, make
         _try_task(network, graph, walk, task, makespan, False)
         count += 1
         head, earlier, ties = graph.heads[task] - TIE, graph.before[task], 1
-        if earlier < 0 or graph.heads[earlier] + graph.lengths[earlier] < head:
+        if earlier < 0 or graph.finishes[earlier] < head:
             earlier, ties = -1, 0
         for link in range(network.first_in[task], network.first_in[task + 1]):
             origin = network.origins[link]
-            arrives = graph.heads[origin] + graph.lengths[origin] + graph.delays[link]
+            arrives = graph.finishes[origin] + graph.delays[link]
             if origin < tasks and arrives >= head:
                 ties += 1
                 earlier = origin if draw(walk.stream) * ties < 1 else earlier
@@ -233,9 +235,11 @@ def _count(
 def _begin(network: JobLinks, graph: Sequenced, sums: Sums, walk: TabuWalk) -> None:
     for provider in range(len(graph.counts)):
         graph.counts[provider] = 0
-    for task in walk.best_order:
+    for rank, task in enumerate(walk.best_order):
+        graph.order[rank], graph.ranks[task] = task, rank
         candidate = walk.best_chosen[task]
         put_in(network, graph, task, candidate, graph.counts[network.providers[candidate]])
+    retime(network, graph, 0, len(graph.order) - 1)
     for row in range(len(walk.costs)):
         walk.costs[row] = sums.constants[row]
         for candidate in graph.chosen:
@@ -278,7 +282,7 @@ def walk_on(
         _begin(network, graph, sums, walk)
     for _ in range(steps):
         counters[STEPS] += 1
-        makespan = retime(network, graph)
+        makespan = makespan_of(network, graph)
         _record(graph, sums, factors, walk, finds, makespan)
 
         walk.move[TASK], walk.move_value[0] = -1, -TIE * walk.aim.per_tick[0]
@@ -298,6 +302,8 @@ def walk_on(
         take_out(network, graph, task)
         put_in(network, graph, task, walk.move[CANDIDATE], walk.move[PLACE])
         _count(network, graph, sums, walk, task, 1.0)
+        first, last = mend_order(network, graph, task)
+        retime(network, graph, first, last)
 
 
 TABU_SEARCH = Kernel("the tabu search", walk_on, borrows=[draw])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Loading, Population, ThreadPool
+from scos_framework.plugin import Floats, Ints, Loading, ThreadPool
 from scos_plugins.algorithms.solvers.member import Progress, Turn
 from scos_plugins.algorithms.solvers.schedules.disjunctive import JobLinks, Sequenced
 from scos_plugins.algorithms.solvers.schedules.finds import Novelties
@@ -23,7 +23,7 @@ from scos_plugins.algorithms.solvers.schedules.tabu import (
     Style,
     TabuWalk,
 )
-from scos_plugins.algorithms.solvers.schedules.workbench import Workbench, threads_for
+from scos_plugins.algorithms.solvers.schedules.workbench import Outset, Workbench, threads_for
 
 TASK_STEPS_PER_SECOND = 2e7  # tasks times steps; assumed, so that no clock need decide
 STINT_SECONDS = 0.0025  # between looks at the clock, and the length of a walk for a front
@@ -56,9 +56,9 @@ class Walker:
         self.factors, self.walk = np.zeros(0), self._walk(sums, self.graph.chosen, self.graph.order)
         self.is_walking = False
 
-    def begin(self, factors: Floats, chosen: Ints, starts: Floats) -> None:
+    def begin(self, factors: Floats, chosen: Ints, order: Ints) -> None:
         self.factors, self.is_walking = factors, True
-        self.walk = self._walk(self.sums.weighted(factors), chosen, self.bench.order_by(starts))
+        self.walk = self._walk(self.sums.weighted(factors), chosen, order)
 
     def _walk(self, aim: Sums, chosen: Ints, order: Ints) -> TabuWalk:
         durations, room = self.bench.network.durations, self.graph.sequences.shape[1] + 1
@@ -99,34 +99,37 @@ class TabuSearch:
 
     def load(self) -> Loading:
         walker = Walker(self.bench, self._sums, np.random.default_rng(0))
-        return TABU_SEARCH.load(walker.arguments(Novelties.beside(np.zeros((0, 1)), 1), 0))
+        return TABU_SEARCH.load(walker.arguments(Novelties.sample(), 0))
 
     def round(self, turn: Turn) -> Progress:
-        search, known = turn.search, turn.starts()
+        search, outset = turn.search, Outset(self.bench, turn)
         while len(self._walkers) < threads_for(turn):
             self._walkers.append(Walker(self.bench, self._sums, search.rng.spawn(1)[0]))
         walkers = self._walkers[: threads_for(turn)]
-        known_costs = known.costs[known.violation == 0][:, self._columns]
-        finds = [Novelties.beside(known_costs, self._tasks) for _ in walkers]
+        finds = [outset.room_for_finds(self._columns) for _ in walkers]
         with ThreadPool(turn.threads, search.report) as threads:
             elites = threads.run(
-                partial(self._run, walker, own, turn, known)
+                partial(self._run, walker, own, turn, outset)
                 for walker, own in zip(walkers, finds, strict=True)
             )
         for elite in (elite for own in elites for elite in own):
             self._pool = self._with(self._pool, elite)
-        self.bench.hand_in(turn, [own.schedules() for own in finds])
-        search.record(known)
+        found = [own.schedules() for own in finds]
+        if turn.aim is not None:  # the best for it need not be the greatest news
+            found += [(x.walk.best_chosen, x.walk.best_starts) for x in walkers]
+            found += [(elite.chosen, elite.starts) for own in elites for elite in own]
+        self.bench.hand_in(turn, found)
+        search.record(outset.known)
         return Progress.WORKING
 
-    def _run(self, walker: Walker, finds: Novelties, turn: Turn, known: Population) -> list[Elite]:
+    def _run(self, walker: Walker, finds: Novelties, turn: Turn, outset: Outset) -> list[Elite]:
         """One thread's turn. Gives the best schedule of each walk for an aim that has ended."""
         stint = 2 + int(STINT_SECONDS * TASK_STEPS_PER_SECOND / (self._tasks + STEP_OVERHEAD))
         planned = 1 + int(turn.allowance.seconds / STINT_SECONDS)
         ended: list[Elite] = []
         for _ in count() if turn.allowance.by_clock else range(planned):
             if not walker.is_walking:
-                self._begin(walker, turn, known)
+                self._begin(walker, turn, outset)
             TABU_SEARCH(*walker.arguments(finds, stint))
             walk = walker.walk
             if turn.aim is None:
@@ -138,12 +141,12 @@ class TabuSearch:
                 break
         return ended
 
-    def _begin(self, walker: Walker, turn: Turn, known: Population) -> None:
+    def _begin(self, walker: Walker, turn: Turn, outset: Outset) -> None:
         rng = walker.rng
-        factors = self.bench.factors(turn.aim, known, rng)[self._columns]
+        factors = outset.factors(rng)
         if turn.aim is None or not self._pool:
-            best = (known.costs[:, self._columns] @ factors).argmin()
-            walker.begin(factors, *self.bench.schedule_of(known.plans[best]))
+            best = (outset.known.costs @ (factors * self.bench.is_sum)).argmin()
+            walker.begin(factors[self._columns], *outset.listed(int(best)))
             return
         one, other = (self._pool[at] for at in rng.permutation(len(self._pool))[[0, -1]])
         jobs = self.bench.shop.floor.jobs
@@ -151,7 +154,8 @@ class TabuSearch:
         starts = np.where(is_first, one.starts, other.starts)
         if len(self._pool) < POOL:  # so that its schedules differ from the start
             starts = starts * rng.uniform(0.5, 1.5, jobs.max() + 1)[jobs]
-        walker.begin(factors, np.where(is_first, one.chosen, other.chosen), starts)
+        chosen = np.where(is_first, one.chosen, other.chosen)
+        walker.begin(factors[self._columns], chosen, self.bench.order_by(starts))
 
     def _with(self, pool: list[Elite], newcomer: Elite) -> list[Elite]:
         """Of the two schedules that are most alike, or else of all, the worst makes way."""

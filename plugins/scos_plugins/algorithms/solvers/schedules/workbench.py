@@ -4,10 +4,11 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from scos_framework.plugin import Floats, Ints, Model, Population
+from scos_framework.plugin import Floats, Ints, Model
 from scos_plugins.algorithms.scales import spread_of
-from scos_plugins.algorithms.solvers.member import Aim, Turn
+from scos_plugins.algorithms.solvers.member import Turn
 from scos_plugins.algorithms.solvers.schedules.disjunctive import JobLinks
+from scos_plugins.algorithms.solvers.schedules.finds import Novelties
 from scos_plugins.algorithms.solvers.schedules.sums import sums_of
 
 CONCENTRATION = 0.6  # Dirichlet's parameter; under 1, it favours the ends of the front
@@ -54,12 +55,34 @@ class Workbench:
             genes = chosen - self.model.offsets
             turn.evaluate(self.shop.plans_with(genes, starts / self.shop.scale))
 
-    def factors(self, aim: Aim, known: Population, rng: np.random.Generator) -> Floats:
+
+class Outset:
+    """The known plans from which the searches of one turn start. Its threads share it."""
+
+    def __init__(self, bench: Workbench, turn: Turn) -> None:
+        self.known = turn.starts()
+        self._bench, self._aim = bench, turn.aim
+        self._spread = spread_of(self.known.costs, bench.model.bits)
+        self._listed: dict[int, tuple[Ints, Ints]] = {}
+
+    def factors(self, rng: np.random.Generator) -> Floats:
         """On the objectives' costs: the aim, or else random weights on the front's scale."""
-        if aim is not None:
-            return aim
-        weights = rng.dirichlet(np.full(known.costs.shape[1], CONCENTRATION))
-        return np.asarray((weights + LEAST_WEIGHT) / spread_of(known.costs, self.model.bits))
+        if self._aim is not None:
+            return self._aim
+        weights = rng.dirichlet(np.full(len(self._spread), CONCENTRATION))
+        return np.asarray((weights + LEAST_WEIGHT) / self._spread)
+
+    def room_for_finds(self, columns: Ints) -> Novelties:
+        """For a search that sees these objectives."""
+        known_costs = self.known.costs[self.known.violation == 0][:, columns]
+        return Novelties.beside(known_costs, self._spread[columns], len(self._bench.model.tasks))
+
+    def listed(self, row: int) -> tuple[Ints, Ints]:
+        """A plan's candidates, and its tasks in order. Many weightings lead to the same plan."""
+        if row not in self._listed:
+            chosen, starts = self._bench.schedule_of(self.known.plans[row])
+            self._listed[row] = chosen, self._bench.order_by(starts)
+        return self._listed[row]
 
 
 def threads_for(turn: Turn) -> int:
