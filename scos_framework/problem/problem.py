@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from scos_framework.errors import Faults, InputError
 from scos_framework.model.model import Model
@@ -123,7 +124,8 @@ class Problem:
         if "baseline" in settings:  # the earlier one's figures go with it
             tables.pop(OWN_FIGURES, None)
             tables.pop(STARTS, None)
-        return _rebuilt(tables, self.inputs.plugins, self.settings | settings)
+        plugins = settings.pop("plugins", self.inputs.plugins)
+        return _rebuilt(tables, plugins, self.settings | settings)
 
     @cached_property
     def unnarrowed(self) -> "Problem":
@@ -164,6 +166,6 @@ def _refuse_unread_files(data: DataSettings, given: Mapping[str, object]) -> Non
     faults.raise_any()
 
 
-def _rebuilt(tables: dict[str, Table], plugins: Registry, settings: Config) -> Problem:
+def _rebuilt(tables: dict[str, Table], plugins: Any, settings: Config) -> Problem:
     others = dict(tables)
     return Problem(others.pop("candidates"), tables=others, plugins=plugins, **settings)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import scos_framework as scos
+from scos_framework.plugin import Measure, Objective, call, completion
 from scos_plugins.algorithms.solvers.schedules.cooling import ListAnnealer
 from scos_plugins.algorithms.solvers.schedules.finds import Novelties
 from scos_plugins.algorithms.solvers.schedules.lower_bounds import least_costs
@@ -11,7 +12,7 @@ from scos_plugins.algorithms.solvers.schedules.reordering import LIST_ANNEALER
 from scos_plugins.algorithms.solvers.schedules.tabu import TABU_SEARCH
 from scos_plugins.algorithms.solvers.schedules.walking import TabuSearch, Walker
 from scos_plugins.algorithms.solvers.schedules.workbench import Workbench
-from tests.helpers import DATA, points
+from tests.helpers import DATA, offering, points
 from tests.schedules.literal import QUANTITIES, assert_valid, drawn, loaded, valued
 
 
@@ -47,7 +48,8 @@ def test_the_tabu_search_keeps_true_values(seed, tmp_path):
         Walker(bench, bench.sums, rng),
         Novelties.beside(np.zeros((0, 4)), np.ones(4), 17),
     )
-    walker.begin(rng.random(4), *bench.schedule_of(model.encoding.random(1, rng)[0]))
+    chosen, starts = bench.schedule_of(model.encoding.random(1, rng)[0])
+    walker.begin(rng.random(4), chosen, bench.order_by(starts))
     TABU_SEARCH(*walker.arguments(finds, 2000))
     assert_true_finds(shop, model, finds)
 
@@ -63,7 +65,7 @@ def test_the_annealer_keeps_true_values(seed, tmp_path):
     assert annealer.load().is_usable
     tasks = annealer._list_of(0 * model.sizes)
     chain = annealer._chain(rng.random(8), 100, rng)
-    LIST_ANNEALER(*annealer._arguments(tasks, chain, finds, 3000))
+    LIST_ANNEALER(*annealer._arguments(annealer._formulas, tasks, chain, finds, 3000))
     assert_true_finds(shop, model, finds)
 
 
@@ -85,6 +87,20 @@ def test_rules_and_deadlines_are_kept(tmp_path):
     assert result.front
     assert_valid(shop, result)
     assert all(valued(shop, x.plan, x.starts)["max_load"] <= 12 for x in result.front)
+
+
+def test_the_annealer_steers_by_a_function_of_several_terms():
+    class Distance(Objective):
+        def measure(self, data):
+            first, second = (completion(job.name) for job in data.jobs[-2:])
+            return Measure(formula=call(np.hypot, first, second))
+
+    problem = scos.load(DATA / "benchmark" / "due-20x6")
+    plugins = [offering("scos_objectives", distance=Distance)]
+    problem = problem.replace(plugins=plugins, optimise=["distance"])
+    ours, peer = (scos.solve(problem, name, evaluations=300) for name in ("auto", "nsga2-sa"))
+    assert max(ours.algorithm["members"], key=lambda x: x["plans"])["name"] == "reordering"
+    assert ours.best.values["distance"] < peer.best.values["distance"]
 
 
 @pytest.mark.parametrize(("name", "member"), [("jobs-30x8", "tabu"), ("due-20x6", "reordering")])

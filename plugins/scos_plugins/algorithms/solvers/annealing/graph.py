@@ -29,6 +29,7 @@ from scos_framework.plugin import (
     add,
     in_order,
 )
+from scos_plugins.algorithms.solvers.annealing.curves import Curves
 
 NODES = (Run, Leg, Chosen, Quantity, Fold, Call, Threshold)
 """The kinds of formula node that it takes. They become nodes of the kinds below."""
@@ -40,9 +41,6 @@ KINDS: dict[np.ufunc, int] = {
     np.minimum: MINIMUM,
     np.multiply: PRODUCT,
 }
-CURVE_HEADER = 2  # a curve's row starts with its lowest and its highest argument
-CURVE_POINTS = 257  # and goes on with its values at this many evenly spaced arguments
-CURVE_SAMPLES = 256  # random plans that show the range of the argument
 MOST_SITES = 2500  # the table of routes grows with their square
 
 
@@ -99,6 +97,11 @@ def declines(model: Model, nodes: Sequence[type] = NODES) -> str | None:
         return reason
     if len(model.site_names) > MOST_SITES and model.legs:
         return f"it has more than {MOST_SITES:,} sites"
+    return None
+
+
+def why_anchored(model: Model) -> str | None:
+    """Why its curves hold only near one plan, or None if they hold for all."""
     for name, measure in model.measures.items():
         if measure.score:
             continue
@@ -117,13 +120,13 @@ class Builder:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.times: dict[Timed, int] = {}  # sums with no terms, which a search sets itself
+        self.curves = Curves(model)
         self._kinds: list[int] = []
         self._numbers: list[float] = []
         self._depths: list[int] = []
         self._edges: list[tuple[int, int, float]] = []  # term, user and weight
         self._runs: list[Floats] = [np.zeros((0, 3))]  # rows of candidate, sum and figure
         self._legs: list[tuple[int, int, float, int]] = []  # leg, sum, weight and column
-        self._curves: list[Floats] = []
         self._node_of: dict[tuple[str, Formula], int] = {}
         self._leg_number = {leg: number for number, leg in enumerate(model.legs)}
 
@@ -148,7 +151,7 @@ class Builder:
             kinds=np.array(self._kinds),
             numbers=np.array(self._numbers, float),
             terms=Lists.of(count, terms),
-            curves=np.array(self._curves).reshape(-1, CURVE_HEADER + CURVE_POINTS),
+            curves=self.curves.around(),
         )
         legs = self._leg_tables()
         legs_at = [
@@ -210,7 +213,7 @@ class Builder:
             case Threshold():
                 kind, number, weights = THRESHOLD, formula.cutoff, (1.0,)
             case Call():
-                kind, number, weights = CURVE, self._new_curve(name, formula), (1.0,)
+                return self._new_curves(name, formula)
             case _:
                 assert_never(formula)
 
@@ -221,15 +224,27 @@ class Builder:
             if not goes_straight_in:
                 weighted_nodes.append((self._node(name, term), weight))
 
-        node = len(self._kinds)
-        depth = max((self._depths[term_node] + 1 for term_node, _ in weighted_nodes), default=0)
-        self._kinds.append(kind)
-        self._numbers.append(number)
-        self._depths.append(depth)
-        self._edges += [(term_node, node, weight) for term_node, weight in weighted_nodes]
+        node = self._append(kind, number, weighted_nodes)
         if kind == SUM:
             for term, weight in weighted_terms:
                 self._enter_leaf(name, term, node, weight)
+        return node
+
+    def _new_curves(self, name: str, call: Call) -> int:
+        """The node of a function: the curve of its one term, or the sum of a curve for each."""
+        rows = self.curves.add(name, call)
+        parts = [
+            self._append(CURVE, row, [(self._node(name, term), 1.0)])
+            for row, term in zip(rows, call.terms, strict=True)
+        ]
+        return parts[0] if len(parts) == 1 else self._append(SUM, 0.0, [(x, 1.0) for x in parts])
+
+    def _append(self, kind: int, number: float, weighted_terms: list[tuple[int, float]]) -> int:
+        node = len(self._kinds)
+        self._kinds.append(kind)
+        self._numbers.append(number)
+        self._depths.append(max((self._depths[term] + 1 for term, _ in weighted_terms), default=0))
+        self._edges += [(term, node, weight) for term, weight in weighted_terms]
         return node
 
     def _enter_leaf(self, name: str, term: Formula, target: int, weight: float) -> None:
@@ -258,20 +273,3 @@ class Builder:
     def _enter_figures(self, candidates: Ints, target: int, figures: Floats) -> None:
         targets = np.full(len(figures), target)
         self._runs.append(np.column_stack([candidates, targets, figures]))
-
-    def _new_curve(self, name: str, call: Call) -> int:
-        """Tabulate a plugin's function, and give its row among the curves.
-
-        The function cannot be compiled, but a table of it is enough to steer by.
-        """
-        model = self.model
-        term = call.terms[0]
-        plans = model.encoding.random(CURVE_SAMPLES, np.random.default_rng(0))
-        arguments = np.atleast_1d(model.node_values(name, term, plans)[term])
-        low = arguments.min()
-        high = max(arguments.max(), np.nextafter(low, np.inf))  # look-ups divide by the range
-        with np.errstate(all="ignore"):
-            values = call.function(np.linspace(low, high, CURVE_POINTS))
-        finite_values = np.nan_to_num(values, posinf=0, neginf=0)
-        self._curves.append(np.concatenate([[low, high], finite_values]))
-        return len(self._curves) - 1

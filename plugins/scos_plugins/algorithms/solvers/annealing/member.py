@@ -30,7 +30,7 @@ class AnnealingChains(Member):
             return "no rule or charge ties its choices together"
         if all(name in model.scored for name in model.objectives):
             return "every objective scores whole plans"
-        return graph.declines(model)
+        return graph.declines(model) or graph.why_anchored(model)
 
     def step_seconds(self, aim: Aim) -> float:
         if self._annealer is None and aim is not None:  # a proof may come before it has loaded

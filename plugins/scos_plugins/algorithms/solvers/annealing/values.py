@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scos_framework.plugin import Floats, Ints, inlined
+from scos_plugins.algorithms.solvers.annealing.curves import CURVE_HEADER, CURVE_POINTS
 from scos_plugins.algorithms.solvers.annealing.graph import (
     CURVE,
-    CURVE_HEADER,
-    CURVE_POINTS,
     MAXIMUM,
     PRODUCT,
     SUM,

@@ -61,14 +61,15 @@ class ListAnnealer:
             started=int(bench.has_started.sum()),
             last_hold=float(shop.most_delay * shop.floor.step),
         )
-        self._depths = builder.depths
+        self._depths, self._curves = builder.depths, builder.curves
         self._moves_per_second = TASK_MOVES_PER_SECOND / (len(model.tasks) + len(self._depths))
 
     def load(self) -> Loading:
         model, rng = self.bench.model, np.random.default_rng(0)
         tasks = self._list_of(np.zeros(model.encoding.width, int))
         finds = Novelties.sample()
-        return LIST_ANNEALER.load(self._arguments(tasks, self._chain(np.ones(1), 1, rng), finds, 0))
+        chain = self._chain(np.ones(1), 1, rng)
+        return LIST_ANNEALER.load(self._arguments(self._formulas, tasks, chain, finds, 0))
 
     def round(self, turn: Turn) -> Progress:
         """One chain in each thread."""
@@ -95,8 +96,15 @@ class ListAnnealer:
         tasks = self._list_of(known.plans[first])
         finds = outset.room_for_finds(self._columns)
         chain = self._chain(factors, np.abs(costs[first]) @ factors or 1, rng)
-        LIST_ANNEALER(*self._arguments(tasks, chain, finds, moves))
+        anchored = self._anchored(known.plans[first])
+        LIST_ANNEALER(*self._arguments(anchored, tasks, chain, finds, moves))
         return [finds.schedules(), (tasks.chosen[: len(tasks.order)], tasks.starts)]
+
+    def _anchored(self, plan: Ints) -> TimedGraph:
+        """The formulas, with plugins' functions tabulated around a plan."""
+        graph = self._formulas.graph
+        nodes = graph.nodes._replace(curves=self._curves.around(plan))
+        return self._formulas._replace(graph=graph._replace(nodes=nodes))
 
     def _list_of(self, plan: Ints) -> TaskList:
         bench, model = self.bench, self.bench.model
@@ -119,18 +127,8 @@ class ListAnnealer:
         )
 
     def _arguments(
-        self, tasks: TaskList, chain: ListChain, finds: Novelties, moves: int
+        self, formulas: TimedGraph, tasks: TaskList, chain: ListChain, finds: Novelties, moves: int
     ) -> tuple[Floor, TimedGraph, NodeValues, Desks, TaskList, TaskList, ListChain, Novelties, int]:
         kept = TaskList._make(array.copy() for array in tasks)
         values, desks = NodeValues.of(self._depths), Desks.of(self.bench.model)
-        return (
-            self.bench.shop.floor,
-            self._formulas,
-            values,
-            desks,
-            tasks,
-            kept,
-            chain,
-            finds,
-            moves,
-        )
+        return self.bench.shop.floor, formulas, values, desks, tasks, kept, chain, finds, moves
