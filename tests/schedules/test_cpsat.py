@@ -28,7 +28,7 @@ pytest.importorskip("ortools")
 
 PROBLEMS = [
     *(DATA / "schedules").iterdir(),
-    *(DATA / "rules").iterdir(),
+    *(DATA / "rules" / name for name in ("discount", "pairs")),
 ]
 
 

@@ -18,7 +18,12 @@ from scos_plugins.algorithms.solvers.schedules.reordering import (
     ListChain,
     TimedGraph,
 )
-from scos_plugins.algorithms.solvers.schedules.workbench import Outset, Workbench, threads_for
+from scos_plugins.algorithms.solvers.schedules.workbench import (
+    Outset,
+    Weightings,
+    Workbench,
+    threads_for,
+)
 
 TASK_MOVES_PER_SECOND = 2e7  # tasks times moves; assumed until measured, or if no clock may decide
 MOST_MOVES = 2000  # in a chain, for each task
@@ -61,6 +66,7 @@ class ListAnnealer:
             started=int(bench.has_started.sum()),
             last_hold=float(shop.most_delay * shop.floor.step),
         )
+        self._weightings: Weightings | None = None
         self._depths, self._curves = builder.depths, builder.curves
         self._moves_per_second = TASK_MOVES_PER_SECOND / (len(model.tasks) + len(self._depths))
 
@@ -77,9 +83,14 @@ class ListAnnealer:
         moves = self._moves_per_second * turn.allowance.seconds
         moves = 2 + int(min(moves, MOST_MOVES * len(self.bench.model.tasks)))
         rngs = search.rng.spawn(threads_for(turn))
+        self._weightings = self._weightings or Weightings(len(search.model.objectives), search.rng)
+        aims = [outset.factors(self._weightings)[self._columns] for _ in rngs]
         began = time.perf_counter()
         with ThreadPool(turn.threads, search.report) as threads:
-            found = threads.run(partial(self._run, outset, moves, rng) for rng in rngs)
+            found = threads.run(
+                partial(self._run, outset, factors, moves, rng)
+                for factors, rng in zip(aims, rngs, strict=True)
+            )
         if turn.allowance.by_clock:
             self._moves_per_second = moves / (time.perf_counter() - began)
         self.bench.hand_in(turn, [schedules for own in found for schedules in own])
@@ -87,10 +98,10 @@ class ListAnnealer:
         return Progress.WORKING
 
     def _run(
-        self, outset: Outset, moves: int, rng: np.random.Generator
+        self, outset: Outset, factors: Floats, moves: int, rng: np.random.Generator
     ) -> list[tuple[Ints, Floats]]:
         """Gives the chain's finds, and its last schedule, which may be nearer the limits."""
-        known, factors = outset.known, outset.factors(rng)[self._columns]
+        known = outset.known
         costs = known.costs[:, self._columns]
         first = np.lexsort([costs @ factors, known.violation])[0]
         tasks = self._list_of(known.plans[first])
@@ -130,5 +141,6 @@ class ListAnnealer:
         self, formulas: TimedGraph, tasks: TaskList, chain: ListChain, finds: Novelties, moves: int
     ) -> tuple[Floor, TimedGraph, NodeValues, Desks, TaskList, TaskList, ListChain, Novelties, int]:
         kept = TaskList._make(array.copy() for array in tasks)
-        values, desks = NodeValues.of(self._depths), Desks.of(self.bench.model)
+        reads_idle = reordering.IDLE in formulas.inputs[:, 1]
+        values, desks = NodeValues.of(self._depths), Desks.of(self.bench.model, reads_idle)
         return self.bench.shop.floor, formulas, values, desks, tasks, kept, chain, finds, moves

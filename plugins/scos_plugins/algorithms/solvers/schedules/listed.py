@@ -18,6 +18,8 @@ from scos_framework.plugin.shop_floor import (
     worked,
 )
 
+CANDIDATE, EARLIEST, START, FINISH = range(4)  # of a task's last span
+
 
 class Desks(NamedTuple):
     """How the providers stand, some way through a list."""
@@ -26,14 +28,16 @@ class Desks(NamedTuple):
     free_from: Floats  # (slots,)
     last_start: Floats  # (providers,)
     last_finish: Floats  # (providers,): the latest so far, or −1
-    idle: Floats  # (providers,)
+    idle: Floats  # (providers,), or 0 unless it is counted
+    counts_idle: bool
 
     @classmethod
-    def of(cls, model: Model) -> "Desks":
+    def of(cls, model: Model, counts_idle: bool = False) -> "Desks":
         assert model.shop is not None
         slots = np.minimum(model.shop.floor.slots, model.shop.rivals)
         first_slot = np.append(0, slots.cumsum())
-        return cls(first_slot, np.zeros(first_slot[-1]), *np.zeros((3, len(slots))))
+        last_start, last_finish, idle = np.zeros((3, len(slots)))
+        return cls(first_slot, np.zeros(first_slot[-1]), last_start, last_finish, idle, counts_idle)
 
 
 class TaskList(NamedTuple):
@@ -47,13 +51,15 @@ class TaskList(NamedTuple):
     finishes: Floats
     slots: Ints  # (tasks,): the one that each has taken, or −1
     idle_by: Floats  # (tasks,): its provider's idle time up to its start
+    last_spans: Floats  # (tasks, 4): what was last asked of the calendars, and their answer
 
     @classmethod
     def of(cls, model: Model, order: Ints, chosen: Ints) -> "TaskList":
         assert model.shop is not None
         not_before, starts, finishes, idle_by = np.zeros((4, len(order)))
         fixed_starts, slots = model.shop.fixed_starts, np.zeros_like(order)
-        return cls(order, chosen, not_before, fixed_starts, starts, finishes, slots, idle_by)
+        spans = np.full((len(order), 4), np.nan)
+        return cls(order, chosen, not_before, fixed_starts, starts, finishes, slots, idle_by, spans)
 
 
 @inlined
@@ -67,26 +73,44 @@ def _first_free(floor: Floor, desks: Desks, provider: int) -> int:
 
 
 @inlined
+def _span_from(floor: Floor, tasks: TaskList, task: int, earliest: float) -> tuple[float, float]:
+    """A task's start and finish, if it may start at `earliest`.
+
+    Calendars are slow to read, and most tasks could start no sooner or later than the last time.
+    So the last answer is kept.
+    """
+    candidate, known = tasks.chosen[task], tasks.last_spans
+    provider, duration = floor.providers[candidate], floor.durations[candidate]
+    if floor.calendars.first[provider] == floor.calendars.first[provider + 1]:
+        return earliest, earliest + duration
+    if known[task, CANDIDATE] != candidate or known[task, EARLIEST] != earliest:
+        start = next_open(floor.calendars, provider, earliest)
+        known[task, CANDIDATE], known[task, EARLIEST] = candidate, earliest
+        known[task, START] = start
+        known[task, FINISH] = finish_of(floor.calendars, provider, start, duration)
+    return known[task, START], known[task, FINISH]
+
+
+@inlined
 def _time_task(floor: Floor, desks: Desks, tasks: TaskList, task: int) -> None:
     """Work out a task's times with its chosen candidate, but leave the providers as they stand."""
     candidate = tasks.chosen[task]
     provider, duration = floor.providers[candidate], floor.durations[candidate]
     slot = _first_free(floor, desks, provider)
-    start = tasks.fixed_starts[task]
+    start, finish = tasks.fixed_starts[task], floor.finishes[task]
     if np.isnan(start):
         ready, _ = ready_time(floor, task, tasks.chosen, tasks.starts, tasks.finishes)
-        start = max(ready, floor.now, tasks.not_before[task])
+        start = finish = max(ready, floor.now, tasks.not_before[task])
         if duration > 0:
             start = max(start, desks.free_from[slot], desks.last_start[provider])
-            start = next_open(floor.calendars, provider, start)
-    finish = floor.finishes[task]
-    if np.isnan(finish):
+            start, finish = _span_from(floor, tasks, task, start)
+    elif np.isnan(finish):
         finish = finish_of(floor.calendars, provider, start, duration)
     tasks.starts[task], tasks.finishes[task] = start, finish
     tasks.slots[task] = slot if finish > start else -1
 
     idle, idle_since = desks.idle[provider], desks.last_finish[provider]
-    if 0 <= idle_since < start:
+    if desks.counts_idle and 0 <= idle_since < start:
         idle += worked(floor.calendars, provider, start)
         idle -= worked(floor.calendars, provider, idle_since)
     tasks.idle_by[task] = idle

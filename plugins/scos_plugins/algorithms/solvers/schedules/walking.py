@@ -23,7 +23,12 @@ from scos_plugins.algorithms.solvers.schedules.tabu import (
     Style,
     TabuWalk,
 )
-from scos_plugins.algorithms.solvers.schedules.workbench import Outset, Workbench, threads_for
+from scos_plugins.algorithms.solvers.schedules.workbench import (
+    Outset,
+    Weightings,
+    Workbench,
+    threads_for,
+)
 
 TASK_STEPS_PER_SECOND = 2e7  # tasks times steps; assumed, so that no clock need decide
 STINT_SECONDS = 0.0025  # between looks at the clock, and the length of a walk for a front
@@ -52,6 +57,7 @@ class Walker:
 
     def __init__(self, bench: Workbench, sums: Sums, rng: np.random.Generator) -> None:
         self.bench, self.sums, self.rng = bench, sums, rng
+        self.weightings = Weightings(len(bench.model.objectives), rng)
         self.graph = Sequenced.empty(bench.model)
         self.factors, self.walk = np.zeros(0), self._walk(sums, self.graph.chosen, self.graph.order)
         self.is_walking = False
@@ -143,7 +149,7 @@ class TabuSearch:
 
     def _begin(self, walker: Walker, turn: Turn, outset: Outset) -> None:
         rng = walker.rng
-        factors = outset.factors(rng)
+        factors = outset.factors(walker.weightings)
         if turn.aim is None or not self._pool:
             best = (outset.known.costs @ (factors * self.bench.is_sum)).argmin()
             walker.begin(factors[self._columns], *outset.listed(int(best)))

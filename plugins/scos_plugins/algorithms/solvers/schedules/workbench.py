@@ -11,7 +11,7 @@ from scos_plugins.algorithms.solvers.schedules.disjunctive import JobLinks
 from scos_plugins.algorithms.solvers.schedules.finds import Novelties
 from scos_plugins.algorithms.solvers.schedules.sums import sums_of
 
-CONCENTRATION = 0.6  # Dirichlet's parameter; under 1, it favours the ends of the front
+SHARPNESS = 1.5  # the power on even weights; over 1, it favours the ends of the front
 LEAST_WEIGHT = 1e-3  # so that an end of the front is no worse than it need be on the others
 THREADS_WITHOUT_CLOCK = 2  # fixed, so that the number of cores does not change the answer
 
@@ -65,12 +65,11 @@ class Outset:
         self._spread = spread_of(self.known.costs, bench.model.bits)
         self._listed: dict[int, tuple[Ints, Ints]] = {}
 
-    def factors(self, rng: np.random.Generator) -> Floats:
-        """On the objectives' costs: the aim, or else random weights on the front's scale."""
+    def factors(self, weightings: "Weightings") -> Floats:
+        """On the objectives' costs: the aim, or else the next weights on the front's scale."""
         if self._aim is not None:
             return self._aim
-        weights = rng.dirichlet(np.full(len(self._spread), CONCENTRATION))
-        return np.asarray((weights + LEAST_WEIGHT) / self._spread)
+        return np.asarray((weightings.next() + LEAST_WEIGHT) / self._spread)
 
     def room_for_finds(self, columns: Ints) -> Novelties:
         """For a search that sees these objectives."""
@@ -83,6 +82,26 @@ class Outset:
             chosen, starts = self._bench.schedule_of(self.known.plans[row])
             self._listed[row] = chosen, self._bench.order_by(starts)
         return self._listed[row]
+
+
+class Weightings:
+    """Weights that cover the front evenly, however few are taken. Random ones would leave gaps.
+
+    They are the gaps between the coordinates of Roberts's (2018) low-discrepancy points, which
+    advance by the powers of a generalised golden ratio.
+    """
+
+    def __init__(self, objectives: int, rng: np.random.Generator) -> None:
+        ratio = 2.0
+        for _ in range(30):  # enough to solve ratio ** objectives = ratio + 1
+            ratio = (1 + ratio) ** (1 / objectives)
+        self._stride = ratio ** -np.arange(1.0, objectives)
+        self._point = rng.random(objectives - 1)
+
+    def next(self) -> Floats:
+        self._point = (self._point + self._stride) % 1
+        weights: Floats = np.diff([0, *np.sort(self._point), 1]) ** SHARPNESS
+        return weights / float(weights.sum())
 
 
 def threads_for(turn: Turn) -> int:
