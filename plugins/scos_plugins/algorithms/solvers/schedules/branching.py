@@ -27,7 +27,7 @@ def declines(model: Model) -> str | None:
     if model.schedule is None or not model.is_scheduled:
         return "it is no schedule"
     if len(model.tasks) - len(model.schedule["started"]) > MOST_TASKS:
-        return f"a schedule of more than {MOST_TASKS} tasks is too large to prove"
+        return f"it proves no schedule of more than {MOST_TASKS} tasks; cpsat may"
     return None
 
 
