@@ -26,6 +26,7 @@ STRUCTURES = (SEQUENCE, PARALLEL, SELECTIVE, LOOP, NETWORK, FALLBACK, INCLUSIVE,
 
 ALGORITHM = "auto"
 PROVING_ALGORITHM = "exact"  # gives a study its reference fronts
+MAIN_INDICATOR = "hypervolume"  # which a study follows through each run
 OPERATORS = {"selection": "tournament", "crossover": "two-point", "mutation": "mutation"}
 
 DECISION = "ewm"
@@ -33,5 +34,8 @@ RANKING_METHODS = ("topsis", "vikor", "promethee2")  # which take the weights th
 DECISION_BY_OPTION = {"prices": "prices", "judgements": "combined", "weights": "weights"}
 
 DISTRIBUTION = "scos-framework"
-YIELDING = ("milp", "prices", "providers", "fallback", "changes", INCLUSIVE, RIGID, *OF_SCHEDULES)
+YIELDING = (
+    *("milp", "cpsat", "moead", "spea2", "prices", "providers", "changes"),
+    *(FALLBACK, INCLUSIVE, RIGID, *OF_SCHEDULES),
+)
 """Built-ins that came after the first release. A user's own plugin of that name wins."""

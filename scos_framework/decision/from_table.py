@@ -7,13 +7,13 @@ import numpy as np
 from scos_framework import defaults
 from scos_framework.errors import InputError
 from scos_framework.noise import tidy
-from scos_framework.problem.cautions import assumed_sense
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.quantities.limits import limits_of
 from scos_framework.problem.quantities.measures import measure_all, offered_objectives
 from scos_framework.problem.reading.quotes.standing import without_no_bids
 from scos_framework.problem.reading.quotes.understanding import with_figures
 from scos_framework.problem.settings import Settings
+from scos_framework.problem.usual_settings import assumed_sense
 from scos_framework.registry.host import Registry
 from scos_framework.result.front import RankedPlan
 from scos_framework.result.result import ObjectiveRecord, Result

@@ -34,6 +34,13 @@ class Condition(NamedTuple):
     capacity: float | None = None  # the ceiling as it was given, if it caps a sum of work
 
 
+class Quantile(NamedTuple):
+    """The tightest bound on one side that a quantity keeps to in a share of its outcomes."""
+
+    side: Sense
+    confidence: float
+
+
 @dataclass(frozen=True, eq=False)
 class Measure:
     """A quantity: `values` and `legs` with their `aggregate`, a `formula`, both, or a `score`.
@@ -72,6 +79,7 @@ class Measure:
     charges: Mapping[str, Formula] = field(default_factory=dict)  # fixed charges and such, by label
     conditions: Sequence[Condition] | None = None  # of a rule, whose `formula` is its violation
     surcharged: str | None = None  # its name, if structures add to it
+    quantile: Quantile | None = None  # if it stands for that, and not for the expected value
 
     @cached_property
     def extra(self) -> Formula | None:

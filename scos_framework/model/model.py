@@ -243,8 +243,8 @@ class Model(OlderModelNames):
     @cached_property
     def quantities(self) -> list[str]:
         """The quantities that users know: no rules, percentiles or missing routes."""
-        hidden = {*self.rules, MISSING_ROUTES, *(limit.name for limit in self.limits if limit.of)}
-        return [name for name in self.measures if name not in hidden]
+        hidden = {*self.rules, MISSING_ROUTES}
+        return [name for name, x in self.measures.items() if not (name in hidden or x.quantile)]
 
     @property
     def scored(self) -> list[str]:

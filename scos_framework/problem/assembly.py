@@ -29,13 +29,14 @@ from scos_framework.problem.quantities.charges import (
     with_charges,
 )
 from scos_framework.problem.quantities.lags import with_converted_lags
-from scos_framework.problem.quantities.limits import limits_of
+from scos_framework.problem.quantities.limits import limited_percentiles, limits_of
 from scos_framework.problem.quantities.measures import (
     choose_objectives,
     figures_of,
     measure_all,
     with_needs,
 )
+from scos_framework.problem.quantities.percentiles import with_percentiles
 from scos_framework.problem.quantities.rules import read_rules
 from scos_framework.problem.quantities.surcharges import with_surcharges
 from scos_framework.problem.quantities.uncertainty import read_chances, with_true_runs
@@ -85,6 +86,7 @@ def build_model(
     baseline_totals: Mapping[str, float],
 ) -> Assembly:
     """Raises InputError with all the faults that can be found together."""
+    written, settings = settings, settings.without_percentiles()
     table, named, jobs = quotes.table, quotes.declined, quotes.jobs
     spent = ("candidates", OWN_FIGURES, *(join.file for join in settings.data.joins))
     tables = {name: each for name, each in others.items() if name not in spent}
@@ -132,7 +134,10 @@ def build_model(
     measures = {name: with_true_runs(x, workflow, chances, data) for name, x in measures.items()}
     limits = limits_of(settings, measures, has_chance=workflow.has_chance, baseline=baseline_totals)
     limits += [Limit(name, "max", 0) for name, x in measures.items() if x.conditions is not None]
-    measures |= {limit.name: measures[limit.of] for limit in limits if limit.of}
+    measures |= limited_percentiles(limits, measures)
+    if written.percentiles:
+        measures = with_percentiles(measures, written, workflow.has_chance, data.warnings)
+        objectives = list(dict.fromkeys(written.optimise or objectives))
 
     rows = np.concatenate([np.fromiter(x.values(), int) for x in candidates.values()])
     routes = Routes(len(sites.names), sites.origins, sites.targets, sites.barred)

@@ -8,8 +8,10 @@ from scos_framework import defaults
 from scos_framework.errors import Faults, InputError, listed, suggestion
 from scos_framework.model.measure import Measure
 from scos_framework.model.model import Model
+from scos_framework.problem.quantities.measures import plugin_name
 from scos_framework.problem.settings import Settings
 from scos_framework.problem.transport.sites import Sites, misspelt_sites
+from scos_framework.problem.usual_settings import assumption_about
 from scos_framework.tables.account import Finding
 from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data
@@ -18,19 +20,11 @@ from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.vocabulary import (
     FIGURES,
     ITEMS,
-    LEAD_TIMES,
     MONEY,
     TASK_IDS,
     TASKS,
     role_key,
 )
-
-LESS_IS_BETTER = {
-    *MONEY,
-    *LEAD_TIMES,
-    *["time", "days", "hours", "carbon", "co2", "emissions", "energy", "water", "waste"],
-    *["distance", "risk", "delay", "defects"],
-}
 
 
 def check_mapping(tables: Iterable[Table], settings: Settings) -> list[str]:
@@ -152,10 +146,7 @@ def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str
     for name in (x for x in timed if model.measures[x].legs is None and model.has_figures(x)):
         if any(column.key in (defaults.TIME, *timed) for column in data.transport.columns):
             yield f"{data.transport.source}: has no column {name!r}, so legs add nothing to it."
-    for name in (x for x in model.objectives if x not in data.plugins.names("objective")):
-        is_known = not LESS_IS_BETTER.isdisjoint(key_of(name).split("_"))
-        if not (is_known or "sense" in settings.objectives.get(name, {})):
-            yield assumed_sense(name)
+    yield from _assumptions(model, data, settings)
     for limit in (x for x in model.limits if x.confidence and not x.of):
         yield (
             f"limits.{limit.name}.confidence has no effect, as {limit.name} is certain. "
@@ -171,16 +162,27 @@ def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str
         yield f"{name}: its true expectation is not known, as {cause}. Its formula stands in."
 
 
+def _assumptions(model: Model, data: Data, settings: Settings) -> Iterator[str]:
+    """Of the quantities that are plain columns."""
+    is_row = all(isinstance(part, str) for part in model.workflow.series)
+    for name in (
+        x for x in model.quantities if x in (*(settings.optimise or ()), *settings.limits)
+    ):
+        options = settings.objectives.get(name, {})
+        if plugin_name(name, options, data.plugins) == defaults.COLUMN_OBJECTIVE:
+            is_optimised = name in (settings.optimise or ())
+            measure = model.measures[name]
+            if warning := assumption_about(
+                name, measure, options, is_optimised=is_optimised, is_row=is_row
+            ):
+                yield warning
+
+
 def _may_be_percentages(measure: Measure) -> bool:
     """Whether a product's figures, which have no unit, look like shares of 100."""
     if measure.aggregate != "product" or measure.unit or not measure.has_figures:
         return False
     return bool(10 < measure.values.max() <= 100)
-
-
-def assumed_sense(name: str) -> str:
-    """The warning for an objective whose sense nobody has stated."""
-    return f'Less {name} is taken to be better. If not, set objectives.{name}.sense to "max".'
 
 
 def _free_quotes(model: Model, data: Data) -> Iterator[str]:

@@ -11,7 +11,7 @@ from scos_framework.tables.table import Table
 def fingerprint(
     tables: Mapping[str, Table], settings: Mapping[str, object], plugins: Registry
 ) -> str:
-    files = [source.source for source in plugins.extra if isinstance(source, LocalFile)]
+    files = [x.source for x in plugins.extra if isinstance(x, LocalFile) and x.is_input]
     digest = hashlib.sha256(json.dumps([settings, files], sort_keys=True).encode())
     for name, table in sorted(tables.items()):
         for column in table.columns:

@@ -1,7 +1,7 @@
 """A problem: tables, settings and plugins, checked and ready to solve."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from scos_framework.problem.cautions import check_mapping
 from scos_framework.problem.fingerprint import fingerprint
 from scos_framework.problem.quantities.limits import has_relative_limits
 from scos_framework.problem.reading.drawings.finding import drawn_workflow, reference_in
+from scos_framework.problem.reading.frames import table_of
 from scos_framework.problem.reading.quotes.understanding import (
     quoted_tasks,
     understood,
@@ -45,8 +46,8 @@ class Problem:
     """A job with its candidates. Raises InputError if anything is amiss.
 
     Each table is a list of rows as dicts, a dict of columns or a pandas DataFrame. `tables`
-    holds the others by name, such as "machines". `plugins` are modules or objects with hooks,
-    beside those installed. All other keywords are the keys of a problem file, and `workflow`
+    holds the others by name, such as "machines". `plugins` are classes, or modules or objects with
+    hooks, beside those installed. All other keywords are the keys of a problem file, and `workflow`
     may also be a networkx DiGraph, or the path of a BPMN or an MS Project XML file.
     """
 
@@ -71,7 +72,11 @@ class Problem:
         if candidates is None:
             raise InputError("candidates: a table is required")
         _refuse_unread_files(checked.data, given)
-        read = {role: Table.of(role, table) for role, table in given.items() if table is not None}
+        read = {
+            role: table_of(role, table, checked.data.columns)
+            for role, table in given.items()
+            if table is not None
+        }
         for table in read.values():
             table.adapt(checked.data.columns, checked.data.decimal)
         warnings = check_mapping(read.values(), checked)
@@ -143,6 +148,15 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.model.tasks)} tasks, {self.model.objectives}>"
+
+
+def with_plugins(problem: Problem, further: Iterable[object]) -> Problem:
+    """The same problem, with more plugins for its searches. Nothing is built anew."""
+    wider = object.__new__(type(problem))
+    vars(wider).update(vars(problem))
+    plugins = problem.inputs.plugins.extended(further)
+    wider.inputs = replace(problem.inputs, plugins=plugins)
+    return wider
 
 
 def _spec_of(workflow: object, plugins: Registry) -> object:

@@ -2,13 +2,14 @@
 
 import math
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from scos_framework.errors import InputError
 from scos_framework.model.routes import DEMANDER
-from scos_framework.registry.options import Config, Options
+from scos_framework.registry.options import Config, Options, validated
 from scos_framework.tables.headers import fold
 from scos_framework.tables.units import is_single_money
 
@@ -75,6 +76,8 @@ class DataSettings(Options):
 
 def _plain(given: object) -> object:
     """Text that is a bare number is that number. A date becomes text, as JSON can store that."""
+    if isinstance(given, timedelta):
+        return f"{given / timedelta(hours=1):.15g} h"
     if isinstance(given, datetime):
         if given.tzinfo:
             raise ValueError("should be a local date and time, with no zone")
@@ -106,6 +109,11 @@ class Bounds(Options):
         if isinstance(self.min, float) and isinstance(self.max, float) and self.min > self.max:
             raise ValueError(f"min {self.min:g} is above max {self.max:g}")
         return self
+
+
+class PercentileSettings(Options):
+    of: str
+    percentile: float = Field(ge=1, le=100)  # from 1, since 0.9 is most likely meant as 90
 
 
 class ScheduleSettings(Options):
@@ -147,3 +155,27 @@ class Settings(Options):
     baseline: str | dict[str, str] | None = None  # a file, until it is read
     algorithm: Config = {}
     decision: Config = {}
+
+    @property
+    def percentiles(self) -> dict[str, PercentileSettings]:
+        """The entries of `objectives` that are percentiles of other quantities."""
+        return {
+            name: validated(PercentileSettings, options, f"objectives.{name}")
+            for name, options in self.objectives.items()
+            if {"of", "percentile"} <= options.keys()
+        }
+
+    def without_percentiles(self) -> Self:
+        """The settings for reading the data: each percentile gives way to its quantity."""
+        percentiles = self.percentiles
+        if not percentiles:
+            return self
+        for name, wanted in percentiles.items():
+            if wanted.of in percentiles:
+                raise InputError(f"objectives.{name}.of: {wanted.of!r} is a percentile itself")
+            if name in self.limits:
+                raise InputError(f"limits.{name}: limit {wanted.of} instead, with a confidence")
+        objectives = {key: x for key, x in self.objectives.items() if key not in percentiles}
+        names = [percentiles[x].of if x in percentiles else x for x in self.optimise or ()]
+        optimise = list(dict.fromkeys(names)) or None
+        return self.model_copy(update={"objectives": objectives, "optimise": optimise})

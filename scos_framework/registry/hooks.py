@@ -14,7 +14,7 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 """Marks a function that offers plugins by name.
 
 The function is called `scos_objectives`, `scos_rules`, `scos_carbon_models`, `scos_structures`,
-`scos_operators`, `scos_algorithms` or `scos_decision_makers`.
+`scos_operators`, `scos_algorithms`, `scos_decision_makers` or `scos_indicators`.
 """
 
 Offered = TypeVar("Offered", default=Plugin)
@@ -29,6 +29,7 @@ HOOKS = {
     "operator": "scos_operators",
     "algorithm": "scos_algorithms",
     "decision maker": "scos_decision_makers",
+    "indicator": "scos_indicators",
 }
 
 
@@ -60,3 +61,7 @@ class Hooks(Protocol):
     @hookspec
     def scos_decision_makers(self) -> Offer:
         """Ways to weigh objectives and rank plans."""
+
+    @hookspec
+    def scos_indicators(self) -> Offer:
+        """Measures of a front's quality, for studies."""

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -13,6 +14,7 @@ import pluggy
 
 from scos_framework import defaults
 from scos_framework.errors import InputError, blaming, suggestion
+from scos_framework.registry.classes import kind_of, name_of
 from scos_framework.registry.hooks import HOOKS, PROJECT, Hooks
 from scos_framework.registry.kinds import Base, Kind
 from scos_framework.registry.options import Plugin, validated
@@ -29,6 +31,12 @@ class Entry:
     origin: str
     version: str
     plugin: type[Plugin]
+    is_direct: bool = False  # whether the class was passed by itself
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it comes with scos."""
+        return self.origin == defaults.DISTRIBUTION
 
     @property
     def description(self) -> str:
@@ -42,6 +50,7 @@ class LocalFile:
 
     name: str
     source: str
+    is_input: bool = True  # whether it is a part of the problem, and not only of a study
 
     def run(self) -> ModuleType:
         """Run the file as a module."""
@@ -54,17 +63,24 @@ class LocalFile:
 
 
 class Registry:
-    """The installed plugins, and those of `extra`: modules or objects with hooks."""
+    """The installed plugins, and those of `extra`: classes, or modules or objects with hooks."""
 
     def __init__(self, extra: Iterable[object] = ()) -> None:
-        self.extra = tuple(extra)
+        # A file that is given twice is run once, under its last name.
+        self.extra = tuple({_identity(x): x for x in plugin_list(extra)}.values())
         installed, broken = _installed()
         self.entries, self.warnings = list(installed), list(broken)
         for source in self.extra:
-            origin = str(source.name if isinstance(source, LocalFile) else _name_of(source))
-            hooks = source.run() if isinstance(source, LocalFile) else source
-            with blaming(f"plugin {origin}"):
-                self.entries += _offered(hooks, origin, "local")
+            self.entries += _entries_of(source)
+
+    def extended(self, further: Iterable[object]) -> "Registry":
+        """The same plugins and some more. What it has already is not loaded again."""
+        wider = copy(self)
+        for source in further:
+            if _identity(source) not in map(_identity, wider.extra):
+                wider.extra += (source,)
+                wider.entries = [*wider.entries, *_entries_of(source)]
+        return wider
 
     def __reduce__(self) -> tuple[object, ...]:
         # Modules do not pickle, so they travel by name.
@@ -85,11 +101,17 @@ class Registry:
         if not found:
             hint = suggestion(name, self.names(kind))
             raise InputError(f"{place}: unknown {kind} {name!r}{hint}", *self.warnings)
-        if len(found) > 1 and (kind == "rule" or name in defaults.YIELDING):
-            found = [entry for entry in found if entry.origin != defaults.DISTRIBUTION]
+        is_meant = any(entry.is_direct for entry in found)
+        if len(found) > 1 and (
+            is_meant or kind in ("rule", "indicator") or name in defaults.YIELDING
+        ):
+            found = [entry for entry in found if not entry.is_built_in]
         if len(found) > 1:
             origins = " and ".join(sorted(entry.origin for entry in found))
-            raise InputError(f"{place}: {origins} both offer the {kind} {name!r}; remove one")
+            remedy = "remove one"
+            if kind == "objective":
+                remedy += f", or rename yours and name it in objectives.{name}.plugin"
+            raise InputError(f"{place}: {origins} both offer the {kind} {name!r}; {remedy}")
         return found[0]
 
     def create(self, kind: str, name: str, options: Mapping[str, object], place: str) -> Plugin:
@@ -103,8 +125,32 @@ class Registry:
         return validated(whole, options, place)
 
 
-def _name_of(source: object) -> str:
-    return getattr(source, "__name__", type(source).__name__)
+def plugin_list(given: Iterable[object]) -> list[object]:
+    """What a user passed as `plugins`."""
+    if isinstance(given, str | type | ModuleType):
+        raise InputError("plugins: should be a list, as in plugins=[MyObjective]")
+    return list(given)
+
+
+def _identity(source: object) -> object:
+    return source.source if isinstance(source, LocalFile) else id(source)
+
+
+def _entries_of(source: object) -> list[Entry]:
+    """What one of a registry's `extra` offers."""
+    if isinstance(source, Plugin):
+        kind = type(source).__name__
+        raise InputError(f"plugins: pass the class {kind} itself, and set its options by name")
+    if isinstance(source, type) and issubclass(source, Plugin):
+        kind, name = kind_of(source), name_of(source)
+        return [Entry(kind, name, source.__name__, "local", source, is_direct=True)]
+    hooks: object
+    if isinstance(source, LocalFile):
+        origin, hooks = source.name, source.run()
+    else:
+        origin, hooks = getattr(source, "__name__", type(source).__name__), source
+    with blaming(f"plugin {origin}"):
+        return _offered(hooks, origin, "local")
 
 
 def _restored(extra: list[object]) -> Registry:
@@ -141,7 +187,9 @@ def _offered(hooks: object, origin: str, version: str) -> list[Entry]:
                 f"{origin}: unknown hook {caller.name!r}{suggestion(caller.name, HOOKS.values())}"
             )
     if not manager.get_hookcallers(hooks):
-        raise InputError(f"{origin} has no hooks; mark each with @hookimpl")
+        raise InputError(
+            f"{origin} has no hooks; mark each with @hookimpl, or pass a subclass of Plugin"
+        )
     entries = []
     for kind, hook in HOOKS.items():
         for offer in getattr(manager.hook, hook)():

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 UNCALCULATED = "#UNCALCULATED!"
 _ERROR = re.compile(
@@ -86,6 +89,21 @@ def as_text(cell: object) -> str:
     if isinstance(cell, float):
         return cell.text if isinstance(cell, Padded) else "" if cell != cell else f"{cell:.15g}"
     return "" if cell is None else str(cell).strip()
+
+
+def cell_of(value: object) -> Cell:
+    """A value in memory as a cell. All but plain numbers are text, so that True is not 1."""
+    if isinstance(value, np.timedelta64 | np.datetime64):  # `item` would give bare nanoseconds
+        value = value.astype(f"{value.dtype.kind}8[us]")
+    if isinstance(value, np.generic):
+        value = value.item()
+    if type(value).__name__ in ("NAType", "NaTType"):  # pandas's missing values
+        return ""
+    if isinstance(value, timedelta):
+        return Amount(value / timedelta(hours=1), "h")
+    if isinstance(value, int | float) and not isinstance(value, bool) and value == value:
+        return value
+    return as_text(value)
 
 
 def error_in(cell: object) -> str | None:

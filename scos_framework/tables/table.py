@@ -11,7 +11,7 @@ import numpy as np
 from scos_framework.arrays import Floats, Mask
 from scos_framework.errors import MOST_FAULTS_SHOWN, Faults, InputError, nearest, suggestion
 from scos_framework.tables.account import TableAccount
-from scos_framework.tables.cells import Amount, Cell, Packed, as_text, error_in
+from scos_framework.tables.cells import Amount, Cell, Packed, as_text, cell_of, error_in
 from scos_framework.tables.dimensions import implied_unit
 from scos_framework.tables.figures import DecimalRule, Plain, Reading
 from scos_framework.tables.headers import SYNONYMS, key_of, mapped_key, names_a_figure, split_header
@@ -136,14 +136,8 @@ class Table:
             own = replace(data, columns=list(data.columns), warnings=warnings, notes=notes)
             own.account, own.on_demand = data.account.copy(), {}
             return replace(own, ranged=[], doubts={}, _sought=set())
-        if hasattr(data, "to_dict"):
-            data = data.to_dict("list")
         try:
-            if not isinstance(data, Mapping):
-                rows = list(data)
-                headers = dict.fromkeys(header for row in rows for header in row.keys())  # noqa: SIM118
-                data = {header: [row.get(header) for row in rows] for header in headers}
-            columns = [Cells.under(str(name), _cleaned(cells)) for name, cells in data.items()]
+            columns = [Cells.under(str(name), cleaned(cells)) for name, cells in _columns_in(data)]
         except (TypeError, AttributeError):
             raise InputError(
                 f"{source}: should be a list of rows as dicts, a dict of columns or a DataFrame; "
@@ -361,13 +355,33 @@ def are_figures(cells: Sequence[Cell]) -> bool:
     return 2 * sum(map(holds_figure, filled)) > len(filled)
 
 
-def _cleaned(cells: Iterable[Any]) -> Any:
+def is_frame(data: object) -> bool:
+    """Whether it is a pandas DataFrame or Series, told without importing pandas."""
+    return hasattr(data, "reset_index")
+
+
+def _columns_in(data: Any) -> Iterable[tuple[object, Any]]:
+    """Each header with its cells. The named levels of a DataFrame's index are columns too."""
+    if is_frame(data):
+        frame = data.to_frame() if data.ndim == 1 else data
+        levels = [x for x in frame.index.names if x is not None and x not in frame.columns]
+        keys = [(name, frame.index.get_level_values(name)) for name in levels]
+        return [(name, column.tolist()) for name, column in (*keys, *frame.items())]
+    if hasattr(data, "to_dict"):
+        data = data.to_dict("list")
+    if isinstance(data, Mapping):
+        return data.items()
+    rows = list(data)
+    headers = dict.fromkeys(header for row in rows for header in row.keys())  # noqa: SIM118
+    return [(header, [row.get(header) for row in rows]) for header in headers]
+
+
+def cleaned(cells: Iterable[Any]) -> Any:
+    """A column of Python's, numpy's or pandas's values, as cells."""
     if isinstance(cells, str):
         raise TypeError
-    if isinstance(cells, np.ndarray):
+    if isinstance(cells, np.ndarray) and cells.dtype.kind not in "mM":
         if cells.dtype == np.float64 and cells.ndim == 1 and np.isfinite(cells).all():
             return cells
         cells = cells.tolist()
-    # Text for all but plain numbers keeps True apart from 1, and makes NaN an empty cell.
-    plain = (x.item() if isinstance(x, np.generic) else x for x in cells)
-    return [x if type(x) in (int, float) and x == x else as_text(x) for x in plain]
+    return [x if type(x) in (int, float) and x == x else cell_of(x) for x in cells]

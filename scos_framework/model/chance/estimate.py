@@ -22,7 +22,6 @@ from scos_framework.model.chance.figures import FigureColumns
 from scos_framework.model.chance.outcomes import Outcomes
 from scos_framework.model.chance.summaries import ExpectedMaximum, Mean, Percentile, Summary
 from scos_framework.model.evaluation.aggregates import AggregateEvaluator
-from scos_framework.model.measure import Limit
 from scos_framework.workflow.blocks import Block, Part, skip_of
 from scos_framework.workflow.dice import CannotSimulate, Dice, RandomDice, WorstDice
 from scos_framework.workflow.formula import add, call
@@ -53,18 +52,16 @@ def formula_misses_the_mean(workflow: Workflow, figures: FigureColumns) -> bool:
 
 
 class Expectation:
-    """A quantity's expectation, or with a `limit` its percentile. Raises CannotSimulate.
+    """A quantity's expectation, or its measure's `quantile`. Raises CannotSimulate.
 
     The value is the sum of three parts: a formula, the listed stretches and the sampled ones.
     Plans are given as (plans, genes), and values come back as (plans,).
     """
 
-    def __init__(
-        self, workflow: Workflow, figures: FigureColumns, limit: Limit | None, samples: int
-    ) -> None:
+    def __init__(self, workflow: Workflow, figures: FigureColumns, samples: int) -> None:
         self._workflow = workflow
         self._figures = figures
-        self._limit = limit
+        self._quantile = figures.measure.quantile
         self._listed: list[Summary] = []
         self._sampled_stretches: list[Stretch] = []
         formula = self._assign_methods()
@@ -96,7 +93,7 @@ class Expectation:
         )
         exact_part = self._formula_evaluator(plans)[:, 0] + self._sum_of(self._listed, plans)
         errors = estimates.std(axis=0, ddof=1) / batches**0.5
-        if self._limit:  # a mean of percentiles could lie between two outcomes
+        if self._quantile:  # a mean of percentiles could lie between two outcomes
             medians = np.sort(estimates, axis=0)[batches // 2]
             return exact_part + medians, errors * MEDIAN_ERROR_RATIO
         return exact_part + estimates.mean(axis=0), errors
@@ -119,9 +116,9 @@ class Expectation:
             return add([])
         if self._figures.measure.surcharged:
             self._require_a_plain_total()
-        if self._limit or self._figures.measure.surcharged:
+        if self._quantile or self._figures.measure.surcharged:
             whole = Stretch(workflow.root)
-            if self._limit and self._limit.confidence == 1:
+            if self._quantile and self._quantile.confidence == 1:
                 self._require_a_known_worst_case()
                 # Listing would overlook an endless loop. One trial at its worst raises on it.
                 Trace(whole, self._dice(1, np.random.default_rng(0)), MOST_STEPS)
@@ -177,7 +174,7 @@ class Expectation:
 
     def _by_listing(self, stretch: Stretch) -> Summary | None:
         """An exact summary of the stretch, or None if it has too many outcomes."""
-        is_mean_duration = not (self._limit or self._figures.measure.surcharged)
+        is_mean_duration = not (self._quantile or self._figures.measure.surcharged)
         branches = _parallel_branches(stretch.part) if is_mean_duration else []
         most_outcomes = FEW_OUTCOMES if branches else MOST_OUTCOMES
         trace = Trace.of_all_outcomes(stretch, most_outcomes)
@@ -202,16 +199,16 @@ class Expectation:
         return summaries
 
     def _dice(self, count: int, rng: np.random.Generator) -> Dice:
-        if self._limit and self._limit.confidence == 1:
-            return WorstDice(count, self._assumed_chance, rng, high=self._limit.side == "max")
+        if self._quantile and self._quantile.confidence == 1:
+            return WorstDice(count, self._assumed_chance, rng, high=self._quantile.side == "max")
         return RandomDice(count, self._assumed_chance, rng)
 
     def _summary(self, trace: Trace) -> Summary:
         outcomes = Outcomes(trace, self._figures)
         layout = self._figures.layout
-        if self._limit:
+        if self._quantile:
             per_run = self._figures.measure.aggregate == "mean"
-            return Percentile(outcomes, layout, self._limit, per_run)
+            return Percentile(outcomes, layout, self._quantile, per_run)
         return Mean(outcomes, layout)
 
     def _assumed_chance(self, chance: Formula) -> float:

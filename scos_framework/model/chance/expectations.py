@@ -29,19 +29,19 @@ class Expectations:
         self.estimates: dict[str, Expectation] = {}
         self.unsettled: dict[str, str] = {}  # those that keep their formula, with the reason
         self.samples = COMMON_SAMPLES_IF_FEW if plan_count <= FEW_PLANS else COMMON_SAMPLES
-        confident = {limit.name: limit for limit in limits if limit.of}
         for name, measure in measures.items():
             is_uncertain = measure.spreads or measure.leg_spreads
             if not (workflow.has_chance or is_uncertain or measure.surcharged):
                 continue
-            figures, limit = FigureColumns(layout, measure), confident.get(name)
+            figures = FigureColumns(layout, measure)
             try:
-                if limit or formula_misses_the_mean(workflow, figures):
-                    self.estimates[name] = Expectation(workflow, figures, limit, self.samples)
+                if measure.quantile or formula_misses_the_mean(workflow, figures):
+                    self.estimates[name] = Expectation(workflow, figures, self.samples)
             except CannotSimulate as cause:
-                if limit:
-                    fault = f"limits.{limit.of}.confidence: cannot be judged, as {cause}"
-                    raise InputError(fault) from None
+                if measure.quantile:
+                    limited = [limit.of for limit in limits if limit.name == name]
+                    place = f"limits.{limited[0]}.confidence" if limited else f"objectives.{name}"
+                    raise InputError(f"{place}: cannot be judged, as {cause}") from None
                 self.unsettled[name] = str(cause)
 
     def guarantees(self) -> Guarantees:

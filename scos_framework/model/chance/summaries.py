@@ -14,7 +14,7 @@ from scos_framework.arrays import Floats, Ints
 from scos_framework.model.chance.outcomes import Outcomes
 from scos_framework.model.chance.tallying import NEVER
 from scos_framework.model.layout import Layout
-from scos_framework.model.measure import Limit
+from scos_framework.model.measure import Quantile
 from scos_framework.noise import NOISE
 from scos_framework.workflow.dice import Dice
 
@@ -110,11 +110,11 @@ class ExpectedMaximum:
 
 @dataclass(frozen=True)
 class Percentile:
-    """The tightest bound that holds with a limit's confidence."""
+    """The tightest bound that holds with some confidence."""
 
     outcomes: Outcomes
     layout: Layout
-    limit: Limit
+    quantile: Quantile
     per_run: bool  # whether an outcome is divided by its number of runs
 
     @property
@@ -122,7 +122,7 @@ class Percentile:
         return self.outcomes.seconds + SECONDS_PER_SELECTED * self.outcomes.trace.dice.count
 
     def __call__(self, table: Floats, plans: Ints) -> Floats:
-        sign = self.limit.sign  # turns a lower limit into an upper one, and back
+        sign = 1 if self.quantile.side == "max" else -1  # so that each bound is an upper one
         bounds = np.empty(len(plans))
         for rows in _batches(len(plans), self.outcomes.trace.dice.count):
             values = sign * self.outcomes(table[rows])
@@ -142,7 +142,7 @@ class Percentile:
         """For each row of (plans, trials), the least value that enough trials do not exceed."""
         dice = self.outcomes.trace.dice
         # A hair less, since chances that add up to the confidence may fall short by rounding.
-        share = (self.limit.confidence or 1) * (1 - NOISE)
+        share = self.quantile.confidence * (1 - NOISE)
         if dice.weights is None and not dice.leanings:  # all trials weigh alike
             rank = int(share * dice.count)
             return np.partition(values, rank, axis=1)[:, rank]

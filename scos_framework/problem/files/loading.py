@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -25,7 +25,7 @@ from scos_framework.problem.problem import Problem
 from scos_framework.problem.reading.drawings.finding import in_folder
 from scos_framework.problem.reading.reader import Reader
 from scos_framework.problem.settings import Settings
-from scos_framework.registry.host import LocalFile, Registry
+from scos_framework.registry.host import LocalFile, Registry, plugin_list
 from scos_framework.registry.options import Config, validated
 from scos_framework.result.result import Result
 
@@ -180,13 +180,17 @@ def _name(path: Path) -> str:
 
 
 def _registry(settings: Settings, folder: Path, given: Iterable[object], allowed: bool) -> Registry:
-    if settings.plugins and not allowed:
+    return Registry([*plugin_list(given), *read_plugin_files(settings.plugins, folder, allowed)])
+
+
+def read_plugin_files(names: Sequence[str], folder: Path, allowed: bool) -> list[LocalFile]:
+    """Python files, which are refused unless the user has allowed them."""
+    if names and not allowed:
         raise InputError(
-            f"plugins: {', '.join(settings.plugins)} would run as code on this computer. "
+            f"plugins: {', '.join(names)} would run as code on this computer. "
             "If you trust it, pass --allow-local-plugins."
         )
-    files = [
+    return [
         LocalFile(name, decode(read_bytes(folder / name, MOST_CONFIG_BYTES), name, []))
-        for name in settings.plugins
+        for name in names
     ]
-    return Registry([*given, *files])

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from scos_framework.errors import Faults, InputError
-from scos_framework.model.measure import Limit, Measure, Sense
+from scos_framework.model.measure import Limit, Measure, Quantile, Sense
 from scos_framework.noise import tidy
 from scos_framework.problem.settings import Bounds, Settings
 from scos_framework.tables.amounts import amount_in
@@ -40,6 +41,15 @@ def limits_of(
     return limits
 
 
+def limited_percentiles(limits: list[Limit], measures: Mapping[str, Measure]) -> dict[str, Measure]:
+    """The quantities that the limits with a confidence are on."""
+    return {
+        limit.name: replace(measures[limit.of], quantile=Quantile(limit.side, limit.confidence))
+        for limit in limits
+        if limit.of and limit.confidence
+    }
+
+
 def _limits_on(
     name: str, bounds: Bounds, amounts: dict[Sense, float], measure: Measure, has_chance: bool
 ) -> list[Limit]:
@@ -47,7 +57,7 @@ def _limits_on(
     confidence = bounds.confidence
     if confidence and (measure.score or measure.needs):
         raise InputError(f"limits.{name}.confidence: {name} has only an expected value")
-    if not (confidence and _is_uncertain(measure, has_chance)):
+    if not (confidence and is_uncertain(measure, has_chance)):
         return [Limit(name, side, amount, confidence) for side, amount in amounts.items()]
     label = f"{name} in {100 * confidence:g}% of cases"
     percentile_names = {"min": f"least {label}", "max": label}
@@ -82,7 +92,7 @@ def _amounts(
     return amounts
 
 
-def _is_uncertain(measure: Measure, has_chance: bool) -> bool:
+def is_uncertain(measure: Measure, has_chance: bool) -> bool:
     """Whether one plan's value can differ between outcomes, so that a confidence matters."""
     follows_workflow = has_chance and measure.aggregate not in ("min", "max")
     if not (follows_workflow or measure.spreads or measure.leg_spreads):

@@ -22,21 +22,28 @@ from scos_framework.tables.table import Column, Table
 from scos_framework.tables.vocabulary import BARE_TIMES, LEAD_TIMES, role_key
 from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
 
-SPREAD = "spread"  # an option of every objective
+SPREAD, PLUGIN = "spread", "plugin"  # options of every objective that has none of those names
 
 
 def objective_plugin(name: str, options: Mapping[str, object], plugins: Registry) -> Objective:
-    """The plugin of that name, or else the one that reads any column."""
-    plugin = name if name in plugins.names("objective") else defaults.COLUMN_OBJECTIVE
-    if SPREAD in options and not _has_own_spread(name, plugins):
-        options = {key: value for key, value in options.items() if key != SPREAD}
-    return plugins.make(OBJECTIVE, plugin, options, f"objectives.{name}")
+    """The plugin that the options name, or that of the same name, or else that of any column."""
+    plugin, place = plugin_name(name, options, plugins), f"objectives.{name}"
+    fields = plugins.find("objective", plugin, place).plugin.model_fields
+    if "percentile" in options and "percentile" not in fields:
+        raise InputError(
+            f"{place}.percentile: a percentile is an objective of its own, as in "
+            f'objectives.{name}_p90 = {{ of = "{name}", percentile = 90 }}'
+        )
+    own = {key: x for key, x in options.items() if key in fields or key not in (SPREAD, PLUGIN)}
+    return plugins.make(OBJECTIVE, plugin, own, place)
 
 
-def _has_own_spread(name: str, plugins: Registry) -> bool:
-    if name not in plugins.names("objective"):
-        return False
-    return SPREAD in plugins.find("objective", name, name).plugin.model_fields
+def plugin_name(name: str, options: Mapping[str, object], plugins: Registry) -> str:
+    """Which plugin measures a quantity."""
+    namesakes = [x.plugin for x in plugins.entries if (x.kind, x.name) == ("objective", name)]
+    if PLUGIN in options and not any(PLUGIN in plugin.model_fields for plugin in namesakes):
+        return str(options[PLUGIN])
+    return name if namesakes else defaults.COLUMN_OBJECTIVE
 
 
 def offered_objectives(data: Data, settings: Settings) -> list[str]:
@@ -55,7 +62,8 @@ def choose_objectives(data: Data, settings: Settings) -> list[str]:
         if twice := [name for name in settings.optimise if settings.optimise.count(name) > 1]:
             raise InputError(f"optimise: {twice[0]!r} is listed twice")
         return settings.optimise
-    if not (names := offered_objectives(data, settings)):
+    names = list(dict.fromkeys([*offered_objectives(data, settings), *_passed(data, settings)]))
+    if not names:
         raise InputError(
             f"{data.candidates.source}: no column gives {', '.join(defaults.OBJECTIVES)}; "
             "name the columns to use in `optimise`, or map yours in [data.columns]",
@@ -64,6 +72,13 @@ def choose_objectives(data: Data, settings: Settings) -> list[str]:
     if any(job.due is not None for job in data.jobs):
         return [defaults.TARDINESS if name == defaults.TIME else name for name in names]
     return names
+
+
+def _passed(data: Data, settings: Settings) -> list[str]:
+    """The objectives that were passed as classes, unless the settings have another use for them."""
+    in_use = {*settings.limits, *(str(x.get(PLUGIN)) for x in settings.objectives.values())}
+    direct = (x for x in data.plugins.entries if x.kind == "objective" and x.is_direct)
+    return [entry.name for entry in direct if entry.name not in in_use]
 
 
 def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[str, Measure]:
@@ -111,7 +126,7 @@ def measure_one(data: Data, settings: Settings, name: str) -> Measure:
             f"{place}: {name} takes the middle of each range, as if it were certain."
             for place in data.candidates.ranged[earlier:]
         )
-    if SPREAD in options and not _has_own_spread(name, data.plugins):
+    if SPREAD in options and SPREAD not in type(plugin).model_fields:
         return with_spread(measure, options[SPREAD], data)
     return measure
 
@@ -120,7 +135,7 @@ def _stands_for_the_time(data: Data, options: Mapping[str, object]) -> bool:
     """Whether the quantity is a column such as `Duration`, in a table with no other time."""
     table, time = data.candidates, defaults.TIME
     has_time = any(x.key in (time, *defaults.PARTS[time]) and not x.own_key for x in table.columns)
-    is_left_to_us = {"aggregate", "column"}.isdisjoint(options)
+    is_left_to_us = {"aggregate", "column", PLUGIN}.isdisjoint(options)
     return (
         is_left_to_us
         and not (has_time or data.name in data.plugins.names("objective"))
@@ -159,7 +174,8 @@ def figures_of(data: Data, settings: Settings, name: str) -> Column | None:
 def refuse_unknown(data: Data, name: str, options: Mapping[str, object], place: str) -> None:
     """Raise unless the name is that of an objective plugin or a column."""
     plugins = data.plugins.names("objective")
-    if name in plugins or "column" in options or name in data.candidates or name in data.transport:
+    is_stated = "column" in options or PLUGIN in options
+    if name in plugins or is_stated or name in data.candidates or name in data.transport:
         return
     hint = suggestion(name, [*plugins, *(column.key for column in data.candidates.columns)])
     raise InputError(

@@ -50,6 +50,7 @@ _DATE = re.compile(
 
 def take_figures(table: Table, settings: Settings, providers: Table | None) -> None:
     """`providers` is the providers table, whose columns `derive` may name."""
+    settings = settings.without_percentiles()
     for column in (x for x in table.columns if settings.data.keeps(x.header)):
         swap(table, column, replace(column, is_whole=True))
     for name in settings.data.derive:
