@@ -10,7 +10,7 @@ from tests.helpers import DATA, assert_published_front, points, refusal
 from tests.schedules.literal import QUANTITIES, assert_valid, drawn, listed_front, loaded, valued
 
 CASES = sorted(path.name for path in (DATA / "schedules").iterdir())
-SEARCHES = ["auto", "nsga2-sa", "nsga2", "pesa2", "mopso", "nsga3", "sms-emoa"]
+SEARCHES = ["auto", "nsga2-sa", "nsga2", "pesa2", "mopso", "nsga3", "sms-emoa", "moead", "spea2"]
 
 
 def objectives(seed):

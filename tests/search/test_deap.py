@@ -96,7 +96,7 @@ def test_a_pool_evaluates(limited):
     assert any(x.fitness.violation for x in there)
 
 
-@pytest.mark.parametrize("name", ["nsga3", "sms-emoa"])
+@pytest.mark.parametrize("name", ["nsga3", "sms-emoa", "moead", "spea2"])
 def test_pymoo_repeats_under_limits(name):
     tasks = [f"t{n}" for n in range(8)]
     rows = [

@@ -6,7 +6,7 @@
 """
 
 from scos_framework.plugin import Algorithm, Offer, hookimpl
-from scos_plugins.algorithms.evolutionary.from_pymoo import Nsga3, SmsEmoa
+from scos_plugins.algorithms.evolutionary.from_pymoo import Moead, Nsga3, SmsEmoa, Spea2
 from scos_plugins.algorithms.evolutionary.mopso import Mopso
 from scos_plugins.algorithms.evolutionary.nsga2 import Nsga2
 from scos_plugins.algorithms.evolutionary.nsga2_sa import Nsga2Sa
@@ -27,4 +27,6 @@ def scos_algorithms() -> Offer[Algorithm]:
         "mopso": Mopso,
         "nsga3": Nsga3,
         "sms-emoa": SmsEmoa,
+        "moead": Moead,
+        "spea2": Spea2,
     }

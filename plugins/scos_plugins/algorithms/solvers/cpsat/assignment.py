@@ -10,7 +10,7 @@ from scos_framework.plugin import Floats, Ints, Leg, Model
 from scos_plugins.algorithms.solvers.cpsat.whole_numbers import Affine, IntegerModel
 
 
-class Assignment:
+class ChoiceVariables:
     """A Boolean for each candidate, and one for each pair of sites that a leg can join."""
 
     def __init__(self, model: Model, integers: IntegerModel) -> None:

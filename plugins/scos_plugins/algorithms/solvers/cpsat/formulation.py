@@ -13,8 +13,8 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar
 
 from scos_framework.plugin import Floats, Ints, Model
-from scos_plugins.algorithms.solvers.cpsat.assignment import Assignment
-from scos_plugins.algorithms.solvers.cpsat.timing import Timing
+from scos_plugins.algorithms.solvers.cpsat.assignment import ChoiceVariables
+from scos_plugins.algorithms.solvers.cpsat.timing import TimeVariables
 from scos_plugins.algorithms.solvers.cpsat.translation import Translator
 from scos_plugins.algorithms.solvers.cpsat.whole_numbers import (
     IntegerModel,
@@ -34,8 +34,8 @@ class ConstraintModel:
 
     def __init__(self, model: Model) -> None:
         self._model, self._integers = model, IntegerModel()
-        self._assignment = Assignment(model, self._integers)
-        self._timing = Timing(self._assignment) if model.is_scheduled else None
+        self._assignment = ChoiceVariables(model, self._integers)
+        self._timing = TimeVariables(self._assignment) if model.is_scheduled else None
         translator = Translator(self._assignment, self._timing)
         self._add_limits(translator)
         self._costs = [

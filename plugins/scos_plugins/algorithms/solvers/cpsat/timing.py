@@ -13,7 +13,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from scos_framework.plugin import Leg, Timed
 from scos_framework.plugin.shop_floor import CARRIES, FROM_START, TO_FINISH
-from scos_plugins.algorithms.solvers.cpsat.assignment import Assignment
+from scos_plugins.algorithms.solvers.cpsat.assignment import ChoiceVariables
 from scos_plugins.algorithms.solvers.cpsat.grid import OpenHours, TimeGrid
 from scos_plugins.algorithms.solvers.cpsat.whole_numbers import Affine, weighted_sum
 
@@ -28,10 +28,10 @@ class Booking(NamedTuple):
     is_chosen: IntVar
 
 
-class Timing:
+class TimeVariables:
     """Making one adds the schedule's constraints to the assignment's model."""
 
-    def __init__(self, assignment: Assignment) -> None:
+    def __init__(self, assignment: ChoiceVariables) -> None:
         model = assignment.model
         assert model.shop is not None
         self._assignment, self._model, self._shop = assignment, model, model.shop

@@ -21,8 +21,8 @@ from scos_framework.plugin import (
     blaming,
     in_order,
 )
-from scos_plugins.algorithms.solvers.cpsat.assignment import Assignment
-from scos_plugins.algorithms.solvers.cpsat.timing import Timing
+from scos_plugins.algorithms.solvers.cpsat.assignment import ChoiceVariables
+from scos_plugins.algorithms.solvers.cpsat.timing import TimeVariables
 from scos_plugins.algorithms.solvers.cpsat.whole_numbers import Affine, weighted_sum
 from scos_plugins.algorithms.solvers.member import Unsuited
 
@@ -32,7 +32,7 @@ MOST_ENTRIES = 20_000  # in the table of a plugin's function
 class Translator:
     """A run or a leg has other figures in each quantity, so the methods pass its `name` along."""
 
-    def __init__(self, assignment: Assignment, timing: Timing | None) -> None:
+    def __init__(self, assignment: ChoiceVariables, timing: TimeVariables | None) -> None:
         self._assignment, self._timing = assignment, timing
         self._model, self._integers = assignment.model, assignment.integers
         self._values: dict[tuple[str, Formula], Affine] = {}

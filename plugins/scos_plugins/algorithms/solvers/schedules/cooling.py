@@ -19,8 +19,8 @@ from scos_plugins.algorithms.solvers.schedules.reordering import (
     TimedGraph,
 )
 from scos_plugins.algorithms.solvers.schedules.workbench import (
+    EvenWeights,
     Outset,
-    Weightings,
     Workbench,
     threads_for,
 )
@@ -66,7 +66,7 @@ class ListAnnealer:
             started=int(bench.has_started.sum()),
             last_hold=float(shop.most_delay * shop.floor.step),
         )
-        self._weightings: Weightings | None = None
+        self._weightings: EvenWeights | None = None
         self._depths, self._curves = builder.depths, builder.curves
         self._moves_per_second = TASK_MOVES_PER_SECOND / (len(model.tasks) + len(self._depths))
 
@@ -83,7 +83,7 @@ class ListAnnealer:
         moves = self._moves_per_second * turn.allowance.seconds
         moves = 2 + int(min(moves, MOST_MOVES * len(self.bench.model.tasks)))
         rngs = search.rng.spawn(threads_for(turn))
-        self._weightings = self._weightings or Weightings(len(search.model.objectives), search.rng)
+        self._weightings = self._weightings or EvenWeights(len(search.model.objectives), search.rng)
         aims = [outset.factors(self._weightings)[self._columns] for _ in rngs]
         began = time.perf_counter()
         with ThreadPool(turn.threads, search.report) as threads:

@@ -24,8 +24,8 @@ from scos_plugins.algorithms.solvers.schedules.tabu import (
     TabuWalk,
 )
 from scos_plugins.algorithms.solvers.schedules.workbench import (
+    EvenWeights,
     Outset,
-    Weightings,
     Workbench,
     threads_for,
 )
@@ -57,7 +57,7 @@ class Walker:
 
     def __init__(self, bench: Workbench, sums: Sums, rng: np.random.Generator) -> None:
         self.bench, self.sums, self.rng = bench, sums, rng
-        self.weightings = Weightings(len(bench.model.objectives), rng)
+        self.weightings = EvenWeights(len(bench.model.objectives), rng)
         self.graph = Sequenced.empty(bench.model)
         self.factors, self.walk = np.zeros(0), self._walk(sums, self.graph.chosen, self.graph.order)
         self.is_walking = False

@@ -65,7 +65,7 @@ class Outset:
         self._spread = spread_of(self.known.costs, bench.model.bits)
         self._listed: dict[int, tuple[Ints, Ints]] = {}
 
-    def factors(self, weightings: "Weightings") -> Floats:
+    def factors(self, weightings: "EvenWeights") -> Floats:
         """On the objectives' costs: the aim, or else the next weights on the front's scale."""
         if self._aim is not None:
             return self._aim
@@ -84,7 +84,7 @@ class Outset:
         return self._listed[row]
 
 
-class Weightings:
+class EvenWeights:
     """Weights that cover the front evenly, however few are taken. Random ones would leave gaps.
 
     They are the gaps between the coordinates of Roberts's (2018) low-discrepancy points, which
