@@ -50,6 +50,7 @@ nav:
       - paper.md
   - Programming:
       - python.md
+      - notebooks.md
       - plugins.md
       - structures.md
       - solvers.md

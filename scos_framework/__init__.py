@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scos_framework.result.storage import load_result
     from scos_framework.study.comparing import compare
     from scos_framework.study.generating import generate
+    from scos_framework.study.indicators import indicators
     from scos_framework.workflow.workflow import Workflow
 
 __version__ = "0.3.0"
@@ -29,6 +30,7 @@ __all__ = [
     "decide",
     "evaluate",
     "generate",
+    "indicators",
     "init",
     "load",
     "load_result",
@@ -46,6 +48,7 @@ _HOMES = {
     "decide": "api.deciding",
     "evaluate": "api.evaluating",
     "generate": "study.generating",
+    "indicators": "study.indicators",
     "init": "problem.files.examples",
     "load": "problem.files.loading",
     "load_result": "result.storage",

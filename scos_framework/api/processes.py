@@ -20,12 +20,17 @@ CONNECT_SECONDS, WORKER_SECONDS = 10, 120
 
 
 def parcel_of(problem: Problem) -> bytes:
-    """The problem in a form that another process can build it from."""
+    """The problem in a form that another process can build it from.
+
+    A class that the other process could not import, such as one from a notebook, is sent whole.
+    """
+    import cloudpickle
+
     try:
-        return pickle.dumps(problem)
+        return bytes(cloudpickle.dumps(problem))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
-            f"a plugin cannot be sent to workers; put it in a module ({error})"
+            f"a plugin holds something that cannot be sent to workers; put it in a module ({error})"
         ) from None
 
 

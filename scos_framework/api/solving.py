@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, replace
 from functools import partial
 from numbers import Integral, Real
@@ -16,6 +16,7 @@ from scos_framework.api.advice.advising import LEADING_PLANS, Adviser, bare_advi
 from scos_framework.api.advice.what_ifs import FurtherSolves, Scalarisation
 from scos_framework.api.deciding import detailed
 from scos_framework.api.plans import baseline_plan, genes_of, read_plans
+from scos_framework.api.progress import Progress, progress_shown
 from scos_framework.api.shared_scores import shared_scores
 from scos_framework.arrays import Floats, Ints
 from scos_framework.decision.alternatives import Alternatives
@@ -27,12 +28,14 @@ from scos_framework.interrupts import held, take_interrupt
 from scos_framework.model.model import Model
 from scos_framework.noise import tidied, tidy
 from scos_framework.problem.order_columns import order_columns
-from scos_framework.problem.problem import Problem
+from scos_framework.problem.problem import Problem, with_plugins
+from scos_framework.registry.classes import name_of
 from scos_framework.registry.options import Choice
 from scos_framework.result.front import Front, RankedPlan
 from scos_framework.result.records import Advice, AlgorithmRecord, BudgetRecord
 from scos_framework.result.result import ObjectiveRecord, Result, amended, front_of
 from scos_framework.result.snapshot import candidates_in, freeze
+from scos_framework.search.algorithm import Algorithm
 from scos_framework.search.population import Population
 from scos_framework.search.running import (
     ChosenAlgorithm,
@@ -51,13 +54,13 @@ WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str] | RankedPl
 
 def solve(
     problem: Problem,
-    algorithm: Choice | None = None,
+    algorithm: Choice | type[Algorithm] | None = None,
     *,
     seed: int = 0,
     time_limit: float | None = None,
     evaluations: int | None = None,
     warm_start: WarmStart | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress = None,
     threads: int | None = None,
     explain: float = 0,
     front: bool = True,
@@ -66,15 +69,19 @@ def solve(
 ) -> Result:
     """Find the front and recommend a plan.
 
-    `algorithm` replaces the problem's: a name, or a dict of options with or without a `name`.
+    `algorithm` replaces the problem's: a name, a class, or a dict of options with or without a
+    `name`.
     `warm_start` is a result, some plans, or a file of either.
-    `progress` is called with the fraction done. On Ctrl-C the best so far is returned, with
-    `interrupted` set. `threads` is by default the cores that the process may use.
+    `progress` is a function that is told the fraction done, or else says whether to show a bar, as
+    a notebook does by default. On Ctrl-C the best so far is returned, with `interrupted` set.
+    `threads` is by default the cores that the process may use.
     `explain` is the seconds for further solves, which sharpen the result's `advice`.
     With `front=False` only the recommended plan is sought, which takes one objective or `prices`.
     A plugin's `score` is shared among `jobs` processes, or the workers of a Dask `scheduler`. With
     `jobs` above 1, call this under `if __name__ == "__main__":`.
     """
+    if isinstance(algorithm, type):
+        problem, algorithm = with_plugins(problem, [algorithm]), name_of(algorithm)
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
     known = None if warm_start is None else _warm_plans(problem, warm_start, warnings)
@@ -88,7 +95,11 @@ def solve(
             "optimise one objective, or set decision.prices"
         )
     warnings += _about_workers(problem.model, jobs, scheduler)
-    with shared_scores(problem, int(jobs), scheduler) as (model, workers), held():
+    with (
+        shared_scores(problem, int(jobs), scheduler) as (model, workers),
+        progress_shown(progress, "Searching") as report,
+        held(),
+    ):
         outcome = run_search(
             model,
             problem.inputs.plugins,
@@ -98,7 +109,7 @@ def solve(
             evaluations=evaluations,
             warm_start=known,
             baseline=baseline_plan(problem),
-            observer=(lambda search: progress(search.fraction)) if progress else None,
+            observer=(lambda search: report(search.fraction)) if report else None,
             threads=threads,
             workers=workers,
             preference=lambda front: decider.factors(_alternatives(problem, front.values)),

@@ -18,8 +18,9 @@ from scos_framework.cli.terminal import (
     show_table,
     warn,
 )
+from scos_framework.study.comparison import exhibits_of
 from scos_framework.study.design import read_study
-from scos_framework.study.tables import readable_tables
+from scos_framework.study.markup import Best
 
 
 @contextmanager
@@ -64,9 +65,11 @@ def compare(
             progress=progress,
         )
     warn(comparison.warnings)
-    for title, heads, rows in readable_tables(comparison.summary, comparison.references):
-        show_table(title, heads, rows, range(1, len(heads)))
-    say("\n" + "\n".join(comparison.notes))
+    tables, notes, _ = exhibits_of(comparison)
+    for title, heads, rows in tables:
+        marked = [[f"*{x}" if isinstance(x, Best) else x for x in row] for row in rows]
+        show_table(title, heads, marked, range(1, len(heads)))
+    say("\n" + "\n".join(notes))
     say(f"\nWrote tables and plots to {out}; {comparison.reused} runs were reused.", stderr=True)
     complain("\n".join(comparison.failures))
     raise Exit(RUNS_FAILED if comparison.failures else 0)

@@ -10,6 +10,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from scos_framework.api.progress import terminal_bar
 from scos_framework.formats.escaping import printable
 
 RUNS_FAILED, BAD_INPUT, NO_PLAN = 1, 2, 3
@@ -92,11 +93,8 @@ def progress_bar(label: str, in_logs: bool = False) -> Iterator[Callable[[float]
     if not sys.stderr.isatty():
         yield _logger(label) if in_logs else None
         return
-    from rich.progress import Progress
-
-    with Progress(console=_console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=1.0)
-        yield lambda fraction: bar.update(task, completed=fraction)
+    with terminal_bar(label) as report:
+        yield report
 
 
 def _logger(label: str) -> Callable[[float], None]:

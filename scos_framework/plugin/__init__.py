@@ -21,6 +21,7 @@ from scos_framework.registry.hooks import Offer, hookimpl
 from scos_framework.registry.options import Choice, Plugin
 from scos_framework.search.algorithm import Algorithm, find_algorithm
 from scos_framework.search.budget import Finished
+from scos_framework.search.indicator import Indicator
 from scos_framework.search.members import MemberRecord
 from scos_framework.search.population import Population
 from scos_framework.search.ranking import non_dominated, survivors
@@ -152,6 +153,7 @@ __all__ += [
     "Figure",
     "Finished",
     "Fold",
+    "Indicator",
     "Kernel",
     "Leg",
     "Limit",

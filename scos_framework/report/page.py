@@ -22,7 +22,8 @@ HERE = Path(__file__).parent / "templates"
 MOST_PLOTTED = 1200
 
 
-def render(result: Result) -> str:
+def templates() -> Environment:
+    """The templates, which escape all that they are given."""
     environment = Environment(
         loader=FileSystemLoader(HERE),
         autoescape=True,
@@ -33,27 +34,35 @@ def render(result: Result) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters["texts"] = Listed.texts
     environment.filters["alignment"] = lambda column: "" if column.is_numeric else "text"
+    return environment
+
+
+def render(result: Result) -> str:
     explorable = len(front_of(result)) > 1
     gantt = gantt_data(result)
     is_needed = {"chart.js": explorable or gantt, "gantt.js": gantt, "page.js": explorable}
     scripts = [(HERE / name).read_text("utf-8") for name in is_needed if is_needed[name]]
     picture = result.breakdown.get("picture") if result.breakdown else None
-    page = environment.get_template("page.html").render(
-        result=result,
-        say=wording,
-        views=views,
-        plots=plots,
-        reasons=reasons,
-        figures=Figures(result) if front_of(result) else None,
-        orders=orders_of(result) if front_of(result) else [],
-        listings=listings,
-        timetable=timetable,
-        schedule=timetable.schedule_of(result),
-        gantt=gantt,
-        data=_data(result) if explorable else None,
-        picture=Markup(svg_of(picture)) if picture else None,
-        style=Markup((HERE / "page.css").read_text("utf-8")),
-        scripts=map(Markup, scripts),
+    page = (
+        templates()
+        .get_template("page.html")
+        .render(
+            result=result,
+            say=wording,
+            views=views,
+            plots=plots,
+            reasons=reasons,
+            figures=Figures(result) if front_of(result) else None,
+            orders=orders_of(result) if front_of(result) else [],
+            listings=listings,
+            timetable=timetable,
+            schedule=timetable.schedule_of(result),
+            gantt=gantt,
+            data=_data(result) if explorable else None,
+            picture=Markup(svg_of(picture)) if picture else None,
+            style=Markup((HERE / "page.css").read_text("utf-8")),
+            scripts=map(Markup, scripts),
+        )
     )
     return printable(page)
 

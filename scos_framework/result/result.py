@@ -2,9 +2,11 @@
 
 import json
 from dataclasses import dataclass, field, fields, replace
+from importlib.util import find_spec
 from os import PathLike
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from scos_framework.errors import InputError, missing_extra
 from scos_framework.registry.options import Config
 from scos_framework.result.front import Front, RankedPlan
 from scos_framework.result.records import (
@@ -23,6 +25,10 @@ from scos_framework.result.records import (
 from scos_framework.search.checking import Sampling
 from scos_framework.search.history import Generation
 from scos_framework.search.running import Status
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 FORMAT = 1
 _ARRAYS = "_arrays"
@@ -89,11 +95,38 @@ class Result:
                 lines.append(f' "{key}": {encode(value)}')
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
+    # These four reach up to the layer `report`, which is imported only when one is called.
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write `result.json`, `front.csv`, `report.html` and `plan.xlsx` into a folder."""
-        from scos_framework.report.saving import save_result  # the one import against the layers
+        from scos_framework.report.saving import save_result
 
         save_result(self, folder)
+
+    def to_pandas(self, table: Literal["front", "orders"] = "front") -> "DataFrame":
+        """The front, with a row for each plan by rank: its values, its providers, and any starts.
+
+        `to_pandas("orders")` gives the recommended plan instead, with a row for each task.
+        """
+        from scos_framework.report.frames import frame_of
+
+        return frame_of(self, table)
+
+    def plot(self) -> "Figure":
+        """A matplotlib Figure of the front, with the recommended plan marked."""
+        if not find_spec("matplotlib"):
+            raise missing_extra("plot", "notebook")
+        if not len(vars(self)["front"]):
+            raise InputError(f"there is no plan to plot: the status is {self.status!r}")
+        from scos_framework.report.charts import chart_of
+
+        return chart_of(self)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from scos_framework.report.notebook import html_of
+
+        return html_of(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.name!r}: {self.status}, {len(vars(self)['front'])} plans>"

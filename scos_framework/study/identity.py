@@ -58,7 +58,11 @@ def identity_of(plugin: type[Plugin]) -> Identity:
     sources = _sources([each.__module__ for each in classes], plugin.__module__.split(".")[0])
     seen: set[int] = set()
     loaded = [text for each in classes for text in _described(each, set(sources), seen)]
-    return Identity(_digest(sorted(sources.values())), _digest(x.encode() for x in loaded))
+    identity = Identity(_digest(sorted(sources.values())), _digest(x.encode() for x in loaded))
+    if any(each.__module__ == "__main__" for each in classes):
+        # It travels to a worker whole, so the worker has no file of it to check.
+        return Identity("", "".join(identity))
+    return identity
 
 
 def _digest(parts: Iterable[bytes]) -> str:

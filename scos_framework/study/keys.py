@@ -8,11 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from scos_framework import defaults
 from scos_framework.model.model import Model
 from scos_framework.problem.problem import Problem
+from scos_framework.problem.quantities.measures import PLUGIN
 from scos_framework.registry.host import Entry
 from scos_framework.registry.options import split_choice
+from scos_framework.search.indicator import INDICATOR
 from scos_framework.search.running import ChosenAlgorithm, choose_algorithm
 from scos_framework.search.toolbox import operator_choices
 from scos_framework.study.design import Assignment
@@ -38,7 +39,7 @@ class RunKeys:
     def of(self, job: Assignment, problem: Problem) -> RunKey:
         """Hashes of the data, settings, budget, seed and code."""
         chosen, used = _plugins_used(job, problem)
-        others = [entry for entry in used if entry.origin != defaults.DISTRIBUTION]
+        others = [entry for entry in used if not entry.is_built_in]
         identities = [self._identity(entry) for entry in others]
         sources = [own_code()]
         for entry, identity in zip(others, identities, strict=True):
@@ -66,7 +67,7 @@ def earlier_keys(job: Assignment, problem: Problem) -> Iterator[str]:
     releases did not record enough of any other plugin's code to know that it is the same.
     """
     chosen, used = _plugins_used(job, problem)
-    if job.seconds or any(entry.origin != defaults.DISTRIBUTION for entry in used):
+    if job.seconds or any(not entry.is_built_in for entry in used):
         return
     for version, hashes in _released_hashes().items():
         if not _was_evaluated_otherwise(problem.model, version):
@@ -88,11 +89,23 @@ def _plugins_used(job: Assignment, problem: Problem) -> tuple[ChosenAlgorithm, l
     settings, plugins = problem.inputs.settings, problem.inputs.plugins
     chosen = choose_algorithm(settings.algorithm, job.algorithm, plugins)
     names = {chosen.name, *problem.model.measures}
+    names |= {str(options.get(PLUGIN)) for options in settings.objectives.values()}
+    mentioned = set(_texts_in(chosen.plugin.model_dump(mode="json")))
+    names |= {each.name for each in plugins.entries if not each.is_built_in} & mentioned
     names |= {block.kind for block in problem.workflow.structures}
     names |= {split_choice(choice, role)[0] for role, choice in operator_choices(chosen.plugin)}
     whole_kinds = ["carbon sub-model", "rule"] if settings.rules else ["carbon sub-model"]
     used = [each for each in plugins.entries if each.name in names or each.kind in whole_kinds]
-    return chosen, used
+    return chosen, [each for each in used if each.kind != INDICATOR.name]
+
+
+def _texts_in(option: object) -> Iterator[str]:
+    """Every text in an option, such as the names of the algorithms that join a portfolio."""
+    if isinstance(option, str):
+        yield option
+    elif isinstance(option, dict | list):
+        for part in option.values() if isinstance(option, dict) else option:
+            yield from _texts_in(part)
 
 
 def _key(job: Assignment, problem: Problem, chosen: ChosenAlgorithm, code: Sequence[object]) -> str:

@@ -1,61 +1,72 @@
 """A problem's plots, for print."""
 
-import io
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
-from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from scos_framework.report.charts import (
+    COLOURS,
+    DASHES,
+    WIDTH,
+    Chart,
+    chart_of_fronts,
+    overlaid,
+    styled,
+)
 from scos_framework.report.wording import heading
 from scos_framework.result.result import ObjectiveRecord
-from scos_framework.study.indicators import HIGHER_IS_BETTER
-from scos_framework.study.statistics import Row
-from scos_framework.study.tables import TITLES
+from scos_framework.search.history import Generation
+from scos_framework.study.findings import Findings
+from scos_framework.study.indicators import signs_of
+from scos_framework.study.scoring import ScoredProblem, ScoredRun
 
-# Okabe and Ito's colours, with dashes that tell the lines apart in grey too.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
-STYLE: Any = {
-    "font.size": 9,
-    "text.parse_math": False,  # a $ in a name is a dollar
-    "pdf.fonttype": 42,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
-WIDTH = 7.0  # inches: two columns
+BOXES_ACROSS = 4
 
-Samples = Mapping[str, Sequence[Row]]
+Samples = Mapping[str, Sequence[ScoredRun]]
 
 
+@styled()
 def draw_plots(
-    title: str, samples: Samples, objectives: list[ObjectiveRecord], axis: str
-) -> Iterator[tuple[str, bytes]]:
-    """Each plot's name and file. A run has indicators, a `history`, and a `curve` of quality."""
-    with rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        plots = {"boxes": _boxes(samples), "quality": _quality(samples, axis)}
-        if any(run["history"] for runs in samples.values() for run in runs):
-            plots["generations"] = _generations(samples, objectives)
-        for name, figure in plots.items():
-            figure.suptitle(title)
-            for kind in ("pdf", "png"):
-                out = io.BytesIO()
-                figure.savefig(out, format=kind, dpi=200)
-                yield f"{name}.{kind}", out.getvalue()
-                figure.set_layout_engine("none")  # the slow part, and it is done
+    title: str,
+    problem: ScoredProblem,
+    findings: Findings,
+    objectives: list[ObjectiveRecord],
+    axis: str,
+) -> list[tuple[str, Figure]]:
+    """Each plot of a problem, with its kind. `axis` is what the budget counts."""
+    samples = problem.runs
+    plots = {"boxes": _boxes(samples, findings), "quality": _quality(samples, axis)}
+    if any(run.history for runs in samples.values() for run in runs):
+        plots["generations"] = _generations(samples, objectives)
+    for figure in plots.values():
+        figure.suptitle(title)
+    if len(problem.reference):
+        plots = {"fronts": _fronts(title, problem, objectives)} | plots
+    return list(plots.items())
 
 
-def _boxes(samples: Samples) -> Figure:
-    figure = Figure((WIDTH, 1.2 + 0.3 * len(samples)), layout="constrained")
-    panels = figure.subplots(1, len(HIGHER_IS_BETTER), sharey=True, gridspec_kw={"wspace": 0.15})
-    for panel, (indicator, higher) in zip(panels, HIGHER_IS_BETTER.items(), strict=True):
+def _fronts(title: str, problem: ScoredProblem, objectives: list[ObjectiveRecord]) -> Figure:
+    """Each algorithm's run of median hypervolume. Of two in the middle, it is the worse."""
+    signs, fronts = signs_of(objectives), {}
+    for label, runs in problem.runs.items():
+        by_quality = sorted(runs, key=lambda run: run.curve[-1][1])
+        fronts[label] = by_quality[(len(runs) - 1) // 2].front * signs
+    series = overlaid(fronts, problem.reference * signs)
+    return chart_of_fronts(f"{title}: each algorithm's median run", series, objectives)
+
+
+def _boxes(samples: Samples, findings: Findings) -> Figure:
+    across = min(BOXES_ACROSS, len(findings.indicators))
+    rows = math.ceil(len(findings.indicators) / across)
+    figure = Chart((WIDTH, 0.4 + rows * (0.8 + 0.3 * len(samples))), layout="constrained")
+    grid = figure.subplots(rows, across, sharey=True, squeeze=False, gridspec_kw={"wspace": 0.15})
+    panels = list(grid.flat)
+    for panel, indicator in zip(panels, findings.indicators, strict=False):
         values = [
-            [run[indicator] for run in runs if math.isfinite(run[indicator])]
+            [run.row[indicator] for run in runs if math.isfinite(run.row[indicator])]
             for runs in samples.values()
         ]
         drawn = panel.boxplot(
@@ -68,18 +79,21 @@ def _boxes(samples: Samples) -> Figure:
         )
         for patch, colour in zip(drawn["boxes"], cycle(COLOURS)):
             patch.set(facecolor=colour, alpha=0.6)
-        panel.set_xlabel(f"{TITLES[indicator]}\n({'higher' if higher else 'lower'} is better)")
+        way = "higher" if findings.sign(indicator) < 0 else "lower"
+        panel.set_xlabel(f"{findings.title(indicator)}\n({way} is better)")
         panel.locator_params(axis="x", nbins=3)
+    for panel in panels[len(findings.indicators) :]:
+        panel.axis("off")
     panels[0].set_yticks(range(1, len(samples) + 1), list(samples))
     panels[0].invert_yaxis()
     return figure
 
 
 def _quality(samples: Samples, axis: str) -> Figure:
-    figure = Figure((WIDTH, 3.4), layout="constrained")
+    figure = Chart((WIDTH, 3.4), layout="constrained")
     panel = figure.subplots()
     for runs, colour, dash in zip(samples.values(), cycle(COLOURS), cycle(DASHES)):
-        spent, quality = np.transpose([run["curve"] for run in runs], (2, 0, 1))
+        spent, quality = np.transpose([run.curve for run in runs], (2, 0, 1))
         low, median, high = np.quantile(quality, [0.25, 0.5, 0.75], axis=0)
         panel.plot(np.median(spent, axis=0), median, color=colour, linestyle=dash)
         panel.fill_between(
@@ -92,17 +106,17 @@ def _quality(samples: Samples, axis: str) -> Figure:
 
 def _generations(samples: Samples, objectives: list[ObjectiveRecord]) -> Figure:
     """The curves of Chen et al. (2023), as means over the seeds."""
-    readers: dict[str, Callable[[Row], float]] = {
+    readers: dict[str, Callable[[Generation], float]] = {
         "Non-dominated share": lambda x: x["non_dominated"]
     }
     for objective in objectives:
         readers[f"Mean {heading(objective.name, objective.unit)}"] = _mean_of(objective.name)
     rows = math.ceil((len(readers) + 1) / 3)
-    figure = Figure((WIDTH, 0.4 + 2.1 * rows), layout="constrained")
+    figure = Chart((WIDTH, 0.4 + 2.1 * rows), layout="constrained")
     panels = list(figure.subplots(rows, 3).flat)
     lines = {}
     for (label, runs), colour, dash in zip(samples.items(), cycle(COLOURS), cycle(DASHES)):
-        histories = [{x["generation"]: x for x in run["history"]} for run in runs if run["history"]]
+        histories = [{x["generation"]: x for x in run.history} for run in runs if run.history]
         if not histories:
             continue
         shared = sorted(set.intersection(*map(set, histories)))
@@ -120,5 +134,5 @@ def _generations(samples: Samples, objectives: list[ObjectiveRecord]) -> Figure:
     return figure
 
 
-def _mean_of(name: str) -> Callable[[Row], float]:
+def _mean_of(name: str) -> Callable[[Generation], float]:
     return lambda entry: entry["mean"][name]

@@ -1,24 +1,33 @@
 """Medians, spreads and rank tests."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from scos_framework.study.indicators import HIGHER_IS_BETTER
+from scos_framework.study.indicators import DECIMALS, Indicators
 
 ALPHA = 0.05
 MOST_EXACT_RUNS = 100
-COLUMNS = (*HIGHER_IS_BETTER, "evaluations", "seconds")
+COSTS = {"evaluations": 0, "seconds": 2}  # what a run spends, with the decimals that tables show
 HUGE = 1e300  # stands in for infinity, which interpolation would turn into NaN
 
 Row = dict[str, Any]
 
 
 def quartiles(values: Sequence[float]) -> list[float]:
-    found = np.quantile(np.minimum(np.array(values, float), HUGE), [0.25, 0.5, 0.75])
-    return np.where(found > HUGE / 10, np.inf, found).tolist()
+    found = np.quantile(np.clip(np.array(values, float), -HUGE, HUGE), [0.25, 0.5, 0.75])
+    return np.where(np.abs(found) > HUGE / 10, np.copysign(np.inf, found), found).tolist()
+
+
+def mean_and_deviation(values: Sequence[float]) -> tuple[float, float]:
+    """The standard deviation is the sample's. Both are rounded, so that equal samples tie."""
+    if not np.isfinite(values).all():
+        return next(value for value in values if np.isinf(value)), np.inf
+    deviation = float(np.std(values, ddof=1)) if len(values) > 1 else 0.0
+    return round(math.fsum(values) / len(values), DECIMALS + 3), round(deviation, DECIMALS + 3)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -59,15 +68,17 @@ def mann_whitney(one: Sequence[float], other: Sequence[float]) -> tuple[float, f
     return share, float(ways[-1, as_extreme].sum() / ways[-1].sum())
 
 
-def rank_tests(runs: Sequence[Row]) -> Iterator[Row]:
+def rank_tests(runs: Sequence[Row], indicators: Indicators) -> Iterator[Row]:
     """Mann-Whitney U for each pair of algorithms, corrected within each problem and indicator."""
     for problem, own in grouped(runs, "problem").items():
         samples = grouped(own, "algorithm")
-        for indicator, higher in HIGHER_IS_BETTER.items():
+        for indicator, plugin in indicators.items():
+            higher = plugin.higher_is_better
             tests: list[Row] = []
             for first, second in combinations(samples, 2):
                 one, other = (
-                    [min(run[indicator], HUGE) for run in samples[x]] for x in (first, second)
+                    [max(-HUGE, min(run[indicator], HUGE)) for run in samples[x]]
+                    for x in (first, second)
                 )
                 share, p = mann_whitney(one, other)
                 names = {
@@ -81,8 +92,8 @@ def rank_tests(runs: Sequence[Row]) -> Iterator[Row]:
             yield from (test | {"p_holm": p} for test, p in zip(tests, corrected, strict=True))
 
 
-def summarise(runs: Sequence[Row], tests: Sequence[Row]) -> Iterator[Row]:
-    """For each problem and algorithm: quartiles, and whether any rival is significantly better."""
+def summarise(runs: Sequence[Row], tests: Sequence[Row], indicators: Indicators) -> Iterator[Row]:
+    """For each problem and algorithm: statistics, and whether a rival is significantly better."""
     beaten = {
         (
             test["problem"],
@@ -95,9 +106,11 @@ def summarise(runs: Sequence[Row], tests: Sequence[Row]) -> Iterator[Row]:
     for problem, own in grouped(runs, "problem").items():
         for algorithm, sample in grouped(own, "algorithm").items():
             row: Row = {"problem": problem, "algorithm": algorithm, "runs": len(sample)}
-            for column in COLUMNS:
-                low, median, high = quartiles([run[column] for run in sample])
+            for column in (*indicators, *COSTS):
+                values = [run[column] for run in sample]
+                low, median, high = quartiles(values)
                 row |= {f"{column}_median": median, f"{column}_q1": low, f"{column}_q3": high}
-                if column in HIGHER_IS_BETTER:
+                row[f"{column}_mean"], row[f"{column}_sd"] = mean_and_deviation(values)
+                if column in indicators:
                     row[f"{column}_beaten"] = (problem, column, algorithm) in beaten
             yield row

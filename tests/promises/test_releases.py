@@ -73,4 +73,5 @@ def test_a_stored_study_resumes_with_its_runs(study, tmp_path):
     out = shutil.copytree(study, tmp_path / "study")
     comparison = scos.compare(**STUDIES[study.name], **STUDY_BUDGET, out=out)
     assert comparison.reused == len(comparison.runs) == 4
-    assert rows_of(out / "runs.csv") == rows_of(study / "runs.csv")
+    for now, then in zip(rows_of(out / "runs.csv"), rows_of(study / "runs.csv"), strict=True):
+        assert {column: now[column] for column in then} == then

@@ -13,7 +13,7 @@ import scos_framework as scos
 from scos_framework.cli.streams import Guarded
 from scos_framework.formats.drafts import drafting
 from scos_framework.formats.writing import write_together
-from scos_framework.study.tables import latex, markdown
+from scos_framework.study.markup import latex, markdown
 from tests.helpers import refusal
 
 KILLED_WHILE_WRITING = """

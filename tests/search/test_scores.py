@@ -1,6 +1,7 @@
 """Scores that are slow, noisy or infinite."""
 
 import os
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -144,7 +145,9 @@ def test_the_search_outlives_its_workers(caplog):
 
 
 def test_workers_that_cannot_be_used_are_spoken_of():
-    assert "put it in a module" in refusal(scos.solve, with_score(genes_sum), jobs=2)
+    lock = threading.Lock()
+    locked = with_score(lambda rows: genes_sum(rows) + lock.locked())
+    assert "cannot be sent to workers" in refusal(scos.solve, locked, jobs=2)
     assert "jobs: should be a whole number" in refusal(scos.solve, small(QUOTES), jobs=0)
     assert "No workers were used" in scos.solve(small(QUOTES), jobs=2).warnings[0]
 

@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import scos_framework as scos
 from scos_framework.plugin import Algorithm
@@ -16,7 +17,8 @@ QUICK = {"seeds": 2, "evaluations": 60, "reference_seconds": 0}
 
 @pytest.fixture(autouse=True)
 def no_drawing(monkeypatch):
-    monkeypatch.setattr("scos_framework.study.plots.draw_plots", lambda *_: [("boxes.png", b"")])
+    blank = [("boxes", Figure((1, 1)))]
+    monkeypatch.setattr("scos_framework.study.plots.draw_plots", lambda *_: blank)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -5,13 +5,13 @@ import sys
 import time
 from contextlib import ExitStack
 
-import numpy as np
 import pytest
 
 import scos_framework as scos
-from scos_framework.study.indicators import ReferenceFront, hypervolume
+from scos_framework.registry.host import Registry
+from scos_framework.study.indicators import chosen_indicators
+from scos_framework.study.markup import latex, markdown
 from scos_framework.study.statistics import holm, rank_tests, summarise
-from scos_framework.study.tables import latex, markdown
 from tests.helpers import DATA, refusal, rows_of, small
 
 TRICKS = '''
@@ -77,27 +77,10 @@ def test_hypervolume_is_the_same_when_an_axis_is_mirrored(tmp_path):
     points = [(1, 3), (2, 2), (3, 1)]
     plain = small({"a": points})
     mirrored = small({"a": [(x, -y) for x, y in points]}, objectives={"cost": {"sense": "max"}})
-    for problem, reference in ((plain, [4, 4]), (mirrored, [4, -4])):
-        model = problem.model
-        costs = model.costs(model.evaluate(np.arange(3)[:, None]))
-        assert hypervolume(costs, model.signs * reference) == 6
     comparison = scos.compare(
         [plain, mirrored, plain.replace(optimise=["time"])], ["nsga2"], out=tmp_path, seeds=1
     )
     assert [(run["hypervolume"], run["epsilon"]) for run in comparison.runs] == [(1, 0)] * 3
-
-
-def test_runs_share_one_scale_and_reference():
-    whole, part = np.array([(1.0, 30), (2, 20), (3, 10)]), np.array([(2.0, 20), (3, 20)])
-    reference_front = ReferenceFront([whole, part])
-    assert reference_front.measure(whole) == {
-        "hypervolume": 1,
-        "igd_plus": 0,
-        "epsilon": 0,
-        "share": 1,
-    }
-    expected = {"hypervolume": 0.36 / 0.46, "igd_plus": 1 / 3, "epsilon": 0.5, "share": 1 / 3}
-    assert reference_front.measure(part) == pytest.approx(expected)
 
 
 def test_rank_tests_and_their_correction():
@@ -108,9 +91,10 @@ def test_rank_tests_and_their_correction():
         for name, base in (("low", 0), ("high", 10))
         for n in range(5)
     ]
-    tests = list(rank_tests(runs))
+    chosen = chosen_indicators(["hypervolume", "igd_plus", "epsilon", "share"], Registry())
+    tests = list(rank_tests(runs, chosen))
     assert (tests[0]["first_wins"], tests[0]["p"], tests[2]["p"]) == (0, pytest.approx(2 / 252), 1)
-    low, high = summarise(runs, tests)
+    low, high = summarise(runs, tests, chosen)
     assert (low["hypervolume_beaten"], low["igd_plus_beaten"], high["igd_plus_beaten"]) == (
         True,
         False,
@@ -145,7 +129,7 @@ def test_a_study_file_with_variants_gives_tables_and_figures(tmp_path, cli):
         False,
         True,
     ]
-    assert len(list(tmp_path.glob("1-*.pdf"))) == len(list(tmp_path.glob("1-*.png"))) == 3
+    assert len(list(tmp_path.glob("1-*.pdf"))) == len(list(tmp_path.glob("1-*.png"))) == 4
 
 
 def test_only_unchanged_runs_are_reused(folder, tmp_path):
