@@ -40,7 +40,8 @@ def show_problem(problem: Problem, algorithm: str, decision: str) -> None:
     say(problem.name, "bold")
     sizes = [counted(len(model.tasks), "task"), counted(len(model.sites), "candidate")]
     say(f"{', '.join(sizes)}, {counted(model.routes.free, 'route')}")
-    say(f"{counted(model.plan_count, 'plan')} in all")
+    if not model.is_scheduled:  # where the count would be of genes, many of which mean the same
+        say(f"{counted(model.plan_count, 'plan')} in all")
     if bidders := bidders_of(problem):
         say(bidders_sentence(bidders))
     if model.schedule:

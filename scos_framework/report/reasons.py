@@ -11,6 +11,7 @@ from scos_framework.model.rule import rule_in_words
 from scos_framework.noise import tidy
 from scos_framework.report.figures import Figures, with_unit
 from scos_framework.report.orders import Order, orders_of
+from scos_framework.report.timetable import schedule_of
 from scos_framework.report.wording import changes, counted, joined, number, share
 from scos_framework.result.records import (
     ConditionInForce,
@@ -85,9 +86,12 @@ def saving(result: Result, figures: Figures) -> str:
         sentences.append(f"It {verb} {name}, which comes to {figures.amount(money, total)}.")
     gaps.pop("changes", None)
     moves = [figures.trade(gaps)] * any(gaps.values())
-    if plan := baseline["plan"]:
-        orders = orders_of(result)
-        changed = sum(plan.get(order.task) not in (order.provider, order.firm) for order in orders)
+    plan, orders = baseline["plan"], orders_of(result)
+    # The tasks of a new job are no change of provider.
+    new = {x.task for x in orders if x.task not in plan} if plan and schedule_of(result) else set()
+    if plan:
+        known = (order for order in orders if order.task not in new)
+        changed = sum(plan.get(order.task) not in (order.provider, order.firm) for order in known)
         moves.insert(0, f"changes the provider of {counted(changed, 'task')}")
     if moves:
         lead = "It" if sentences else f"Against {name}, it"
@@ -96,6 +100,8 @@ def saving(result: Result, figures: Figures) -> str:
         sentences.append(f"The baseline's own figures give its {joined(own)}, not today's quotes.")
     elif plan and baseline["values"]:
         sentences.append("The baseline is valued at today's quotes.")
+    elif new:
+        sentences.append(f"The baseline has no total, as it lacks {counted(len(new), 'new task')}.")
     elif plan:
         sentences.append("The baseline has no price, as some of its quotes are missing.")
     return " ".join(sentences)
