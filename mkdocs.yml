@@ -24,6 +24,7 @@ nav:
   - Start here: index.md
   - Tutorials:
       - tutorials/buyer.md
+      - tutorials/planner.md
       - tutorials/researcher.md
   - Your problem:
       - problems.md
@@ -44,7 +45,7 @@ nav:
   - Searching:
       - algorithms.md
       - auto: auto.md
-      - exact and milp: exact.md
+      - Proofs: exact.md
       - studies.md
       - benchmarks.md
       - paper.md

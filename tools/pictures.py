@@ -22,6 +22,7 @@ PICTURES = {
     "gantt.png": ("workshop", "#gantt-title", "#gantt-legend"),
     "buyer-orders.png": ("award", "header", "#recommendation"),
     "buyer-reasons.png": ("award", "#conditions", "#why-not"),
+    "planner-gantt.png": ("monday", "#gantt-title", "#gantt-legend"),
     "researcher-front.png": ("solved", "#front", "#front"),
 }
 
