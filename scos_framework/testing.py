@@ -23,9 +23,10 @@ from scos_framework.decision.scoring import choose_decider
 from scos_framework.errors import InputError
 from scos_framework.pareto.dominance import is_non_dominated
 from scos_framework.problem.problem import Problem
+from scos_framework.registry.classes import name_of
 from scos_framework.registry.host import Registry
 from scos_framework.registry.kinds import overrides
-from scos_framework.registry.options import Config
+from scos_framework.registry.options import Config, Plugin
 from scos_framework.result.result import Result
 from scos_framework.search.budget import Budget
 from scos_framework.search.operators import Operator
@@ -50,6 +51,7 @@ __all__ = [
 
 Options = Mapping[str, object] | None
 Plugins = Iterable[object]
+Named = str | type[Plugin]  # a plugin by its name, or as a class
 MOST_PLANS = 10**6
 SHAPES = ((1,), (2, 2), (3, 1, 5), (4, 6, 3, 5, 2, 7))
 
@@ -59,7 +61,7 @@ class ContractError(InputError, AssertionError):
 
 
 def check_objective(
-    name: str,
+    name: Named,
     candidates: object,
     transport: object = None,
     *,
@@ -71,14 +73,14 @@ def check_objective(
 
     An objective that reads times needs a `schedule`, with the keys of that table or empty.
     """
-    registry = _described("objective", name, plugins)
+    name, registry = _described("objective", name, plugins)
     objectives = {name: dict(options or {})}
     settings: dict[str, Any] = {"optimise": [name], "objectives": objectives, "schedule": schedule}
     _check_values(Problem(candidates, transport, plugins=registry, **settings))
 
 
 def check_carbon_model(
-    name: str,
+    name: Named,
     candidates: object,
     *,
     tables: Options = None,
@@ -86,7 +88,7 @@ def check_carbon_model(
     plugins: Plugins = (),
 ) -> None:
     """A figure for each of your candidates, and None for data that has nothing for it."""
-    registry = _described("carbon sub-model", name, plugins)
+    name, registry = _described("carbon sub-model", name, plugins)
     carbon = {defaults.CARBON: {"models": [name], name: dict(options or {})}}
     settings: Config = {"optimise": [defaults.CARBON], "objectives": carbon}
     _check_values(Problem(candidates, tables=tables, plugins=registry, **settings))
@@ -95,7 +97,7 @@ def check_carbon_model(
 
 
 def check_structure(
-    name: str,
+    name: Named,
     *,
     parts: int = 2,
     options: Options = None,
@@ -107,7 +109,7 @@ def check_structure(
     With your own table of `candidates`, its tasks are the parts. The check then also holds each
     quantity in it against the simulation, and refuses a `total` that depends on the unit.
     """
-    registry = _described("structure", name, plugins)
+    name, registry = _described("structure", name, plugins)
     if candidates is not None:
         _check_on_table(name, dict(options or {}), registry, candidates)
         return
@@ -178,7 +180,7 @@ def _as_contract() -> Iterator[None]:
 
 
 def check_rule(
-    name: str,
+    name: Named,
     candidates: object,
     *,
     tables: Options = None,
@@ -189,7 +191,7 @@ def check_rule(
 
     `options` holds the rule's keys as a user writes them, its own name among them.
     """
-    registry = _described("rule", name, plugins)
+    name, registry = _described("rule", name, plugins)
     settings: Config = {"rules": [{name: True, **(options or {})}], "tables": tables}
     problem = Problem(candidates, plugins=registry, **settings)
     model = problem.model
@@ -204,9 +206,9 @@ def check_rule(
     _require(np.allclose(model.evaluate(plans), mirrored), "it depends on the order of the rows")
 
 
-def check_operator(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+def check_operator(name: Named, *, options: Options = None, plugins: Plugins = ()) -> None:
     """In each role that it has: valid output on odd shapes, and the same for the same seed."""
-    registry = _described("operator", name, plugins)
+    name, registry = _described("operator", name, plugins)
     plugin = registry.find("operator", name, name).plugin
     roles = [role for role, method in METHODS.items() if hasattr(plugin, method)]
     _require(roles, f"an operator needs one of the methods {', '.join(METHODS.values())}")
@@ -218,13 +220,13 @@ def check_operator(name: str, *, options: Options = None, plugins: Plugins = ())
     _require(state == _global_state(), "it should leave the global random state alone")
 
 
-def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+def check_algorithm(name: Named, *, options: Options = None, plugins: Plugins = ()) -> None:
     """It keeps to limits and budgets, repeats with a seed, and claims no false proof.
 
     The problems are small, and come with and without limits, transport, parallel branches and a
     maximised objective. Those that it `declines` are left out.
     """
-    registry = _described("algorithm", name, plugins)
+    name, registry = _described("algorithm", name, plugins)
     choice, state = {"name": name, **(options or {})}, _global_state()
     algorithm = choose_algorithm({}, choice, registry).plugin
     problems = {k: x for k, x in _trial_problems(registry) if not algorithm.declines(x.model)}
@@ -239,9 +241,9 @@ def check_algorithm(name: str, *, options: Options = None, plugins: Plugins = ()
     _require(state == _global_state(), "it should leave the global random state alone")
 
 
-def check_decision_maker(name: str, *, options: Options = None, plugins: Plugins = ()) -> None:
+def check_decision_maker(name: Named, *, options: Options = None, plugins: Plugins = ()) -> None:
     """On time, cost and reliability: any front gets finite scores, in any order of rows."""
-    registry = _described("decision maker", name, plugins)
+    name, registry = _described("decision maker", name, plugins)
     decider = choose_decider({"name": name, **(options or {})}, registry)
     names = (defaults.TIME, defaults.COST, defaults.OBJECTIVES[-1])
     values = np.random.default_rng(0).random((9, 3)) + 1
@@ -257,13 +259,15 @@ def _require(condition: object, fault: str) -> None:
         raise AssertionError(fault)
 
 
-def _described(kind: str, name: str, plugins: Plugins) -> Registry:
-    registry = Registry(plugins)
+def _described(kind: str, named: Named, plugins: Plugins) -> tuple[str, Registry]:
+    """The plugin's name and a registry that has it, once it is known to describe itself."""
+    registry = Registry(plugins).extended([] if isinstance(named, str) else [named])
+    name = named if isinstance(named, str) else name_of(named)
     entry = registry.find(kind, name, "name")
     _require(entry.description, f"{name} needs a docstring")
     for key, field in entry.plugin.model_fields.items():
         _require(field.description, f"the option {key} needs a description")
-    return registry
+    return name, registry
 
 
 def _trial_problems(registry: Registry) -> Iterator[tuple[str, Problem]]:

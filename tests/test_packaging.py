@@ -53,7 +53,7 @@ def test_the_example_runs_from_an_installation(tmp_path, route):
     )
     assert where.startswith(str(site)) and (tmp_path / "out" / "report.html").exists()
     assert [name[-1] for name in json.loads(printed)["front"][0]["plan"].values()] == list("52423")
-    # A schedule needs the compiled code, which this installation has yet to compile.
+    # A schedule needs compiled code, which this installation has yet to compile.
     (tmp_path / "shop.fjs").write_text("2 2\n2 1 1 3 1 2 2\n1 2 1 4 2 6\n")
     printed = run(
         site / "bin" / "scos", "solve", "shop.fjs", "--algorithm=nsga2", "--json", **options

@@ -1,6 +1,5 @@
 """One plan in detail: what each task adds, and when it runs."""
 
-import re
 from typing import assert_never
 
 import numpy as np
@@ -24,7 +23,7 @@ from scos_framework.result.records import (
     Unavailable,
     available,
 )
-from scos_framework.tables.vocabulary import MODES
+from scos_framework.tables.vocabulary import WAY_OF_WORKING
 from scos_framework.workflow.blocks import Block
 from scos_framework.workflow.dice import CannotSimulate, Dice
 from scos_framework.workflow.formula import add
@@ -36,7 +35,6 @@ from scos_framework.workflow.walking import substituted
 
 MOST_CAPACITIES = 3  # kinds, each of which takes a column
 UNSCHEDULED = "Check that they can, or add [schedule] to make tasks wait for their providers."
-_MODE = re.compile(rf"(?:{'|'.join(MODES)}) ?\d+", re.IGNORECASE)  # a way of working, and no firm
 
 
 def break_down(model: Model, plan: Ints) -> Breakdown:
@@ -149,7 +147,7 @@ def overlaps(breakdown: Breakdown) -> list[str]:
     for run in sorted(timeline["runs"] if timeline else [], key=lambda run: run["start"]):
         earlier = latest.get(provider := provider_of[run["task"]])
         is_at_once = earlier and run["start"] < min(earlier["finish"], run["finish"])
-        if earlier and is_at_once and not _MODE.fullmatch(provider):
+        if earlier and is_at_once and not WAY_OF_WORKING.fullmatch(provider):
             clashes[f"{provider} does {earlier['task']} and {run['task']}"] = None
         if not earlier or run["finish"] > earlier["finish"]:
             latest[provider] = run

@@ -54,7 +54,7 @@ WarmStart = Result | str | PathLike[str] | Iterable[Mapping[str, str] | RankedPl
 
 def solve(
     problem: Problem,
-    algorithm: Choice | type[Algorithm] | None = None,
+    algorithm: Choice | Algorithm | type[Algorithm] | None = None,
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -69,8 +69,8 @@ def solve(
 ) -> Result:
     """Find the front and recommend a plan.
 
-    `algorithm` replaces the problem's: a name, a class, or a dict of options with or without a
-    `name`.
+    `algorithm` replaces the problem's: a name, a class or an instance of one, or a dict of
+    options with or without a `name`.
     `warm_start` is a result, some plans, or a file of either.
     `progress` is a function that is told the fraction done, or else says whether to show a bar, as
     a notebook does by default. On Ctrl-C the best so far is returned, with `interrupted` set.
@@ -80,7 +80,10 @@ def solve(
     A plugin's `score` is shared among `jobs` processes, or the workers of a Dask `scheduler`. With
     `jobs` above 1, call this under `if __name__ == "__main__":`.
     """
-    if isinstance(algorithm, type):
+    if isinstance(algorithm, Algorithm):
+        kind, options = type(algorithm), algorithm.model_dump(exclude_unset=True)
+        problem, algorithm = with_plugins(problem, [kind]), {"name": name_of(kind), **options}
+    elif isinstance(algorithm, type):
         problem, algorithm = with_plugins(problem, [algorithm]), name_of(algorithm)
     chosen, decider = prepare(problem, algorithm)
     warnings = [*problem.warnings, *chosen.warnings]
@@ -162,7 +165,7 @@ def _log_answer(model: Model, best: Population, is_proved: bool) -> None:
         f"{name} {tidy(value, 7):,.12g} {model.measures[name].unit}".strip()
         for name, value in zip(model.objectives, best.values[0].tolist(), strict=False)
     ]
-    standing = "Proved best" if is_proved else "Best so far"
+    standing = "Proved best" if is_proved and model.guarantees.values_are_exact else "Best so far"
     logging.getLogger("scos").info(
         "%s at your prices: %s. Now building the front.", standing, ", ".join(totals)
     )

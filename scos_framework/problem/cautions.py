@@ -143,8 +143,13 @@ def note_the_order(model: Model, table: Table, settings: Settings) -> None:
 def model_warnings(model: Model, data: Data, settings: Settings) -> Iterator[str]:
     yield from _free_quotes(model, data)
     timed = [x for x in model.quantities if model.measures[x].aggregate == "duration"]
-    for name in (x for x in timed if model.measures[x].legs is None and model.has_figures(x)):
-        if any(column.key in (defaults.TIME, *timed) for column in data.transport.columns):
+    on_legs = {column.key for column in data.transport.columns}
+    for name in (x for x in model.quantities if model.measures[x].legs is None):
+        if not model.has_figures(name):
+            continue
+        if key_of(name) in on_legs and name in (*timed, defaults.COST, defaults.CARBON):
+            yield f"{data.transport.source}: its {name} is not used, as the objective has no legs."
+        elif name in timed and not on_legs.isdisjoint((defaults.TIME, *timed)):
             yield f"{data.transport.source}: has no column {name!r}, so legs add nothing to it."
     yield from _assumptions(model, data, settings)
     for limit in (x for x in model.limits if x.confidence and not x.of):

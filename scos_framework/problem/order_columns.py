@@ -61,8 +61,9 @@ def _stored(table: Table, column: Cells, rows: list[int]) -> OrderColumn:
     is_padded = any(str(cell)[:1] == "0" and str(cell)[1:2].isdigit() for cell in cells)
     if is_figures and not is_padded:
         # Under a neutral header, so that a quantity in thousands is not multiplied out.
-        figures = loosely(table, replace(column, header="as written", key="as_written"))
-        is_as_written = figures.column.widths is None and not table.rates
+        neutral = replace(column, header="as written", key="as_written")
+        figures = loosely(replace(table, rates={}), neutral)
+        is_as_written = figures.column.widths is None
         has_bases = any(split_basis(column.cells[row])[1] for row in rows)
         if is_as_written and not has_bases:
             numbers = figures.column.values[rows].tolist()

@@ -115,13 +115,15 @@ def lists_to_send(result: Result, orders: list[Order], figures: Figures) -> dict
     for order in sorted(orders, key=lambda each: starts.get(each.task, 0)):
         by_firm[order.firm].append(order)
     totals, lists = summed(result), {}
+    has_charges = result.breakdown and result.breakdown.get("charges")
+    label = "Total before any discounts and charges" if has_charges else "Total"
     for firm, own in by_firm.items():
         names = [name for name in own[0].figures if name in (*defaults.MONEY, defaults.TIME)]
         task, provider, *rest = order_lines(
             result, own, figures, ("label", "term", "detail"), names
         )
         has_options = any(order.provider != firm for order in own)
-        lists[firm] = [task._replace(values=[*task.values, "Total"])]
+        lists[firm] = [task._replace(values=[*task.values, label])]
         for column in [provider._replace(head="option")] * has_options + rest:
             numbers = [value for value in column.values if isinstance(value, int | float)]
             total = tidy(sum(numbers)) if column.quantity in totals else None

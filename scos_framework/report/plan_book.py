@@ -132,7 +132,8 @@ def _assumptions(result: Result, figures: Figures) -> Iterator[Row]:
     }
     if result.simulation:
         topics["chance"] = [
-            "Sums count expected runs. Start and finish are for the likeliest case."
+            "Sums count expected runs. Start and finish follow the likeliest branches, "
+            "with mean durations."
         ]
     yield ["topic", "statement"]
     for topic, texts in topics.items():

@@ -39,7 +39,7 @@ def firmness(result: Result) -> str:
         return f"How firm the choice is was not worked out, since {reason}."
     if not (robustness := available(result.robustness)):
         return ""
-    varies = "price" if "prices" in result.decision else "weight"
+    varies = "of your prices for the objectives" if "prices" in result.decision else "weight"
     varies = varies if _has_own_weights(result) else "of the weights that scos chose"
     varied = f"when each {varies} varies by up to {share(robustness['variation'])}"
     if result.algorithm.get("name") is None or "tasks" not in robustness:

@@ -28,6 +28,15 @@ def moments(
     return Listed(head, [None if at is None else _dated(clock, at, is_end) for at in times])
 
 
+def _counts_in_days(detail: Breakdown) -> bool:
+    """Whether a finish at midnight can go by its day, as no task has a time of day."""
+    clock = detail["schedule"]["clock"]
+    if clock is None or "weekdays" in clock:
+        return True
+    starts = (date_of(clock, task["start"]) for task in detail["schedule"]["tasks"])
+    return all(start.time() == time() for start in starts)
+
+
 def _dated(clock: ClockTerms, at: float, is_end: bool) -> date | datetime:
     """The end of a day is written as that day, as a due date is. Working days have no hours."""
     moment = date_of(clock, at, is_end=is_end)
@@ -44,7 +53,9 @@ def task_times(detail: Breakdown, tasks: Sequence[str]) -> list[Listed]:
     entries = [by_name[task] for task in tasks]
     columns = [
         moments(detail, "start", [entry["start"] for entry in entries]),
-        moments(detail, "finish", [entry["finish"] for entry in entries], is_end=True),
+        moments(
+            detail, "finish", [entry["finish"] for entry in entries], is_end=_counts_in_days(detail)
+        ),
     ]
     now = detail["schedule"]["now"]
     states: list[Value] = [
@@ -62,7 +73,9 @@ def job_lines(detail: Breakdown) -> list[Listed]:
         Listed("job", [job["job"] or "The job" for job in jobs]),
         moments(detail, "due", [job["due"] for job in jobs], is_end=True),
         moments(detail, "deadline", [job["deadline"] for job in jobs], is_end=True),
-        moments(detail, "complete", [job["completion"] for job in jobs], is_end=True),
+        moments(
+            detail, "complete", [job["completion"] for job in jobs], is_end=_counts_in_days(detail)
+        ),
         Listed(heading("late by", unit), [job["late"] or None for job in jobs]),
         Listed("it waits", ["; ".join(job["waits"]) or None for job in jobs]),
     ]

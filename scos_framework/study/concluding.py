@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from scos_framework.api.solving import objectives_of
 from scos_framework.formats.escaping import csv_text
 from scos_framework.problem.problem import Problem
+from scos_framework.registry.host import Registry
 from scos_framework.report.wording import joined
 from scos_framework.study import markup, notes, tables
 from scos_framework.study.comparison import CSV_TABLES, Comparison, Exhibits
@@ -72,14 +73,18 @@ class Conclusion:
         return scorer.problem(name, own, runs.done.get(runs.proofs.get(name, ""))) if own else None
 
     def _unbred(self) -> list[str]:
-        """The algorithms that have no population."""
-        done = self._runs.done
-        labels = (
-            label
-            for (_, label, _), key in self._runs.keys.items()
-            if key in done and "population" not in done[key].facts["options"]
-        )
-        return list(dict.fromkeys(labels))
+        """The built-in algorithms that have no population, and so do work of other kinds."""
+        built_in = {x.name for x in Registry().entries if x.is_built_in}
+        labels: dict[str, None] = {}
+        for (_, label, _), key in self._runs.keys.items():
+            run = self._runs.done.get(key)
+            if (
+                run
+                and run.facts["algorithm"] in built_in
+                and "population" not in run.facts["options"]
+            ):
+                labels[label] = None
+        return list(labels)
 
     def _warnings(self) -> list[str]:
         warnings = [f"{name}: {x}" for name, own in self._problems.items() for x in own.warnings]

@@ -75,7 +75,7 @@ def on_ranks(findings: Findings) -> Iterator[str]:
     left_out = [x for x in findings.problems if x not in problems]
     left_out += [x for x in findings.algorithms if x not in algorithms]
     if left_out:
-        yield f"The ranks leave out {joined(left_out)}, for want of runs."
+        yield f"The ranks leave out {joined(left_out)}, since not all ran on every problem."
 
 
 def _seeds_needed(pairs: int) -> int:

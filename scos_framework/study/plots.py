@@ -39,7 +39,7 @@ def draw_plots(
     """Each plot of a problem, with its kind. `axis` is what the budget counts."""
     samples = problem.runs
     plots = {"boxes": _boxes(samples, findings), "quality": _quality(samples, axis)}
-    if any(run.history for runs in samples.values() for run in runs):
+    if any(len(run.history) > 1 for runs in samples.values() for run in runs):
         plots["generations"] = _generations(samples, objectives)
     for figure in plots.values():
         figure.suptitle(title)

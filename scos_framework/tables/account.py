@@ -37,7 +37,7 @@ class Finding(NamedTuple):
             return self.sentence
         if self.part == "row":
             return f"skipped {self.role} in row {self.subject}, as {self.evidence}."
-        sheet = "the sheet " if self.part == "sheet" else ""
+        sheet = f"the sheet{'s' * (len(self.names) > 1)} " if self.part == "sheet" else ""
         verb = "is" if len(self.names) == 1 else "are"
         return f"{sheet}{self.subject} {verb} taken for {self.role}, as {self.evidence}."
 

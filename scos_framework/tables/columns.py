@@ -59,7 +59,10 @@ def adopt(table: Table, column: Cells, key: str) -> None:
 
 def put(table: Table, column: Cells) -> None:
     """Add a column that was worked out, in place of any that has its name."""
-    table.columns = [*(each for each in table.columns if each.key != column.key), column]
+    table.columns = [
+        *(each for each in table.columns if each.key != column.key),
+        replace(column, is_worked_out=True),
+    ]
 
 
 def enter(

@@ -10,12 +10,12 @@ from scos_framework.tables.cells import Amount, Cell, Scaled, error_in
 from scos_framework.tables.numerals import MARKS, Numeral, ends_of, read_numeral
 from scos_framework.tables.units import (
     ANY_CURRENCY,
-    DAY,
     clash_among,
     convention_for,
     is_open_days,
     is_single_money,
     is_time,
+    is_under_a_day,
     is_working_days,
     known_unit,
     rate_for,
@@ -167,7 +167,7 @@ class Reading:
         unit = stated or next(iter(sorted(marked, key=lambda x: x == ANY_CURRENCY)), "")
         conventions = [convention_for(text) for text in (unit, *marked)]
         if len(set(conventions)) > 1:
-            has_hours = any(map(_is_under_a_day, marked))
+            has_hours = any(map(is_under_a_day, marked))
             working = [text for text in marked if is_working_days(text)]
             unit = stated or (working[0] if working and has_hours else "d")
             self.assumptions += dict.fromkeys(filter(None, conventions))
@@ -187,15 +187,10 @@ class Reading:
         return unit
 
 
-def _is_under_a_day(text: str) -> bool:
-    unit = known_unit(text)
-    return bool(unit and is_time(text) and unit.scale < DAY)
-
-
 def _meaning_of_days(unit: str, written: list[str], hours_per_day: float | None) -> list[str]:
     """What is assumed where days stand beside other units of time."""
     units = list(filter(is_time, [unit, *written]))
-    if is_working_days(unit) or (hours_per_day and any(map(_is_under_a_day, units))):
+    if is_working_days(unit) or (hours_per_day and any(map(is_under_a_day, units))):
         return []
     if not any(map(is_open_days, units)) or len(set(map(known_unit, units))) < 2:
         return []

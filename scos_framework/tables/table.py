@@ -62,6 +62,7 @@ class Cells:
     owner: str = ""  # whose figures it holds, if they are no bidder's, as in "Last year"
     is_whole: bool = False  # whether the user says that it is for the whole task, as it stands
     home: "Table | None" = None  # the table that it was joined from, whose decimal mark it has
+    is_worked_out: bool = False  # from other columns, whose units and rates are in it already
 
     @classmethod
     def under(cls, header: str, cells: Any) -> "Cells":
@@ -304,6 +305,8 @@ class Table:
 
     def _with_row_units(self, raw: Cells) -> Cells:
         """A column such as `currency` or `time unit` gives each row's unit."""
+        if raw.is_worked_out and raw.unit:
+            return raw
         for keys, fits in unit_columns(raw.key, raw.own_key, raw.unit):
             for key in (key for key in keys if self._matches(key, note=False)):
                 if all(map(fits, filter(None, self._matches(key, note=False)[0].distinct))):

@@ -22,6 +22,7 @@ _CONVENTIONS = {
 
 _SCALES: dict[str, dict[str, float]] = {
     "time": {
+        "ms msec millisecond milliseconds": 1e-3,
         "s sec secs second seconds 秒": 1,
         "min mins minute minutes minuten 分钟": 60,
         "h hr hrs hour hours std stunde stunden heure heures 小时": 3600,
@@ -127,6 +128,12 @@ def is_open_days(text: str) -> bool:
     return _plain(text) in ("d", "dy", "dys", "day", "days", "tag", "tage", "jour", "jours")
 
 
+def is_under_a_day(text: str) -> bool:
+    """Whether it is a unit of time such as hours or minutes."""
+    unit = known_unit(text)
+    return bool(unit and is_time(text) and unit.scale < DAY)
+
+
 def is_money(text: str) -> bool:
     """Whether it is a currency, with or without a multiple."""
     return bool((unit := known_unit(text)) and unit.is_money)
@@ -185,7 +192,8 @@ def ratio(source: str, target: str, hours_per_day: float | None = None) -> tuple
         return (1.0, 1.0) if old.scale == new.scale else (old.scale, new.scale)
     if old and new and old.is_money and new.is_money:
         raise ValueError(
-            f"mixed currencies, {source} and {target}; give every price in one, or set data.rates"
+            f"mixed currencies, {source} and {target}; give every price in one, or set data.rates, "
+            "as in data.rates.USD = 0.92"
         )
     raise ValueError(f"{source!r} cannot be converted to {target!r}; give both in one unit")
 

@@ -26,6 +26,11 @@ PROVIDERS = (
     _named("contractor subcontractor company firm carrier shop manufacturer"),
 )
 ALL_PROVIDERS = (*PROVIDERS[0], *PROVIDERS[1])
+# The name of a way of working, which is no firm and so has no limit on its work.
+WAY_OF_WORKING = re.compile(
+    r"(?:mode|method|alternative|option) ?\d+|normal|crash(?:ed)?|standard|express|accelerated",
+    re.IGNORECASE,
+)
 MODES = _words("mode method alternative option")  # which stand in for providers, if there are none
 ITEMS = _named("item line_item bid_item pay_item part product material package lot job artikel")
 TASKS = (

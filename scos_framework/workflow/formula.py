@@ -10,7 +10,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scos_framework.arrays import Floats
+from scos_framework.arrays import Floats, numbers_of
 from scos_framework.noise import NOISE
 from scos_framework.workflow.nodes import (
     Call,
@@ -97,7 +97,7 @@ def sum_chosen(figures: ArrayLike, *, per_run: bool = False) -> Formula:
     Give 0 for candidates that are not to count. With `per_run`, each counts as often as its task
     is expected to run.
     """
-    given = np.asarray(figures, float)
+    given = numbers_of(figures)
     if given.ndim != 1 or not np.isfinite(given).all():
         raise ValueError("give one finite number for each row of the candidates table")
     return Chosen(np.flatnonzero(given), given[given != 0], per_run, len(given))

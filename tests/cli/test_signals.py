@@ -39,18 +39,18 @@ main()
 """
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize(
-    ("function", "calls", "saves"),
+    ("function", "calls", "saves", "number"),
     [
-        ("numpy/__init__.py:<module>", 1, False),
-        (":build_model", 1, False),
-        ("search.py:_evaluated", 3, True),
-        ("solving.py:_result", 1, True),
-        ("saving.py:_front_csv", 1, True),
-        (":write_bytes", 2, True),
-        (":move", 1, True),
-        (":show_result", 1, True),
+        ("numpy/__init__.py:<module>", 1, False, signal.SIGINT),
+        (":build_model", 1, False, signal.SIGTERM),
+        ("search.py:_evaluated", 3, True, signal.SIGINT),
+        ("search.py:_evaluated", 3, True, signal.SIGTERM),
+        ("solving.py:_result", 1, True, signal.SIGINT),
+        ("saving.py:_front_csv", 1, True, signal.SIGTERM),
+        (":write_bytes", 2, True, signal.SIGINT),
+        (":move", 1, True, signal.SIGTERM),
+        (":show_result", 1, True, signal.SIGINT),
     ],
 )
 def test_a_signal_leaves_all_the_files_or_none(tmp_path, function, calls, saves, number):

@@ -105,7 +105,8 @@ class Adviser:
 
     def _lost_quotes(self) -> list[LostQuote]:
         model, quotes = self.model, {}
-        names = [name for name in model.objectives if model.has_figures(name)]
+        means = (name for name in model.objectives if name in model.quantities)
+        names = [name for name in means if model.has_figures(name)]
         for done, (task, gene) in enumerate(self._losers):
             found = self._pool.best_with(task, gene)
             if not self._pool.is_whole and (

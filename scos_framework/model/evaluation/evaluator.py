@@ -13,7 +13,7 @@ from typing import assert_never
 
 import numpy as np
 
-from scos_framework.arrays import LARGEST, Floats, Ints
+from scos_framework.arrays import LARGEST, Floats, Ints, numbers_of
 from scos_framework.errors import InputError, blaming, listed
 from scos_framework.model.evaluation.aggregates import AggregateEvaluator
 from scos_framework.model.evaluation.extras import Extras, generations
@@ -154,7 +154,7 @@ class Evaluator:
             decoded = self.layout.shop.recent_times(plans)
             times = {"starts": decoded.starts.copy(), "finishes": decoded.finishes.copy()}
         with blaming(f"the objective {name!r}"):
-            scores = np.atleast_1d(np.asarray(measure.score(*arguments, **times), float))
+            scores = np.atleast_1d(numbers_of(measure.score(*arguments, **times)))
         if scores.shape != (len(plans),):
             raise InputError(
                 f"the objective {name!r} gave shape {scores.shape} for {len(plans)} "

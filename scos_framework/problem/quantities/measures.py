@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scos_framework import defaults
-from scos_framework.arrays import LARGEST, Floats
+from scos_framework.arrays import LARGEST, Floats, numbers_of
 from scos_framework.errors import Faults, InputError, blaming, suggestion
 from scos_framework.model.evaluation.extras import generations
 from scos_framework.model.measure import Measure
@@ -18,7 +20,7 @@ from scos_framework.problem.settings import Settings
 from scos_framework.registry.host import Registry
 from scos_framework.tables.columns import has
 from scos_framework.tables.data import Data
-from scos_framework.tables.table import Column, Table
+from scos_framework.tables.table import Column, Table, is_frame
 from scos_framework.tables.vocabulary import BARE_TIMES, LEAD_TIMES, role_key
 from scos_framework.workflow.workflow import AGGREGATES, AGGREGATES_WITH_LEGS
 
@@ -70,7 +72,10 @@ def choose_objectives(data: Data, settings: Settings) -> list[str]:
             *data.candidates.near_misses(),
         )
     if any(job.due is not None for job in data.jobs):
-        return [defaults.TARDINESS if name == defaults.TIME else name for name in names]
+        prices = settings.decision.get("prices")
+        keeps_time = defaults.TIME in names and isinstance(prices, dict) and defaults.TIME in prices
+        names = [defaults.TARDINESS if name == defaults.TIME else name for name in names]
+        return [*names, defaults.TIME] if keeps_time else names
     return names
 
 
@@ -111,6 +116,7 @@ def measure_all(data: Data, settings: Settings, objectives: list[str]) -> dict[s
 def measure_one(data: Data, settings: Settings, name: str) -> Measure:
     """What the quantity's plugin gives, once checked."""
     options, data = settings.objectives.get(name, {}), replace(data, name=name)
+    data = replace(data, measured=partial(_figures_for, data))
     if _stands_for_the_time(data, options):
         options = {**options, "aggregate": "duration"}
         data.candidates.note(
@@ -129,6 +135,20 @@ def measure_one(data: Data, settings: Settings, name: str) -> Measure:
     if SPREAD in options and SPREAD not in type(plugin).model_fields:
         return with_spread(measure, options[SPREAD], data)
     return measure
+
+
+def _figures_for(data: Data, name: str) -> Column | None:
+    """What an objective gets when it asks for a quantity's figures.
+
+    Its own name gives those of the built-in that it replaces, or its work would be done twice.
+    """
+    if name != data.name:
+        return data.measured(name) if data.measured else None
+    usual = [x for x in data.plugins.entries if x.is_built_in and x.kind == "objective"]
+    for entry in (x for x in usual if x.name == name and name in defaults.OBJECTIVES):
+        measure = OBJECTIVE.completed(entry.plugin, name)().measure(replace(data, measured=None))
+        return Column(measure.values, measure.unit, name)
+    return None
 
 
 def _stands_for_the_time(data: Data, options: Mapping[str, object]) -> bool:
@@ -223,8 +243,20 @@ def _checked(measure: object, name: str, data: Data) -> Measure:
     return replace(measure, values=values, legs=legs, parts=parts)
 
 
+def _in_the_order_of(table: Table, names: tuple[str, str], given: Any) -> Any:
+    """A pandas Series goes by its index, if that names the table's rows."""
+    if not (is_frame(given) and all(has(table, name) for name in names)):
+        return given
+    first, second = (table.cells(name).names for name in names)
+    for keys in (list(zip(first, second, strict=True)), second):
+        if len(set(keys)) == len(keys) == len(given) and set(keys) == set(given.index):
+            return given.loc[keys]
+    return given
+
+
 def _finite(given: ArrayLike, table: Table, names: tuple[str, str], culprit: str) -> Floats:
-    values = np.asarray(given, float)
+    with blaming(culprit):
+        values = numbers_of(_in_the_order_of(table, names, given))
     if values.shape != (len(table),):
         raise InputError(
             f"{culprit} gave shape {values.shape} for the {len(table)} rows of {table.source}; "

@@ -13,6 +13,7 @@ from scos_framework.tables import vocabulary as words
 from scos_framework.tables.cells import as_text
 from scos_framework.tables.columns import enter
 from scos_framework.tables.headers import fold, key_of
+from scos_framework.tables.numerals import holds_figure
 from scos_framework.tables.table import Table, are_figures
 
 REQUIRED = {
@@ -106,6 +107,13 @@ def account_for_sheets(
     for name in unread:
         with suppress(InputError):  # a sheet that cannot be read is not about the tasks
             texts = {as_text(cell) for row in book.sheet(name).head() for cell in row} - {""}
+            if tasks.isdisjoint(map(fold, texts)) and _gives_terms(texts, quotes):
+                quotes.note(
+                    f"the sheet {name!r} has figures for the bidders, and is not read. Discounts "
+                    "and capacities need rules, and fees a table of providers; to do without it, "
+                    f'set data.skip = ["{name}"].',
+                    warn=True,
+                )
             if tasks.isdisjoint(map(fold, texts)):
                 continue
             roles = {words.role_key(text)[0] for text in texts}
@@ -116,3 +124,10 @@ def account_for_sheets(
                         f'read. To use it, set data.join = ["{book.path.name}#{name}"]; to do '
                         f'without it, set data.skip = ["{name}"]'
                     )
+
+
+def _gives_terms(texts: set[str], quotes: Table) -> bool:
+    """Whether a sheet's cells name some who quote, and hold figures."""
+    providers = (x for x in quotes.columns if x.key in words.ALL_PROVIDERS)
+    names = {fold(name) for column in providers for name in column.distinct}
+    return not names.isdisjoint(map(fold, texts)) and any(map(holds_figure, texts))

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from scos_framework.errors import Faults, InputError, suggestion
+from scos_framework.errors import Faults, InputError, listed, suggestion
 from scos_framework.model.scheduling.clock import time_of
 from scos_framework.model.scheduling.terms import ClockTerms, ProviderTerms, Started
 from scos_framework.problem.reading.quotes.jobs import (
@@ -75,6 +75,12 @@ def read_providers(
     usual_slots = None if settings.slots == "unlimited" else settings.slots
     names, table = list(roster.providers.number), roster.providers_table
     slots: dict[str, int | None] = dict.fromkeys(names, usual_slots)
+    if "slots" not in settings.model_fields_set and all(map(words.WAY_OF_WORKING.fullmatch, names)):
+        slots = dict.fromkeys(names)
+        roster.candidates.note(
+            f"{listed(names)} are ways of working, so each can serve any number of tasks at once. "
+            "If each is one crew, set schedule.slots = 1."
+        )
     hours: dict[str, Hours | None] = dict.fromkeys(names, keeper.hours)
     faults = Faults()
     for column in filter(

@@ -17,6 +17,10 @@ from scos_framework.model.scheduling.terms import JobTerms, ScheduleTerms, Start
 from scos_framework.model.scheduling.trends import can_gain_by_waiting, times_in
 from scos_framework.problem.reading.quotes.jobs import Jobs
 from scos_framework.problem.scheduling import reading
+from scos_framework.problem.scheduling.mixed_clocks import (
+    refuse_days_among_hours,
+    refuse_price_of_unseen_days,
+)
 from scos_framework.problem.scheduling.per_job import narrowing_by_job
 from scos_framework.problem.scheduling.times import Timekeeper, is_date
 from scos_framework.problem.settings import ScheduleSettings, Settings
@@ -59,6 +63,8 @@ class Scheduling:
         )
         tables = {x: y for x, y in data.tables.items() if x not in settings.data.tables}
         self._providers = reading.read_providers(data.roster, tables.get("closed"), own, keeper)
+        refuse_days_among_hours(data.candidates, settings, self._providers, keeper.unit)
+        refuse_price_of_unseen_days(settings, keeper.clock)
         self._now = 0.0 if own.now is None else keeper.setting(own.now, "schedule.now")
 
         self.baseline_starts: dict[str, float] = {}

@@ -130,6 +130,7 @@ def with_rows_for_jobs(
     projects = dict.fromkeys(groups)
     for name, rows in groups.items() if settings.workflow is None else ():
         projects[name] = take_dependencies(table.at(rows), outlines.get(fold(name)))
+    jobs = _jobs_in_quotes(table, groups) if jobs is None else jobs
     group_of = _group_of_each_job(table, jobs, list(groups))
 
     rows = [row for group in group_of.values() for row in groups[group]]
@@ -158,6 +159,27 @@ def with_rows_for_jobs(
         row_of = {job: row for row, job in enumerate(group_of)}
         _add_jobs_columns(expanded, jobs, [row_of[job] for job in names])
     return expanded, Jobs(jobs, tasks, {job: projects[group] for job, group in group_of.items()})
+
+
+def _jobs_in_quotes(table: Table, groups: Mapping[str, list[int]]) -> Table | None:
+    """A table of jobs, if the quotes repeat each job's dates on its rows, as a flat export does."""
+    found = (column_for(table, TERMS_OF_JOBS[name]) for name in ("release", "due", "deadline"))
+    dates = [column for column in found if column]
+    if not (dates and has(table, GROUP)):
+        return None
+    columns = [Cells.under("job", list(groups))]
+    for column in dates:
+        rows = []
+        for job, own in groups.items():
+            filled = [row for row in own if column.names[row]] or own[:1]
+            if others := [row for row in filled if column.names[row] != column.names[filled[0]]]:
+                cause = f"differs from row {table.lines[filled[0]]}; give {job!r} one date"
+                raise InputError(table.fault(others[0], column.header, cause))
+            rows.append(filled[0])
+        columns.append(column.at(rows))
+    table.expect(column.key for column in dates)
+    lines = [str(table.lines[own[0]]) for own in groups.values()]
+    return replace(table, columns=columns, lines=lines, on_demand={})
 
 
 def _group_of_each_job(table: Table, jobs: Table | None, groups: list[str]) -> dict[str, str]:

@@ -25,6 +25,7 @@ from scos_framework.tables.table import Cells, Column, Table
 
 COST = defaults.COST
 _PACK_SIZE = re.compile(r"(?:\w+_per_)?(?:pack|box|case|carton)(?:_size|_qty|_quantity)?")
+_MINIMUM_ORDER = re.compile(r"moq|min(?:imum)?_(?:order|qty|quantity|order_qty|order_quantity)")
 HALF_A_CENT = 0.0051
 CORRECTION = "Earlier versions of scos left it out."
 
@@ -47,6 +48,7 @@ def take_price(table: Table) -> None:
         _refuse_missing_quantities(table, quantity)
         _compare_quantities(table, is_decisive=True)
         _refuse_prices_of_packs(table, each[0], quantity)
+        _note_minimum_orders(table, each[0], quantity)
         amounts = middles(table, each[0], whole_amounts(table, figures))
         _put_sum(table, amounts, [quantity, each[0]], set_up)
     elif set_up:
@@ -115,6 +117,20 @@ def _refuse_prices_of_packs(table: Table, each: Cells, quantity: Cells) -> None:
             f'whole pack. If so, set data.derive.cost = "{quantity.key} * {each.key} / '
             f'{packs[0].key}"; if it is for one piece, set data.skip = ["{packs[0].header}"]'
         )
+
+
+def _note_minimum_orders(table: Table, each: Cells, quantity: Cells) -> None:
+    """Warn of quotes that are priced for less than their provider will supply."""
+    for minimum in (x for x in table.columns if _MINIMUM_ORDER.fullmatch(x.key)):
+        rows = np.flatnonzero(numbers_in(table, minimum) > numbers_in(table, quantity))
+        if len(rows):
+            lines = listed((str(table.lines[row]) for row in rows.tolist()), 5)
+            table.note(
+                f"in row {lines}, {quantity.header!r} is below {minimum.header!r}, and is priced "
+                "as it stands. To pay for the minimum, set data.derive.cost = "
+                f'"max({quantity.key}, {minimum.key}) * {each.key}".',
+                warn=True,
+            )
 
 
 def _compare_quantities(table: Table, *, is_decisive: bool) -> None:
