@@ -16,8 +16,21 @@ from scos_framework.tables.dimensions import implied_unit
 from scos_framework.tables.figures import DecimalRule, Plain, Reading
 from scos_framework.tables.headers import SYNONYMS, key_of, mapped_key, names_a_figure, split_header
 from scos_framework.tables.leg_lines import Lines
-from scos_framework.tables.numerals import clues_in, holds_figure, read_plain, with_unit
-from scos_framework.tables.units import is_open_days, is_time, is_working_days, known_unit, ratio
+from scos_framework.tables.numerals import (
+    clues_in,
+    holds_figure,
+    read_numeral,
+    read_plain,
+    with_unit,
+)
+from scos_framework.tables.units import (
+    clash_among,
+    is_open_days,
+    is_time,
+    is_working_days,
+    known_unit,
+    ratio,
+)
 from scos_framework.tables.vocabulary import MONEY, is_no_bid, unit_columns
 
 NAME_COLUMNS = ("task", "provider", "site", "from", "to", "machine", "predecessors", "plan")
@@ -311,8 +324,18 @@ class Table:
             for key in (key for key in keys if self._matches(key, note=False)):
                 if all(map(fits, filter(None, self._matches(key, note=False)[0].distinct))):
                     units = self.text(key, blank=True)
+                    self._note_other_currencies(raw, units, key)
                     return replace(raw, cells=list(map(with_unit, raw.cells, units)))
         return raw
+
+    def _note_other_currencies(self, raw: Cells, units: list[str], key: str) -> None:
+        """A cell's own currency wins over its row's, which may not be what was meant."""
+        for cell, unit in () if raw.plain else dict.fromkeys(zip(raw.cells, units, strict=True)):
+            numeral = read_numeral(cell)
+            if numeral and clash_among([numeral.unit, unit]):
+                beside = f"though {self.cells(key).header!r} says {unit}"
+                self.note(f"{as_text(cell)!r} is taken in {numeral.unit}, {beside}.", warn=True)
+                return
 
     def _matches(self, name: str, note: bool = True) -> list[Cells]:
         key = key_of(name)

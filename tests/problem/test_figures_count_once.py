@@ -35,6 +35,11 @@ def test_a_column_of_currencies_is_converted_once(derive, rates, expected):
     assert costs(GASKETS, rates=rates, derive=derive) == pytest.approx(expected)
 
 
+def test_a_cell_that_contradicts_its_rows_currency_is_spoken_of():
+    problem = scos.Problem(GASKETS | {"Unit Price": ["$1.15", "$1.00"]})
+    assert "'$1.00' is taken in $, though 'Currency' says EUR" in problem.warnings[0]
+
+
 def test_converted_quotes_stay_numbers_on_the_orders():
     result = scos.solve(scos.Problem(GASKETS, data={"rates": {"EUR": 1.1}}))
     cells = {column["header"]: column["cells"] for column in result.model["columns"]}

@@ -166,6 +166,9 @@ def _jobs_in_quotes(table: Table, groups: Mapping[str, list[int]]) -> Table | No
     found = (column_for(table, TERMS_OF_JOBS[name]) for name in ("release", "due", "deadline"))
     dates = [column for column in found if column]
     if not (dates and has(table, GROUP)):
+        for column in dates:
+            text = "is not used, as dates belong to jobs. Give the quotes both a job and a task."
+            table.note(f"{column.header!r} {text}", warn=True)
         return None
     columns = [Cells.under("job", list(groups))]
     for column in dates:
