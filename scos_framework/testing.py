@@ -29,6 +29,7 @@ from scos_framework.registry.kinds import overrides
 from scos_framework.registry.options import Config, Plugin
 from scos_framework.result.result import Result
 from scos_framework.search.budget import Budget
+from scos_framework.search.indicator import INDICATOR
 from scos_framework.search.operators import Operator
 from scos_framework.search.roles import METHODS
 from scos_framework.search.running import choose_algorithm
@@ -43,6 +44,7 @@ __all__ = [
     "check_algorithm",
     "check_carbon_model",
     "check_decision_maker",
+    "check_indicator",
     "check_objective",
     "check_operator",
     "check_rule",
@@ -257,6 +259,17 @@ def check_decision_maker(name: Named, *, options: Options = None, plugins: Plugi
 def _require(condition: object, fault: str) -> None:
     if not condition:
         raise AssertionError(fault)
+
+
+def check_indicator(name: Named, *, options: Options = None, plugins: Plugins = ()) -> None:
+    """A finite value for any number of plans and objectives, whatever the order of the plans."""
+    name, registry = _described("indicator", name, plugins)
+    indicator, rng = registry.make(INDICATOR, name, options or {}, "name"), np.random.default_rng(0)
+    for plans, objectives in ((1, 1), (1, 3), (2, 2), (9, 2), (30, 4)):
+        front, reference = rng.dirichlet(np.ones(objectives), (2, plans))
+        value, reversed_value = (indicator.value(x, reference) for x in (front, front[::-1].copy()))
+        _require(np.isfinite(value), f"it gave {value} for a front of the shape {front.shape}")
+        _require(np.isclose(value, reversed_value), "it depends on the order of the plans")
 
 
 def _described(kind: str, named: Named, plugins: Plugins) -> tuple[str, Registry]:

@@ -16,7 +16,6 @@ from scos_framework.search.indicator import INDICATOR, Indicator
 
 MOST_OBJECTIVES = 31  # moocore's limit
 ROUNDOFF = roundoff(256)  # a run's file has no plans, so this stands in for their own noise
-DECIMALS = 9  # so that equal fronts tie in the rank tests
 TAKEN = ("problem", "algorithm", "seed", "plans", "status", "evaluations", "seconds")
 
 Indicators = Mapping[str, Indicator]
@@ -109,7 +108,7 @@ class ReferenceFront:
                 value = float(indicator.value(own.copy(), reference.copy()))
             if math.isnan(value):
                 raise InputError(f"the indicator {name!r} gave nan for a front of {len(own)}")
-            values[name] = round(value, DECIMALS) + 0.0
+            values[name] = value
         return values
 
     def _scaled(self, costs: Floats) -> Floats:

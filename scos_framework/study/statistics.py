@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from scos_framework.study.indicators import DECIMALS, Indicators
+from scos_framework.study.indicators import Indicators
 
 ALPHA = 0.05
 MOST_EXACT_RUNS = 100
+DECIMALS = 12  # of means and deviations
 COSTS = {"evaluations": 0, "seconds": 2}  # what a run spends, with the decimals that tables show
 HUGE = 1e300  # stands in for infinity, which interpolation would turn into NaN
 
@@ -27,7 +28,7 @@ def mean_and_deviation(values: Sequence[float]) -> tuple[float, float]:
     if not np.isfinite(values).all():
         return next(value for value in values if np.isinf(value)), np.inf
     deviation = float(np.std(values, ddof=1)) if len(values) > 1 else 0.0
-    return round(math.fsum(values) / len(values), DECIMALS + 3), round(deviation, DECIMALS + 3)
+    return round(math.fsum(values) / len(values), DECIMALS), round(deviation, DECIMALS)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -36,6 +36,8 @@ OPTIONS = {
     **dict.fromkeys(["tfnahp", "buckley", "combined"], JUDGED),
 }
 BUILT_IN = [(e.kind, e.name) for e in Registry().entries if e.origin == "scos-framework"]
+# It takes minutes over the check's fronts of four objectives. `test_cpsat` holds its proofs.
+BUILT_IN.remove(("algorithm", "cpsat"))
 
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
@@ -47,6 +49,7 @@ def test_built_ins_keep_their_contracts(kind, name):
         "structure": (testing.check_structure, []),
         "operator": (testing.check_operator, []),
         "algorithm": (testing.check_algorithm, []),
+        "indicator": (testing.check_indicator, []),
         "decision maker": (testing.check_decision_maker, []),
     }[kind]
     schedule = {"schedule": {}} if name in ("tardiness", "late_jobs", "flow_time") else {}

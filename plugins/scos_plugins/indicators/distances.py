@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 
 from scos_framework.plugin import Floats, Indicator
+from scos_plugins.indicators.rounding import rounded
 
 
 class Igd(Indicator):
@@ -12,7 +13,7 @@ class Igd(Indicator):
     title = "IGD"
 
     def value(self, front: Floats, reference: Floats) -> float:
-        return float(moocore.igd(_in_a_plane(front), ref=_in_a_plane(reference)))
+        return rounded(moocore.igd(_in_a_plane(front), ref=_in_a_plane(reference)))
 
 
 class IgdPlus(Indicator):
@@ -21,7 +22,7 @@ class IgdPlus(Indicator):
     title = "IGD+"
 
     def value(self, front: Floats, reference: Floats) -> float:
-        return float(moocore.igd_plus(_in_a_plane(front), ref=_in_a_plane(reference)))
+        return rounded(moocore.igd_plus(_in_a_plane(front), ref=_in_a_plane(reference)))
 
 
 class Gd(Indicator):
@@ -30,7 +31,7 @@ class Gd(Indicator):
     title = "GD"
 
     def value(self, front: Floats, reference: Floats) -> float:
-        return float(moocore.igd(_in_a_plane(reference), ref=_in_a_plane(front)))
+        return rounded(moocore.igd(_in_a_plane(reference), ref=_in_a_plane(front)))
 
 
 class AdditiveEpsilon(Indicator):
@@ -40,8 +41,8 @@ class AdditiveEpsilon(Indicator):
 
     def value(self, front: Floats, reference: Floats) -> float:
         if front.shape[1] == 1:
-            return float(front.min() - reference.min())
-        return float(moocore.epsilon_additive(front, ref=reference))
+            return rounded(front.min() - reference.min())
+        return rounded(moocore.epsilon_additive(front, ref=reference))
 
 
 class ShareFound(Indicator):

@@ -6,6 +6,7 @@ import moocore
 import numpy as np
 
 from scos_framework.plugin import Floats, Indicator
+from scos_plugins.indicators.rounding import rounded
 
 REFERENCE_POINT = 1.1
 MOST_EXACT_OBJECTIVES = 5
@@ -21,7 +22,8 @@ class Hypervolume(Indicator):
     title, higher_is_better, worst = "Hypervolume", True, 0.0
 
     def value(self, front: Floats, reference: Floats) -> float:
-        return _volume(front) / _volume_of_reference(reference.tobytes(), reference.shape[1])
+        whole = _volume_of_reference(reference.tobytes(), reference.shape[1])
+        return rounded(_volume(front) / whole)
 
 
 def _volume(costs: Floats) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from scos_framework.plugin import Floats, Indicator
+from scos_plugins.indicators.rounding import rounded
 
 
 class GeneralisedSpread(Indicator):
@@ -19,7 +20,7 @@ class GeneralisedSpread(Indicator):
         gaps = nearest_distances(front) if len(front) > 1 else np.zeros(1)
         unevenness = np.abs(gaps - gaps.mean()).sum()
         whole = shortfall + gaps.sum()
-        return float((shortfall + unevenness) / whole) if whole else 0.0
+        return rounded((shortfall + unevenness) / whole) if whole else 0.0
 
 
 def nearest_distances(points: Floats) -> Floats:
