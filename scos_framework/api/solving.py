@@ -292,8 +292,14 @@ def _alternatives(problem: Problem, values: Floats) -> Alternatives:
 
 
 def bidders_of(problem: Problem) -> list[str]:
-    """All who have a quote, unless they are too many for anyone to check."""
-    providers = problem.inputs.quotes.cells("provider")
+    """All who have a quote, unless they are too many for anyone to check.
+
+    A schedule's machines and shops are no bidders, and it has a table of them anyway.
+    """
+    quotes = problem.inputs.quotes
+    if problem.model.schedule and not quotes.is_wide:
+        return []
+    providers = quotes.cells("provider")
     is_few = len(set(providers.names[: 100 * MOST_BIDDERS])) <= MOST_BIDDERS
     return providers.distinct if is_few and len(providers.distinct) <= MOST_BIDDERS else []
 

@@ -21,7 +21,7 @@ from scos_framework.report.listings import (
 from scos_framework.report.orders import Order, orders_of
 from scos_framework.report.timetable import job_lines, schedule_of
 from scos_framework.report.wording import assurance, bidders_sentence, changes, heading, summary
-from scos_framework.result.records import available
+from scos_framework.result.records import TimedRun, available
 from scos_framework.result.result import Result, front_of
 
 MARK = b"scos plan"  # the file's zip comment, which any spreadsheet drops when it saves
@@ -89,6 +89,7 @@ def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
     others: dict[str, Row] = {
         heading("start", unit): [runs[0]["start"] if runs else None for runs in timed],
         heading("finish", unit): [runs[-1]["finish"] if runs else None for runs in timed],
+        "critical": _critical_marks(timed),
         "expected runs": [x.runs for x in orders] if any(x.runs != 1 for x in orders) else [],
         "site": [x.site for x in orders] if any(x.site != x.firm for x in orders) else [],
         "goods go to": ["; ".join(order.goes_to) or None for order in orders] if is_routed else [],
@@ -96,6 +97,14 @@ def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
     }
     columns += [Listed(head, cells) for head, cells in others.items() if set(cells) - {None}]
     return _rows(columns)
+
+
+def _critical_marks(timed: list[list[TimedRun]]) -> Row:
+    """Which tasks are on the timeline's critical path. In a plain series that is no news."""
+    is_critical = [any(run["critical"] for run in runs) for runs in timed]
+    if all(run["critical"] for runs in timed for run in runs):
+        return []
+    return ["yes" if flag else None for flag in is_critical]
 
 
 def _alternatives(result: Result) -> Iterator[Row]:

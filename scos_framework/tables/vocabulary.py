@@ -32,6 +32,11 @@ WAY_OF_WORKING = re.compile(
     re.IGNORECASE,
 )
 MODES = _words("mode method alternative option")  # which stand in for providers, if there are none
+# So do these. Beside a supplier, they say only what it would use.
+MACHINES = _words(
+    "machine machine_name machine_id machine_no work_centre work_center workcentre workcenter "
+    "workstation resource maschine arbeitsplatz"
+)
 ITEMS = _named("item line_item bid_item pay_item part product material package lot job artikel")
 TASKS = (
     *_named("task operation activity process step stage service work_package trade vorgang"),
@@ -39,6 +44,7 @@ TASKS = (
     *_words("work_description description_of_work bezeichnung beschreibung scope work"),
     *ITEMS,
 )
+STEPS = _named("operation step stage activity")  # which usually follow, and are no rival ways
 TASK_IDS = _words(
     "id unique_id task_id activity_id no nr number item_no item_number item_code item_id line "
     "line_no pos position ref code wbs op op_no part_no part_number sku"

@@ -57,3 +57,12 @@ def test_an_edited_plan_is_never_replaced_and_an_outdated_one_goes(tmp_path):
     result.save(tmp_path)
     openpyxl.load_workbook(tmp_path / "plan.xlsx").save(tmp_path / "plan.xlsx")
     assert "plan.xlsx: already exists" in refusal(result.save, tmp_path)
+
+
+def test_the_critical_tasks_are_marked_unless_all_are(tmp_path):
+    quotes = {"task": list("abc"), "provider": list("pqr"), "time": [1, 5, 2]}
+    forked = scos.Problem(quotes, workflow=["a", {"parallel": ["b", "c"]}])
+    orders = sheets_of(scos.solve(forked), tmp_path / "forked")["orders"]
+    assert [row["critical"] for row in orders] == ["yes", "yes", None]
+    orders = sheets_of(scos.solve(scos.Problem(quotes)), tmp_path / "series")["orders"]
+    assert "critical" not in orders[0]

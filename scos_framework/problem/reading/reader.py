@@ -36,7 +36,7 @@ from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.columns import enter, usual
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table, are_figures
-from scos_framework.tables.vocabulary import ALL_PROVIDERS, PROVIDERS
+from scos_framework.tables.vocabulary import ALL_PROVIDERS, MACHINES, PROVIDERS
 
 _SCHEDULES_HEADERS = (
     "job",
@@ -122,7 +122,8 @@ class Reader:
         names, required = self.data.columns, REQUIRED.get(role, ())
         if "provider" in required and find_header(sheet.head(), required, names) is None:
             keys = {key for row in sheet.head() for key in keys_in_row(row, names)}
-            group = next((x for x in PROVIDERS if not keys.isdisjoint(x)), PROVIDERS[0])
+            groups = PROVIDERS if "machine" in required else (*PROVIDERS, MACHINES)
+            group = next((x for x in groups if not keys.isdisjoint(x)), PROVIDERS[0])
             return {"provider": list(group), **names}
         return names
 

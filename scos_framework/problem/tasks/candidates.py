@@ -66,6 +66,8 @@ def _by_task(table: Table, tasks: list[str]) -> tuple[Candidates, Faults]:
         if (first := firsts.setdefault(pair, row)) != row:
             cause = f"is listed twice for the task {pair[0]!r}, also in row {table.lines[first]}"
             hint = "; tell its quotes apart in a column `option`"
+            if has(table, "job") and len(table.cells("job").at([first, row]).distinct) > 1:
+                hint = "; to schedule each job by itself, set schedule.slots = 1"
             faults.append(table.fault(row, "provider", cause + hint))
     return candidates, faults
 

@@ -6,6 +6,7 @@ from scos_framework.errors import InputError
 from scos_framework.formats.sheet import Names, Sheet, keys_in_row, no_header
 from scos_framework.problem.reading.layouts.long import (
     OURS,
+    machines_in_a_list,
     modes_in_a_list,
     providers_in_a_list,
     quotes_in_a_list,
@@ -23,6 +24,7 @@ LAYOUTS: tuple[SheetLayout, ...] = (
     modes_in_a_list,
     providers_in_a_list,
     bids_across,
+    machines_in_a_list,
 )
 
 
@@ -30,10 +32,11 @@ def quotes_in(sheet: Sheet, data: DataSettings, *, among_others: bool = False) -
     """The quotes by the first layout that fits, or None if the sheet holds none.
 
     `among_others` is for the search through a workbook, where a list of providers with no known
-    header for tasks is more likely an address book.
+    header for tasks is more likely an address book, and a routing may stand beside the real quotes.
     """
+    doubtful = (providers_in_a_list, machines_in_a_list) if among_others else ()
     for layout in LAYOUTS:
-        table = None if among_others and layout is providers_in_a_list else layout(sheet, data)
+        table = None if layout in doubtful else layout(sheet, data)
         if table is not None:
             return table
     return None

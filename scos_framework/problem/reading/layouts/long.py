@@ -13,7 +13,14 @@ from scos_framework.problem.reading.layouts.bidders import is_figure
 from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.cells import Cell, as_text
 from scos_framework.tables.table import Table, are_figures
-from scos_framework.tables.vocabulary import ALL_PROVIDERS, MODES, PROVIDERS, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import (
+    ALL_PROVIDERS,
+    MACHINES,
+    MODES,
+    PROVIDERS,
+    TASK_IDS,
+    TASKS,
+)
 
 OURS = ("task", "provider")
 
@@ -43,8 +50,19 @@ def quotes_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
 
 def modes_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
     """A project's list, in which each task has ways of working in place of providers."""
+    return _stand_ins_in_a_list(sheet, data, MODES)
+
+
+def machines_in_a_list(sheet: Sheet, data: DataSettings) -> Table | None:
+    """A routing, in which each task has machines in place of providers."""
+    if data.joins:  # the joined table may name the real providers
+        return None
+    return _stand_ins_in_a_list(sheet, data, MACHINES)
+
+
+def _stand_ins_in_a_list(sheet: Sheet, data: DataSettings, words: Sequence[str]) -> Table | None:
     head, names = sheet.head(), data.columns
-    found = header_of_quotes(head, names, [MODES])
+    found = header_of_quotes(head, names, [words])
     if found is None:
         return None
     header_row, key_columns = found

@@ -17,6 +17,7 @@ from scos_framework.problem.reading.quotes.dependencies import (
     set_outline_aside,
     take_dependencies,
 )
+from scos_framework.problem.reading.quotes.names import refuse_hidden_tasks
 from scos_framework.problem.settings import Settings
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.columns import BY_HEADER, enter, figures_under, has, swap, usual
@@ -80,14 +81,16 @@ def set_groups_aside(table: Table, jobs: Table | None) -> None:
     column = column_for(table, ("job", *([named.key] if named else ())))
     if column is None and jobs and column_for(jobs, PRODUCT_HEADERS):
         column = column_for(table, PRODUCT_HEADERS)
-    others = [x for x in usual(table, words.TASKS) if x.key not in (*JOB_HEADERS, *PRODUCT_HEADERS)]
-    is_named_by_others = others or has(table, "task")
+    other_headers = [key for key in words.TASKS if key not in (*JOB_HEADERS, *PRODUCT_HEADERS)]
+    is_named_by_others = usual(table, other_headers) or has(table, "task")
     products = column_for(table, PRODUCT_HEADERS)
     if column is None and is_named_by_others and products and len(products.distinct) > 1:
         raise InputError(
             f"{table.source}: has several products under {products.header!r}, so the jobs need "
             "a table with the columns job and product; name it in data.jobs"
         )
+    if not (is_named_by_others or table.is_wide) and (groups := column or products):
+        refuse_hidden_tasks(table, groups)
     if column is None or not is_named_by_others:
         return
     role = "product" if column.key in PRODUCT_HEADERS else "job"
@@ -238,8 +241,10 @@ def _add_jobs_columns(table: Table, jobs: Table, rows: list[int]) -> None:
         if has(table, column.key) and is_shared:
             continue
         if has(table, column.key):
+            as_product = f'if it names the product, set data.columns.product = "{column.header}"'
             raise InputError(
-                f"{jobs.source}: {column.header!r} is also a column of {table.source}; rename one"
+                f"{jobs.source}: {column.header!r} is also a column of {table.source}; "
+                f"{as_product}, and otherwise rename one"
             )
         lines = [str(jobs.lines[row]) for row in rows]
         copy = replace(column.at(rows), origin=(jobs.source, lines), home=jobs)

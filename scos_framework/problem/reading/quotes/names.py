@@ -8,13 +8,28 @@ from scos_framework.errors import InputError
 from scos_framework.formats.sheet import fill_down
 from scos_framework.tables.columns import BY_HEADER, adopt, either_or, enter, has, swap, usual
 from scos_framework.tables.table import Cells, Table, are_figures
-from scos_framework.tables.vocabulary import MEASURES, MODES, PROVIDERS, REMARKS, TASK_IDS, TASKS
+from scos_framework.tables.vocabulary import (
+    MACHINES,
+    MEASURES,
+    MODES,
+    PROVIDERS,
+    REMARKS,
+    STEPS,
+    TASK_IDS,
+    TASKS,
+)
+
+UNSCHEDULED_JOBS = (
+    "all the jobs are taken as parts of one workflow. If they run side by side and compete for "
+    "the providers, set schedule.slots = 1."
+)
 
 
 def take_providers(table: Table) -> None:
     """Names that differ only in spaces that cannot be seen are one provider."""
     if not has(table, "provider"):
-        columns = next(filter(None, (usual(table, group) for group in (*PROVIDERS, MODES))), [])
+        likeliest_first = (usual(table, group) for group in (*PROVIDERS, MODES, MACHINES))
+        columns = next(filter(None, likeliest_first), [])
         named = [column for column in columns if not are_figures(column.cells)] or columns
         if any(column.names != named[0].names for column in named):
             raise InputError(either_or(table, "provider", named))
@@ -56,11 +71,27 @@ def _worded_columns(table: Table) -> list[Cells]:
     A provider's country or contact is the same in all its rows, which its tasks are not.
     """
     providers = table.cells("provider")
-    others = (*REMARKS, *MEASURES, "provider", "site", "option")
-    worded = [x for x in table.columns if x.key not in others and not are_figures(x.cells)]
+    worded = _unexplained_words(table)
     varying = [x for x in worded if _pairings(x, providers) > len(providers.distinct)]
     shared = [x for x in worded if len(x.distinct) < len(table)]
     return (varying or shared or worded)[:1]
+
+
+def _unexplained_words(table: Table) -> list[Cells]:
+    """The columns of words whose headers do not say that they are something other than tasks."""
+    others = (*REMARKS, *MEASURES, "provider", "site", "option")
+    return [x for x in table.columns if x.key not in others and not are_figures(x.cells)]
+
+
+def refuse_hidden_tasks(table: Table, groups: Cells) -> None:
+    """Stop if a schedule's column of jobs would pass for the tasks, but another splits it up.
+
+    A job's operations would otherwise be taken for rival quotes, of which only one is carried out.
+    """
+    groups = filled_down(groups)
+    for column in (*usual(table, TASK_IDS), *_unexplained_words(table)):
+        if _pairings(groups, filled_down(column)) > len(groups.distinct):
+            raise InputError(either_or(table, "task", [column, groups]))
 
 
 def take_tasks(table: Table) -> None:
@@ -76,6 +107,8 @@ def take_tasks(table: Table) -> None:
             ]
             table.expect(column.key for column in chosen)
             table.columns.append(Cells(chosen[0].header, "task", "", cells))
+        if len(chosen) > 1 and any(column.key == "job" for column in chosen):
+            table.note(UNSCHEDULED_JOBS, warn=True)
         headers = [column.header for column in chosen]
         setting = ("data.columns.task", headers[0]) if len(headers) == 1 else None
         evidence = "it tells each provider's quotes apart"
@@ -111,9 +144,22 @@ def _naming(table: Table, columns: list[Cells]) -> list[Cells]:
     for other in fitting:
         if len(other.distinct) < len(table) and _pairings(best, other) > fewest:
             raise InputError(either_or(table, "task", [best, other]))
+    _refuse_steps_as_rivals(table, best, columns)
     # A description that comes twice needs its item's number.
     wordier = [x for x in columns[: columns.index(best)] if _pairings(best, x) == fewest]
     return [best, *wordier[:1]]
+
+
+def _refuse_steps_as_rivals(table: Table, items: Cells, columns: list[Cells]) -> None:
+    """In a routing, no machine need appear twice for one part, yet the part is no single task."""
+    for steps in (column for column in columns if column.key in STEPS):
+        is_own_wording = len(steps.distinct) == len(table)
+        if not is_own_wording and _pairings(items, steps) > len(items.distinct):
+            raise InputError(
+                f"{table.source}: one {items.header!r} has more than one {steps.header!r}. If all "
+                f'must be done, set data.columns.job = "{items.header}" and schedule.slots = 1, '
+                f'or "unlimited". If one is enough, set data.columns.task = "{items.header}"'
+            )
 
 
 def _pairings(one: Cells, other: Cells) -> int:
