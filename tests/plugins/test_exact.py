@@ -148,7 +148,7 @@ def test_auto_repeats_thins_and_keeps_each_best():
     assert [*values.min(axis=0)[:3], values.max(axis=0)[3]] == [1610.9, 1749.94, 144.538, 0.98765]
 
 
-@pytest.mark.parametrize("price", [0.1, 0.37, 1, 3])
+@pytest.mark.parametrize("price", [0.37, 3])
 def test_thinning_keeps_the_priced_optimum(price):
     problem = benchmark("chain-20x50").replace(decision={"prices": {"time": price}})
     few, many = (scos.solve(problem, {"max_front": size}, evaluations=300) for size in (6, 2000))

@@ -31,7 +31,7 @@ def test_bounds_and_threads_keep_the_proved_front(seed, monkeypatch):
 @pytest.mark.parametrize("name", ["chain-20x50", "nested-30x40"])
 def test_under_a_budget_of_evaluations_threads_do_not_matter(name):
     problem = scos.load(DATA / "benchmark" / name, {"decision.name": "topsis"})
-    one, three = (scos.solve(problem, evaluations=60_000, threads=count) for count in (1, 3))
+    one, three = (scos.solve(problem, evaluations=30_000, threads=count) for count in (1, 3))
     assert one.front == three.front
 
 

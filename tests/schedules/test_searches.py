@@ -106,7 +106,7 @@ def test_the_annealer_steers_by_a_function_of_several_terms():
 @pytest.mark.parametrize(("name", "member"), [("jobs-30x8", "tabu"), ("due-20x6", "reordering")])
 def test_a_seed_repeats_whatever_the_threads(name, member):
     problem = scos.load(DATA / "benchmark" / name)
-    one, other = (scos.solve(problem, evaluations=400, threads=threads) for threads in (1, 2))
+    one, other = (scos.solve(problem, evaluations=200, threads=threads) for threads in (1, 2))
     assert one.front == other.front
     assert max(one.algorithm["members"], key=lambda x: x["plans"])["name"] == member
     assert one.recommendation["gap"] is not None

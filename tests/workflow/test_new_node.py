@@ -109,6 +109,8 @@ def run_in(folder, *arguments):
 
 def test_the_type_check_names_each_place_that_must_handle_it(changed_source):
     pytest.importorskip("mypy")
+    if (cache := ROOT / ".mypy_cache").exists():  # it saves checking the dependencies again
+        shutil.copytree(cache, changed_source / cache.name)
     report = run_in(changed_source, "-m", "mypy").stdout
     files = re.findall(r'^(\S+\.py):\d+: error: .*"assert_never" .*"Start"', report, re.MULTILINE)
     unnamed = [x for x in MUST_HANDLE_A_LEAF if not any(file.endswith(x) for file in files)]
