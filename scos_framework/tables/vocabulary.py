@@ -37,6 +37,7 @@ MACHINES = _words(
     "machine machine_name machine_id machine_no work_centre work_center workcentre workcenter "
     "workstation resource maschine arbeitsplatz"
 )
+PROVIDERS_OR_MACHINES = (*ALL_PROVIDERS, *MACHINES)
 ITEMS = _named("item line_item bid_item pay_item part product material package lot job artikel")
 TASKS = (
     *_named("task operation activity process step stage service work_package trade vorgang"),

@@ -59,3 +59,12 @@ def test_jobs_without_a_schedule_are_pointed_to_one(load):
     assert "set schedule.slots = 1" in refusal(load, "Job,task,provider")
     problem = load("Job,Operation,Machine", rows=f"{ROWS}A,weld,Laser,3\n")
     assert any("set schedule.slots = 1" in warning for warning in problem.warnings)
+
+
+@pytest.mark.parametrize("header", ["Supplier", "Machine"])
+def test_a_transport_matrix_may_be_headed_by_machines(load, tmp_path, header):
+    matrix = tmp_path / "moves.csv"
+    matrix.write_text("time (h),Laser,Saw,Robot\nLaser,0,2,3\nSaw,2,0,1\nRobot,3,1,0\n")
+    problem = load(f"Job,Operation,{header}", SCHEDULED | {"data.transport": str(matrix)})
+    # A is sawn and reaches the robot at 3. B comes from the laser at 5, just as A is welded.
+    assert scos.solve(problem).best.values == {"time": 6}

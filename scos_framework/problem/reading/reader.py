@@ -36,7 +36,12 @@ from scos_framework.problem.settings import DataSettings
 from scos_framework.tables.columns import enter, usual
 from scos_framework.tables.headers import fold
 from scos_framework.tables.table import Table, are_figures
-from scos_framework.tables.vocabulary import ALL_PROVIDERS, MACHINES, PROVIDERS
+from scos_framework.tables.vocabulary import (
+    ALL_PROVIDERS,
+    MACHINES,
+    PROVIDERS,
+    PROVIDERS_OR_MACHINES,
+)
 
 _SCHEDULES_HEADERS = (
     "job",
@@ -238,7 +243,7 @@ class Reader:
         return Header(find_header(head, (), names), has_required=False)
 
     def _transport(self, given: str | Mapping[str, str], candidates: Table) -> Table:
-        places = [x for x in candidates.columns if x.key in ("site", *ALL_PROVIDERS)]
+        places = [x for x in candidates.columns if x.key in ("site", *PROVIDERS_OR_MACHINES)]
         pieces = []
         named: Mapping[str, str] = {"": given} if isinstance(given, str) else given
         for quantity, reference in named.items():

@@ -26,7 +26,6 @@ from scos_framework.tables.table import Table
 
 _UNLIMITED = ("unlimited", "any", "inf", "∞")
 _EVERYONE = ("", "all", "*")
-_PROVIDER_HEADERS = (*words.ALL_PROVIDERS, *words.MACHINES)
 _TASK_HEADERS = tuple(key for key in words.TASKS if key not in words.ITEMS)
 _WORKING = ("working", "working_hours", "shifts")
 
@@ -158,7 +157,7 @@ def _closures(table: Table, roster: Roster, keeper: Timekeeper) -> dict[str, lis
     if keeper.clock and "weekdays" not in keeper.clock:  # from the 5th to the 4th has no length
         is_bare = np.array([is_date(x) and ":" not in x for x in table.cells("to").names], bool)
         table.refuse("to", is_bare & (ends == begins), "is before the closure begins")
-    column = column_for(table, _PROVIDER_HEADERS)
+    column = column_for(table, words.PROVIDERS_OR_MACHINES)
     names, known = list(roster.providers.number), roster.providers
     closures: dict[str, list[list[float]]] = {}
     for row, name in enumerate(
@@ -198,7 +197,7 @@ def read_progress(
 ) -> tuple[dict[str, Started], dict[str, str]]:
     """The tasks that are under way or done, and their providers."""
     tasks = tasks_in(table, roster)
-    providers = column_for(table, _PROVIDER_HEADERS) or table.cells("provider")
+    providers = column_for(table, words.PROVIDERS_OR_MACHINES) or table.cells("provider")
     starts = keeper.column(table, table.cells("start"))
     finish_column = column_for(table, ("finish", "end", "finished"))
     finishes = np.full(len(table), np.nan)
