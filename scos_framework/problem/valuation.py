@@ -30,7 +30,8 @@ from scos_framework.registry.host import Registry
 from scos_framework.search.checking import checked_values
 from scos_framework.tables.columns import has, swap
 from scos_framework.tables.headers import fold
-from scos_framework.tables.measuring import amounts_of, figures_in, measure_column
+from scos_framework.tables.measuring import figures_in, measure_column
+from scos_framework.tables.per_task import amounts_of
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.vocabulary import is_no_bid
 

@@ -12,7 +12,7 @@ from scos_framework.arrays import Mask
 from scos_framework.errors import InputError
 from scos_framework.registry.host import Registry
 from scos_framework.tables.headers import fold, key_of
-from scos_framework.tables.measuring import amounts_of
+from scos_framework.tables.per_task import amounts_of
 from scos_framework.tables.roster import Names, Roster
 from scos_framework.tables.table import Column, Table
 from scos_framework.tables.units import ANY_CURRENCY, clash_among, convention_for, is_single_money

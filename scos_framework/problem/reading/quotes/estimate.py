@@ -15,7 +15,8 @@ from scos_framework.problem.reading.quotes.pricing import Pricing, numbers_in
 from scos_framework.problem.reading.references import PAID, is_past_price, stranger
 from scos_framework.tables.columns import enter, is_mapped, swap
 from scos_framework.tables.dimensions import EACH
-from scos_framework.tables.measuring import Operand, amounts_of, loosely, times_quantity
+from scos_framework.tables.measuring import Operand, loosely
+from scos_framework.tables.per_task import amounts_of, times_quantity
 from scos_framework.tables.table import Cells, Column, Table
 
 MOST_APART = 5  # times; a reference that is further from the bids is in some other unit

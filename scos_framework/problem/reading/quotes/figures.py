@@ -33,9 +33,9 @@ from scos_framework.tables.measuring import (
     calculated,
     figures_in,
     loosely,
-    whole_amounts,
 )
 from scos_framework.tables.numerals import holds_figure
+from scos_framework.tables.per_task import whole_amounts
 from scos_framework.tables.table import Cells, Table, are_figures
 from scos_framework.tables.terms import Calculus
 from scos_framework.tables.units import is_time

@@ -19,8 +19,8 @@ from scos_framework.tables.measuring import (
     loosely,
     measure_column,
     quantity_column,
-    whole_amounts,
 )
+from scos_framework.tables.per_task import whole_amounts
 from scos_framework.tables.table import Cells, Column, Table
 
 COST = defaults.COST

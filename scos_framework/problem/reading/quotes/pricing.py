@@ -10,7 +10,8 @@ from scos_framework.errors import InputError
 from scos_framework.tables import vocabulary as words
 from scos_framework.tables.columns import figures_under
 from scos_framework.tables.dimensions import NOUN, TIME, dimension_of
-from scos_framework.tables.measuring import basis_column, loosely, times_quantity
+from scos_framework.tables.measuring import basis_column, loosely
+from scos_framework.tables.per_task import times_quantity
 from scos_framework.tables.table import Cells, Column, Table
 
 
