@@ -28,6 +28,7 @@ MARK = b"scos plan"  # the file's zip comment, which any spreadsheet drops when 
 MOST_ALTERNATIVES = 50
 MOST_LISTS = 100  # with more providers than this, filtering the orders serves better than tabs
 WIDEST, LONGEST_CELL = 70, 32_000  # characters
+SMALLEST_SHOWN = 1e-4  # with four decimals, which are the most that a column gets
 
 Row = list[Value]
 
@@ -36,9 +37,10 @@ def plan_book(result: Result) -> bytes:
     """The workbook for a result that has a plan."""
     figures = Figures(result)
     orders = orders_of(result)
+    totals = by_provider(result, figures)
     sheets = {
         "orders": _orders(result, orders, figures),
-        "totals": _rows(by_provider(result, figures)),
+        "totals": _rows(totals),
         "alternatives": list(_alternatives(result)),
         "why not": list(_lost_quotes(result, figures)),
         "assumptions": list(_assumptions(result, figures)),
@@ -46,11 +48,13 @@ def plan_book(result: Result) -> bytes:
     if result.breakdown and schedule_of(result):
         sheets["jobs"] = _rows(job_lines(result.breakdown))
     if loads := loads_by_provider(result):
-        sheets["loads"] = _rows([by_provider(result, figures)[0], *loads])[
-            : 1 + len({x.firm for x in orders})
-        ]
+        headers, *rows = _rows([totals[0], *loads])
+        firms = {order.firm for order in orders}
+        sheets["loads"] = [headers, *rows[: len(firms)]]  # the rows of sums below have no load
     lists = lists_to_send(result, orders, figures) if result.breakdown else {}
-    for firm, columns in lists.items() if len(lists) <= MOST_LISTS else ():
+    if len(lists) > MOST_LISTS:
+        lists = {}
+    for firm, columns in lists.items():
         # The tab may cut the name short, and is not printed.
         named = Listed("provider", [*[firm] * (len(columns[0].values) - 1), None])
         sheets[_sheet_name(firm, sheets)] = _rows([named, *columns])
@@ -90,20 +94,23 @@ def _orders(result: Result, orders: list[Order], figures: Figures) -> list[Row]:
         heading("start", unit): [runs[0]["start"] if runs else None for runs in timed],
         heading("finish", unit): [runs[-1]["finish"] if runs else None for runs in timed],
         "critical": _critical_marks(timed),
-        "expected runs": [x.runs for x in orders] if any(x.runs != 1 for x in orders) else [],
-        "site": [x.site for x in orders] if any(x.site != x.firm for x in orders) else [],
-        "goods go to": ["; ".join(order.goes_to) or None for order in orders] if is_routed else [],
-        "share of weightings won": [order.kept for order in orders],
     }
+    if any(order.runs != 1 for order in orders):
+        others["expected runs"] = [order.runs for order in orders]
+    if any(order.site != order.firm for order in orders):
+        others["site"] = [order.site for order in orders]
+    if is_routed:
+        others["goods go to"] = ["; ".join(order.goes_to) or None for order in orders]
+    others["share of weightings won"] = [order.kept for order in orders]
     columns += [Listed(head, cells) for head, cells in others.items() if set(cells) - {None}]
     return _rows(columns)
 
 
 def _critical_marks(timed: list[list[TimedRun]]) -> Row:
     """Which tasks are on the timeline's critical path. In a plain series that is no news."""
-    is_critical = [any(run["critical"] for run in runs) for runs in timed]
     if all(run["critical"] for runs in timed for run in runs):
         return []
+    is_critical = [any(run["critical"] for run in runs) for runs in timed]
     return ["yes" if flag else None for flag in is_critical]
 
 
@@ -190,7 +197,10 @@ def _written(sheets: dict[str, list[Row]]) -> bytes:
 def _number_format(numbers: list[float]) -> str:
     if all(value == int(value) for value in numbers):
         return "#,##0"
-    if 0 < max(map(abs, numbers)) < 1e-4:
+    largest = max(map(abs, numbers))
+    if largest < SMALLEST_SHOWN:
         return "General"
-    exact = next((n for n in (2, 3, 4) if all(round(x, n) == x for x in numbers)), None)
-    return "#,##0." + "0" * (exact or (2 if max(map(abs, numbers)) >= 10 else 4))
+    for decimals in (2, 3, 4):
+        if all(round(value, decimals) == value for value in numbers):
+            return "#,##0." + "0" * decimals
+    return "#,##0.00" if largest >= 10 else "#,##0.0000"

@@ -127,6 +127,7 @@ class Reader:
         names, required = self.data.columns, REQUIRED.get(role, ())
         if "provider" in required and find_header(sheet.head(), required, names) is None:
             keys = {key for row in sheet.head() for key in keys_in_row(row, names)}
+            # A table that lists each provider's machines has both, so neither can stand in.
             groups = PROVIDERS if "machine" in required else (*PROVIDERS, MACHINES)
             group = next((x for x in groups if not keys.isdisjoint(x)), PROVIDERS[0])
             return {"provider": list(group), **names}

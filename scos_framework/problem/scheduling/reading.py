@@ -32,9 +32,9 @@ _WORKING = ("working", "working_hours", "shifts")
 
 def customer_sites(jobs: Jobs, demander: str) -> list[str]:
     """Each job's, as it is written."""
-    column = column_for(jobs.table, TERMS_OF_JOBS["site"]) if jobs.table else None
-    written = jobs.table.text(column.header, blank=True) if jobs.table and column else []
-    return [name or demander for name in written] or [demander] * len(jobs.tasks)
+    if jobs.table and (column := column_for(jobs.table, TERMS_OF_JOBS["site"])):
+        return [name or demander for name in jobs.table.text(column.header, blank=True)]
+    return [demander] * len(jobs.tasks)
 
 
 def read_jobs(jobs: Jobs, sites: list[str], keeper: Timekeeper) -> list[Job]:
@@ -82,22 +82,8 @@ def read_providers(
             "If each is one crew, set schedule.slots = 1."
         )
     hours: dict[str, Hours | None] = dict.fromkeys(names, keeper.hours)
-    faults = Faults()
-    for column in filter(
-        None, [column_for(table, x) for x in (("slots",), _WORKING)] if table else ()
-    ):
-        assert table is not None
-        roster.provider_rows  # noqa: B018  (which refuses a misspelt or repeated provider)
-        for row, text in enumerate(table.text(column.header, blank=True)):
-            number = roster.providers.find(table.text("provider")[row])
-            try:
-                if text and number is not None and column.key == "slots":
-                    slots[names[number]] = _slots_in(text)
-                elif text and number is not None:
-                    hours[names[number]] = hours_in(text)
-            except ValueError as error:
-                faults.append(table.fault(row, column.header, str(error)))
-    faults.raise_any()
+    if table:
+        _read_own_terms(table, roster, slots, hours)
     if any(hours.values()) and keeper.clock is None:
         raise InputError("schedule.start: is needed with working hours, to say which day time 0 is")
 
@@ -109,6 +95,32 @@ def read_providers(
         spans = closures.get("", []) + closures.get(name, [])
         terms[name] = ProviderTerms(slots=slots[name], open=pattern, closed=spans, pace=pace)
     return terms
+
+
+def _read_own_terms(
+    table: Table, roster: Roster, slots: dict[str, int | None], hours: dict[str, Hours | None]
+) -> None:
+    """Replace the usual slots and hours with any that the table of providers gives."""
+    columns = [column_for(table, ("slots",)), column_for(table, _WORKING)]
+    if not any(columns):
+        return
+    roster.provider_rows  # noqa: B018  (which refuses a misspelt or repeated provider)
+    names = list(roster.providers.number)
+    numbers = [roster.providers.find(name) for name in table.text("provider")]
+    faults = Faults()
+    for column in filter(None, columns):
+        texts = table.text(column.header, blank=True)
+        for row, (number, text) in enumerate(zip(numbers, texts, strict=True)):
+            if number is None or not text:
+                continue
+            try:
+                if column.key == "slots":
+                    slots[names[number]] = _slots_in(text)
+                else:
+                    hours[names[number]] = hours_in(text)
+            except ValueError as error:
+                faults.append(table.fault(row, column.header, str(error)))
+    faults.raise_any()
 
 
 def _slots_in(text: str) -> int | None:

@@ -60,9 +60,11 @@ def _by_task(table: Table, tasks: list[str]) -> tuple[Candidates, Faults]:
         candidates.setdefault(task, {}).update(
             zip(labels[start:end], range(start, end), strict=True)
         )
-    firsts: dict[tuple[str, str], int] = {}
     has_repeats = sum(map(len, candidates.values())) < len(tasks)
-    for row, pair in enumerate(zip(tasks, labels, strict=True) if has_repeats else ()):
+    if not has_repeats:
+        return candidates, faults
+    firsts: dict[tuple[str, str], int] = {}
+    for row, pair in enumerate(zip(tasks, labels, strict=True)):
         if (first := firsts.setdefault(pair, row)) != row:
             cause = f"is listed twice for the task {pair[0]!r}, also in row {table.lines[first]}"
             hint = "; tell its quotes apart in a column `option`"

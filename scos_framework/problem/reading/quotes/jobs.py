@@ -131,8 +131,9 @@ def with_rows_for_jobs(
     """The quotes with a row for each job, task and provider, and with the jobs' own figures."""
     groups = _rows_by_group(table)
     projects = dict.fromkeys(groups)
-    for name, rows in groups.items() if settings.workflow is None else ():
-        projects[name] = take_dependencies(table.at(rows), outlines.get(fold(name)))
+    if settings.workflow is None:
+        for name, rows in groups.items():
+            projects[name] = take_dependencies(table.at(rows), outlines.get(fold(name)))
     jobs = _jobs_in_quotes(table, groups) if jobs is None else jobs
     group_of = _group_of_each_job(table, jobs, list(groups))
 

@@ -72,7 +72,7 @@ def _worded_columns(table: Table) -> list[Cells]:
     """
     providers = table.cells("provider")
     worded = _unexplained_words(table)
-    varying = [x for x in worded if _pairings(x, providers) > len(providers.distinct)]
+    varying = [x for x in worded if _varies_within(x, providers)]
     shared = [x for x in worded if len(x.distinct) < len(table)]
     return (varying or shared or worded)[:1]
 
@@ -90,7 +90,7 @@ def refuse_hidden_tasks(table: Table, groups: Cells) -> None:
     """
     groups = filled_down(groups)
     for column in (*usual(table, TASK_IDS), *_unexplained_words(table)):
-        if _pairings(groups, filled_down(column)) > len(groups.distinct):
+        if _varies_within(filled_down(column), groups):
             raise InputError(either_or(table, "task", [column, groups]))
 
 
@@ -142,11 +142,11 @@ def _naming(table: Table, columns: list[Cells]) -> list[Cells]:
     fewest = min(len(column.distinct) for column in fitting)
     best = next(column for column in fitting if len(column.distinct) == fewest)
     for other in fitting:
-        if len(other.distinct) < len(table) and _pairings(best, other) > fewest:
+        if len(other.distinct) < len(table) and _varies_within(other, best):
             raise InputError(either_or(table, "task", [best, other]))
     _refuse_steps_as_rivals(table, best, columns)
     # A description that comes twice needs its item's number.
-    wordier = [x for x in columns[: columns.index(best)] if _pairings(best, x) == fewest]
+    wordier = [x for x in columns[: columns.index(best)] if not _varies_within(x, best)]
     return [best, *wordier[:1]]
 
 
@@ -154,7 +154,7 @@ def _refuse_steps_as_rivals(table: Table, items: Cells, columns: list[Cells]) ->
     """In a routing, no machine need appear twice for one part, yet the part is no single task."""
     for steps in (column for column in columns if column.key in STEPS):
         is_own_wording = len(steps.distinct) == len(table)
-        if not is_own_wording and _pairings(items, steps) > len(items.distinct):
+        if not is_own_wording and _varies_within(steps, items):
             raise InputError(
                 f"{table.source}: one {items.header!r} has more than one {steps.header!r}. If all "
                 f'must be done, set data.columns.job = "{items.header}" and schedule.slots = 1, '
@@ -162,8 +162,10 @@ def _refuse_steps_as_rivals(table: Table, items: Cells, columns: list[Cells]) ->
             )
 
 
-def _pairings(one: Cells, other: Cells) -> int:
-    return len(set(zip(one.names, other.names, strict=True)))
+def _varies_within(column: Cells, groups: Cells) -> bool:
+    """Whether two rows have the same name under `groups`, and different ones under `column`."""
+    pairs = set(zip(groups.names, column.names, strict=True))
+    return len(pairs) > len(groups.distinct)
 
 
 def filled_down(column: Cells) -> Cells:
